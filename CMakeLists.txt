@@ -1,0 +1,86 @@
+cmake_minimum_required(VERSION 3.22)
+project(Strata VERSION 0.1.0 LANGUAGES C
+        DESCRIPTION "Finite elements with built-in multilevel solvers")
+
+option(STRATA_TESTS "Build the tests" OFF)
+option(STRATA_BENCHMARKS "Build the benchmarks and their peers" OFF)
+option(STRATA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(STRATA_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_C_EXTENSIONS OFF)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(PkgConfig REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_check_modules(PACKAGES REQUIRED IMPORTED_TARGET yaml-0.1 jansson lapacke openblas)
+find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_library(UMFPACK_LIBRARY umfpack REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
+
+# What every source of the project is compiled and linked with.
+add_library(strata_settings INTERFACE)
+target_include_directories(strata_settings INTERFACE
+  ${PROJECT_SOURCE_DIR} core/include fem/include solvers/include apps/include)
+target_include_directories(strata_settings SYSTEM INTERFACE ${SUITESPARSE_INCLUDE_DIR})
+target_compile_definitions(strata_settings INTERFACE
+  _GNU_SOURCE STRATA_VERSION="${PROJECT_VERSION}")
+target_compile_options(strata_settings INTERFACE
+  -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wshadow -Wstrict-prototypes
+  -Wmissing-prototypes -Wcast-qual -Wformat=2 -Wundef -Wvla -Wno-missing-field-initializers
+  -fno-math-errno $<$<BOOL:${STRATA_WERROR}>:-Werror>)
+target_link_libraries(strata_settings INTERFACE
+  OpenMP::OpenMP_C PkgConfig::PACKAGES ZLIB::ZLIB
+  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} m)
+if(STRATA_SANITIZE)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_options(strata_settings INTERFACE ${sanitizers})
+  target_link_options(strata_settings INTERFACE ${sanitizers})
+endif()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c mesh/*.c fem/*.c solvers/*.c apps/*.c)
+list(FILTER sources EXCLUDE REGEX "/apps/main\\.c$")
+set(simd_sources ${sources})
+list(FILTER simd_sources INCLUDE REGEX "\\.simd\\.c$")
+list(FILTER sources EXCLUDE REGEX "\\.simd\\.c$")
+
+add_library(strata_objects OBJECT ${sources})
+target_link_libraries(strata_objects PRIVATE strata_settings)
+set(objects $<TARGET_OBJECTS:strata_objects>)
+
+# Each *.simd.c file is compiled once for each instruction set: see core/base/simd.h.
+set(simd_targets portable)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  list(APPEND simd_targets avx2 avx512)
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags -mavx512f -mavx512vl -mavx512dq -mfma -mprefer-vector-width=512)
+endif()
+if(simd_sources)
+foreach(target IN LISTS simd_targets)
+  add_library(strata_${target} OBJECT ${simd_sources})
+  target_link_libraries(strata_${target} PRIVATE strata_settings)
+  target_compile_definitions(strata_${target} PRIVATE SIMD_TARGET=${target})
+  target_compile_options(strata_${target} PRIVATE ${${target}_flags} -ffp-contract=fast)
+  list(APPEND objects $<TARGET_OBJECTS:strata_${target}>)
+endforeach()
+endif()
+
+# The same code with its private symbols in reach, for the tests and benchmarks.
+add_library(strata_internal STATIC EXCLUDE_FROM_ALL ${objects})
+target_link_libraries(strata_internal PUBLIC strata_settings)
+
+if(STRATA_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,108 @@
+/* A level: a square linear operator, and everything that a solver may ask about it.
+ *
+ * This is where the discretization meets the solvers. A level leads to the next coarser one, so it
+ * is also a hierarchy. Whatever costs memory is built when it is first asked for, and kept.
+ *
+ * Vectors hold fixed unknowns too. In a right-hand side, a residual or a correction those entries
+ * are zero, and every operation here keeps them so. */
+#ifndef CORE_ALGEBRA_LEVEL_H
+#define CORE_ALGEBRA_LEVEL_H
+
+#include "core/algebra/null_space.h"
+#include "core/algebra/sparse.h"
+#include "core/algebra/transfer.h"
+
+enum { MOST_FIELDS = 8 };
+
+/* A field's unknowns: component c of node i is unknown begin + c * nodes + i. */
+typedef struct level_field {
+    count_t begin, nodes;
+    int components;
+} level_field;
+
+/* y = keep * y + advance * x + weight * scale .* (rhs - A x), in one pass. x and y are distinct.
+ * A NULL scale is 1, a NULL rhs is 0, and with keep = 0, y is not read. */
+typedef struct level_step {
+    double *y;
+    const double *x, *rhs, *scale;
+    double keep, advance, weight;
+} level_step;
+
+typedef struct level level;
+
+/* What a kind of level implements. All but `step` may be NULL. */
+typedef struct level_methods {
+    void (*step)(level *self, const level_step *step);
+    strata_status (*diagonal)(level *self, double *diagonal);
+    strata_status (*absolute_row_sums)(level *self, double *sums);
+    strata_status (*matrix)(level *self, const sparse **matrix);
+    strata_status (*coarser)(level *self, level **coarse, transfer **link);
+    strata_status (*near_null_space)(level *self, int *count, const double **vectors);
+    void (*mark_fixed)(const level *self, bool *is_fixed);
+    void (*impose)(const level *self, double *x);
+} level_methods;
+
+struct level {
+    const level_methods *methods;
+    void *data;
+    pool *memory; /* holds what is built on demand */
+
+    count_t size, free_size;
+    int levels_below; /* how often level_coarser can be followed */
+    int meshes;       /* from here down; a drop from P2 to P1 is a level but no new mesh */
+    bool is_symmetric;
+    bool is_saddle_point; /* the last field is a constraint */
+    bool is_matrix_free;  /* level_matrix would have to assemble */
+    int field_count;
+    level_field fields[MOST_FIELDS];
+    null_space constants; /* the constant vectors that A maps to zero */
+
+    struct {
+        const sparse *matrix;
+        const double *inverse_diagonal;
+        const bool *is_fixed;
+        level *coarse;
+        transfer *link;
+    } kept; /* private to the functions below */
+};
+
+/* y = A x, and r = rhs - A x. */
+void level_apply(level *self, const double *x, double *y);
+void level_residual(level *self, const double *rhs, const double *x, double *r);
+
+/* The diagonal of A into the caller's vector; zero for fixed unknowns. */
+strata_status level_diagonal(level *self, double *diagonal);
+
+/* Its inverse, kept; zero where the diagonal is. */
+strata_status level_inverse_diagonal(level *self, const double **inverse);
+
+/* At least the sum of |a_ij| over each row, into the caller's vector; zero for fixed unknowns. With
+ * M the diagonal matrix of these, no eigenvalue of inv(M) A is larger than 1 in modulus. */
+strata_status level_absolute_row_sums(level *self, double *sums);
+
+/* The entries. A fixed unknown has the row and the column of the identity. Bad input if the level
+ * has no entries to give. */
+strata_status level_matrix(level *self, const sparse **matrix);
+
+/* Which unknowns are fixed. */
+strata_status level_fixed(level *self, const bool **is_fixed);
+
+/* Sets the fixed entries of x to their boundary values, and leaves the others. */
+void level_impose(const level *self, double *x);
+
+/* The next coarser level and the transfer to it. Needs levels_below > 0. */
+strata_status level_coarser(level *self, level **coarse, transfer **link);
+
+/* Vectors of low energy, one after the other, for aggregation. By default, a constant for each
+ * component of each field. */
+strata_status level_near_null_space(level *self, int *count, const double **vectors);
+
+/* A level of one scalar field on a borrowed matrix, with no coarser level. `is_fixed` is borrowed
+ * and may be NULL. The caller may then change the fields and the constants. */
+strata_status level_from_matrix(pool *memory, const sparse *matrix, const bool *is_fixed,
+                                bool is_symmetric, level **created);
+
+/* Makes `coarse` the next coarser level of `fine`. Link a chain from its coarse end up. */
+void level_link(level *fine, level *coarse, transfer *link);
+
+#endif

@@ -1,0 +1,19 @@
+/* Null spaces of piecewise constants: one vector for each connected part that nothing holds. */
+#ifndef CORE_ALGEBRA_NULL_SPACE_H
+#define CORE_ALGEBRA_NULL_SPACE_H
+
+#include "core/base/types.h"
+
+/* All zeros is the empty null space. */
+typedef struct null_space {
+    int count;
+    count_t begin, end; /* the unknowns that the vectors can cover */
+    const int32_t
+        *part;    /* for unknown begin + i, its vector or -1; NULL if one vector covers all */
+    double *work; /* 2 * count doubles; needed only with `part` */
+} null_space;
+
+/* Makes x orthogonal to the null space. */
+void null_space_project(const null_space *space, double *x);
+
+#endif

@@ -1,0 +1,44 @@
+/* The transfer between a level and the next coarser one: a prolongation P and its transpose. */
+#ifndef CORE_ALGEBRA_TRANSFER_H
+#define CORE_ALGEBRA_TRANSFER_H
+
+#include "core/algebra/sparse.h"
+
+typedef struct transfer transfer;
+
+typedef struct transfer_methods {
+    void (*prolong)(transfer *self, const double *coarse, double *fine);
+    void (*restrict_to)(transfer *self, const double *fine, double *coarse);
+    strata_status (*matrix)(transfer *self, const sparse **matrix);
+    strata_status (*twins)(transfer *self, const count_t **twins); /* NULL if not nested */
+} transfer_methods;
+
+struct transfer {
+    const transfer_methods *methods;
+    void *data;
+    pool *memory; /* holds what is built on demand */
+    count_t fine_size, coarse_size;
+    struct {
+        const sparse *matrix;
+        const count_t *twins;
+    } kept; /* private to the functions below */
+};
+
+/* fine += P coarse, on the free fine unknowns. Between meshes the fixed entries of `coarse` take
+ * part, so that a whole solution can be interpolated as well as a correction. */
+void transfer_prolong(transfer *self, const double *coarse, double *fine);
+
+/* coarse = P^T fine on the free coarse unknowns, and zero on the fixed ones. */
+void transfer_restrict(transfer *self, const double *fine, double *coarse);
+
+/* The entries of P, with the rows and columns of fixed unknowns empty. */
+strata_status transfer_matrix(transfer *self, const sparse **matrix);
+
+/* For each coarse unknown, the fine one at the same node. Injection reads these, and the other fine
+ * unknowns are the new ones. Bad input if the levels are not nested meshes. */
+strata_status transfer_twins(transfer *self, const count_t **twins);
+
+/* The transfer by a borrowed matrix P. */
+strata_status transfer_from_matrix(pool *memory, const sparse *prolongation, transfer **created);
+
+#endif

@@ -1,0 +1,16 @@
+/* Vector operations, threaded, with the same bits on any number of threads. */
+#ifndef CORE_ALGEBRA_VECTOR_H
+#define CORE_ALGEBRA_VECTOR_H
+
+#include "core/base/types.h"
+
+void vector_fill(count_t size, double value, double *x);
+void vector_copy(count_t size, const double *x, double *y);
+
+/* y = a x + b y. With b = 0, y is not read. */
+void vector_update(count_t size, double a, const double *x, double b, double *y);
+
+double vector_dot(count_t size, const double *x, const double *y);
+double vector_norm(count_t size, const double *x);
+
+#endif

@@ -1,0 +1,17 @@
+/* What the machine has and what this process has used of it. */
+#ifndef CORE_BASE_SYSTEM_H
+#define CORE_BASE_SYSTEM_H
+
+#include "core/base/types.h"
+
+/* Wall-clock seconds from an arbitrary start. */
+double system_seconds(void);
+
+/* The most resident memory that the process has had. */
+count_t system_peak_bytes(void);
+
+/* The memory that the process can still get: the least that the machine, the control group and the
+ * limits on address space and data allow. */
+count_t system_available_bytes(void);
+
+#endif

@@ -1,0 +1,78 @@
+/* The expression language: parsed once, differentiated exactly, evaluated on blocks of points. */
+#ifndef CORE_EXPRESSION_EXPRESSION_H
+#define CORE_EXPRESSION_EXPRESSION_H
+
+#include "core/options/node.h"
+
+/* Variables: the position, the time, then the value and three derivatives of each component of the
+ * fields, in the order in which the fields were added. */
+enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_T, VARIABLE_FIRST_FIELD, MOST_VARIABLES = 64 };
+
+/* `derivative` is 0 for the value, and 1 to 3 for d/dx to d/dz. */
+static inline int variable_of_component(int component, int derivative)
+{
+    return VARIABLE_FIRST_FIELD + 4 * component + derivative;
+}
+
+/* Bit v stands for variable v. */
+typedef uint64_t variable_set;
+#define USES_POSITION ((variable_set)7)
+#define USES_TIME ((variable_set)8)
+#define USES_FIELDS (~(variable_set)15)
+
+/* The names that expressions may use. Expressions are immutable, and live in its pool. */
+typedef struct expression_scope expression_scope;
+typedef struct expression expression;
+
+strata_status expression_scope_create(pool *memory, expression_scope **scope);
+
+/* A scalar is `name`; a vector has `name.x`, `name.y` and `name.z`, up to its components. */
+strata_status expression_scope_add_field(expression_scope *scope, const char *name, bool is_vector,
+                                         int components);
+
+/* Adds the names of a `define` map, which may be NULL, after the fields. They may refer to each
+ * other in any order; loops, bad names and bad expressions are refused here. */
+strata_status expression_scope_define(expression_scope *scope, const node *definitions);
+
+/* Parses a text node. Messages name its key path, and point into the text. */
+strata_status expression_parse(expression_scope *scope, const node *text,
+                               const expression **parsed);
+
+strata_status expression_constant(expression_scope *scope, double value, const expression **made);
+strata_status expression_variable(expression_scope *scope, int variable, const expression **made);
+
+/* `operation` is one of + - * /. */
+strata_status expression_combine(expression_scope *scope, char operation, const expression *left,
+                                 const expression *right, const expression **made);
+
+/* The partial derivative by one variable, with all others held. */
+strata_status expression_partial(expression_scope *scope, const expression *of, int variable,
+                                 const expression **derivative);
+
+/* dx, dy or dz (axis 0 to 2), with the chain rule through the fields. */
+strata_status expression_derivative(expression_scope *scope, const expression *of, int axis,
+                                    const expression **derivative);
+
+variable_set expression_uses(const expression *of);
+
+/* Whether it may jump: it has a comparison, `if`, `sign`, `floor` or the like, of a variable. */
+bool expression_may_jump(const expression *of);
+
+/* The value of an expression that uses no variable. */
+double expression_value(const expression *of);
+
+/* Several expressions compiled together, sharing what they have in common. */
+typedef struct expression_program expression_program;
+strata_status expression_compile(pool *memory, int count, const expression *const *expressions,
+                                 const expression_program **program);
+
+/* The doubles of work space that a run needs, for any number of points. */
+count_t expression_work_size(const expression_program *program);
+
+/* Sets outputs[k][q] to expression k at point q < points. inputs[v] holds variable v at each point,
+ * and is read only if used. Threads may run one program at once, each with its own work space. A
+ * point's result does not depend on its position in the block. */
+void expression_run(const expression_program *program, count_t points, const double *const *inputs,
+                    double *const *outputs, double *work);
+
+#endif

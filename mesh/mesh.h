@@ -1,0 +1,114 @@
+/* The coarse mesh: segments, triangles or tetrahedra, with their topology, groups and geometry.
+ *
+ * An entity is a vertex, edge, face or cell. Within a cell, an entity is named by a corner set: bit
+ * k says that it has the cell's corner k. */
+#ifndef MESH_MESH_H
+#define MESH_MESH_H
+
+#include "core/base/pool.h"
+
+/* An entity, among those of its dimension. */
+typedef int32_t entity_t;
+
+typedef unsigned corner_set;
+enum { MOST_CORNERS = 4, CORNER_SETS = 1 << MOST_CORNERS };
+
+/* A physical group. Groups may overlap. */
+typedef struct mesh_group {
+    const char *name; /* NULL if it has only a number */
+    int tag, dimension;
+    entity_t count;
+    const entity_t *entities; /* distinct */
+} mesh_group;
+
+typedef struct mesh {
+    const char *source; /* the file, or "box": for messages */
+    int dimension;
+    entity_t count[4];     /* of the entities of each dimension */
+    double (*position)[3]; /* of each vertex. Coordinates past the dimension are constant */
+
+    /* For each dimension k, k + 1 vertices an entity. They rise, except that a tetrahedron with the
+     * vertices a < b < c < d is listed as (a b c d), (a c b d) or (a b d c): the one in which
+     * refinement's interior diagonal joins the midpoints of corners 0, 2 and corners 1, 3. So cells
+     * have either orientation. */
+    entity_t *vertices[4];
+
+    entity_t *cell_entities; /* see mesh_cell_entity */
+    bool *is_boundary;       /* for each facet: it has one cell only */
+    entity_t part_count;
+    entity_t *cell_part; /* cells that share a vertex are in one part */
+
+    /* For each edge, how far its middle node lies from the middle of its chord: exactly zero for a
+     * straight edge. NULL if all are straight. */
+    double (*bulge)[3];
+
+    int group_count;
+    mesh_group *groups;
+    int *cell_region;  /* the tag of each cell's first group, or 0 */
+    count_t *cell_tag; /* the element's number in the file; children keep their parent's */
+} mesh;
+
+static inline int corner_count(corner_set corners)
+{
+    return __builtin_popcount(corners);
+}
+
+/* The cell's entity with those corners; its dimension is one less than their count. */
+static inline entity_t mesh_cell_entity(const mesh *grid, entity_t cell, corner_set corners)
+{
+    return grid->cell_entities[((count_t)cell << (grid->dimension + 1)) + corners];
+}
+
+/* Reads a Gmsh MSH file, or has the gmsh program mesh a .geo, .step or .brep file, with cells of at
+ * most `size` if that is positive. Unless `curved`, second-order nodes are ignored. */
+strata_status mesh_read(pool *memory, const char *path, double size, bool curved, mesh **read);
+
+/* A box of Kuhn simplices, vertices numbered with x fastest, and the groups xmin (1) to zmax (6).
+ */
+strata_status mesh_box(pool *memory, int dimension, const count_t cells[3], const double low[3],
+                       const double high[3], mesh **box);
+
+/* One uniform refinement, stored. The fine vertices are the coarse ones and then the middle nodes
+ * of the edges, in order. Cell c has the children c * 2^dimension onward. They keep the diagonal's
+ * direction (Bey's rule), the parent's quadratic map, its part and its groups. */
+strata_status mesh_refine(pool *memory, const mesh *coarse, mesh **fine);
+
+/* The map of one cell: x = sum_a l_a corner[a] + 4 sum_{a<b} l_a l_b bulge[a][b], for barycentric
+ * coordinates l. `bulge` is symmetric, with a zero diagonal. */
+typedef struct cell_map {
+    int dimension;
+    bool is_curved;
+    double corner[MOST_CORNERS][3];
+    double bulge[MOST_CORNERS][MOST_CORNERS][3];
+} cell_map;
+
+bool mesh_cell_is_curved(const mesh *grid, entity_t cell);
+void mesh_cell_map(const mesh *grid, entity_t cell, cell_map *map);
+void cell_map_position(const cell_map *map, const double barycentric[MOST_CORNERS], double x[3]);
+
+/* jacobian[i][a] = dx_i / dl_(a+1), with l_0 = 1 - the rest; the identity past the dimension. */
+void cell_map_jacobian(const cell_map *map, const double barycentric[MOST_CORNERS],
+                       double jacobian[3][3]);
+
+/* The length, area or volume of the cell, taken as straight. */
+double mesh_cell_measure(const mesh *grid, entity_t cell);
+
+/* Finds a cell, curved or not, that holds the point. A point just outside, as on the true curve
+ * that a boundary approximates, gets the nearest cell. False if it is plainly outside. */
+bool mesh_locate(const mesh *grid, const double x[3], entity_t *cell,
+                 double barycentric[MOST_CORNERS]);
+
+/* Finds a group by its name or, failing that, its number, among the dimensions whose bits are set
+ * in `dimensions`; the highest dimension wins. If there is none, the refusal at `where` lists the
+ * `kind` ("boundary", "cell") groups and suggests the nearest. */
+strata_status mesh_find_group(const mesh *grid, const char *name, unsigned dimensions,
+                              const char *kind, place where, const mesh_group **found);
+
+/* Quality is dimension * inradius / circumradius: 1 for a regular simplex, 0 for a flat one. */
+typedef struct mesh_summary {
+    double measure, low[3], high[3], shortest_edge, longest_edge, worst_quality, mean_quality;
+    entity_t worst_cell, curved_cells, boundary_facets;
+} mesh_summary;
+void mesh_summarize(const mesh *grid, mesh_summary *summary);
+
+#endif

@@ -1,0 +1,59 @@
+/* The one solver type, as the rest of Strata sees it. Methods see it through solvers/method.h. */
+#ifndef SOLVERS_SOLVER_H
+#define SOLVERS_SOLVER_H
+
+#include "core/algebra/level.h"
+#include "core/options/option.h"
+
+typedef struct solver solver;
+
+/* What the root of a tree did. Arrays and texts are borrowed from the solver until its next run. */
+typedef struct solver_report {
+    bool converged;    /* also after a fixed number of iterations */
+    bool at_round_off; /* the residual stopped at its floor, above the tolerance */
+    int iterations;
+    const double *residuals;    /* iterations + 1, relative; the last is the true one */
+    double condition;           /* the Lanczos estimate, or 0 */
+    double operator_complexity; /* of the tree's first algebraic hierarchy, or 0 */
+} solver_report;
+
+/* Told of each iteration of the root. */
+typedef struct solver_monitor {
+    void (*iterated)(void *user, int iteration, double relative_residual);
+    void *user;
+} solver_monitor;
+
+/* Checks a tree as far as that needs no operator, and fills in its defaults, in place. A node is a
+ * method's name or a map. The root may lack `method`; Strata then chooses in solver_create. */
+strata_status solver_resolve(pool *memory, node *tree);
+
+/* About how many bytes an unknown a resolved tree will take, beyond the operator, the solution and
+ * the right-hand side, if an assembled matrix would have that many entries a row. */
+double solver_bytes_per_unknown(const node *tree, double entries_per_row, bool is_symmetric,
+                                int levels_below);
+
+/* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
+strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
+
+/* Solves A x = rhs from the x given. The tolerance is relative to the residual of the zero start.
+ * The monitor may be NULL. The report is filled in also with STRATA_NOT_CONVERGED. */
+strata_status solver_solve(solver *root, const double *rhs, double *x,
+                           const solver_monitor *monitor, solver_report *report);
+
+/* The tree that ran, with what Strata chose filled in. It can be given as `solver` again. */
+const node *solver_tree(const solver *root);
+
+/* The catalogue, for help and the reference page. */
+typedef struct solver_description {
+    const char *name, *family;
+    const char *summary, *formula, *advice; /* what it is; what it computes; when to use it */
+    const option *const *options;           /* tables, ending with NULL */
+} solver_description;
+
+/* Method `index`, from 0; NULL past the last. */
+const solver_description *solver_describe(int index);
+
+/* The options that every node takes. */
+extern const option solver_common_options[];
+
+#endif
