@@ -1,0 +1,114 @@
+/* The inside of the one solver type. A method is one file that defines a `method`, and one row in
+ * solvers/catalogue.c.
+ *
+ * A method sees a level and its own node of the tree. Repeating it, testing for convergence, the
+ * history and the monitor are not its business: see solvers/tree/iteration.h. */
+#ifndef SOLVERS_METHOD_H
+#define SOLVERS_METHOD_H
+
+#include "solvers/solver.h"
+
+/* How a solver is applied. The adjoint does the same steps in the opposite order, which is the
+ * transpose of the solver if the operator is symmetric. */
+typedef struct pass {
+    bool from_zero; /* x is taken as zero, and not read */
+    bool adjoint;
+} pass;
+
+#define FROM_ZERO ((pass){.from_zero = true})
+#define FROM_GIVEN ((pass){.from_zero = false})
+
+/* The tables of a description. In them, an option of type OPTION_ANY is a nested solver, and its
+ * `choices` are the words that may stand in the place of one, such as "none". */
+#define OPTION_TABLES(...) ((const option *const[]){__VA_ARGS__, NULL})
+#define NO_OPTIONS ((const option *const[]){NULL})
+
+typedef struct method {
+    solver_description about;
+
+    /* What the operator must be. Any other is refused before `setup`. */
+    bool needs_symmetry, needs_saddle_point;
+    bool needs_diagonal; /* divides by it, which rules out saddle points */
+    bool needs_entries;  /* calls level_matrix */
+
+    /* Its own memory, for estimates: in vectors, and in multiples of the assembled matrix. */
+    double vectors, vectors_per_restart, matrices;
+
+    /* Allocates from self->memory, sets self->data, and corrects the traits. May be NULL. */
+    strata_status (*setup)(solver *self);
+
+    /* A method has exactly one of these three. None of them allocates for a linear problem.
+     *   apply:   one step x += B (rhs - A x).
+     *   invert:  z = B r, for a method that gains nothing from a start. r and z are distinct, and
+     *            r may be self->work, which such a method therefore leaves alone.
+     *   iterate: steps from x, whose residual is in self->residual and has that norm, until
+     *            iteration_proceeds says no. It may return earlier, and is then started afresh. */
+    strata_status (*apply)(solver *self, const double *rhs, double *x, pass how);
+    strata_status (*invert)(solver *self, const double *r, double *z, bool adjoint);
+    strata_status (*iterate)(solver *self, double *x, double norm);
+
+    /* For a problem that is not A x = rhs: the norm of its own residual at x, or with x NULL at its
+     * zero start. NULL for the plain residual. */
+    strata_status (*measure)(solver *self, const double *rhs, const double *x, double *norm);
+} method;
+
+struct solver {
+    const method *method;
+    node *options; /* resolved, and part of the tree that solver_tree shows */
+    level *system;
+    pool *memory;
+    solver *parent;         /* NULL at the root */
+    solver *preconditioner; /* if the method has one */
+    void *data;
+
+    /* Traits of B, all true before `setup`. */
+    bool is_linear;    /* a fixed linear map; not so with a Krylov method or a tolerance inside */
+    bool is_symmetric; /* its own adjoint, as far as CG can tell */
+
+    /* A vector that holds nothing between applications, and may be shared with the parent. */
+    double *work;
+    double *residual; /* of a method with `iterate`, which may overwrite it */
+
+    /* Private to solvers/tree. */
+    double *correction;
+    struct iteration *iteration;
+    struct root *root;
+};
+
+/* Where a nested solver comes from and what it works on. */
+typedef struct nesting {
+    const char *key;      /* the parent's option */
+    const char *fallback; /* YAML that is put in the tree if the option is absent; may be NULL */
+    level *system;
+    double *work; /* a vector of that level which the child may overwrite, or NULL */
+    pool *memory; /* NULL for the parent's; a pool of its own lets a child be set up again */
+} nesting;
+
+/* Sets up a nested solver, or gives NULL if the option is absent or is one of its words. One option
+ * may make many solvers, such as a smoother for each level. The parent is no longer linear if the
+ * child is not; what the child's symmetry means for it, the parent decides. */
+strata_status solver_nest(solver *parent, nesting how, solver **child);
+
+/* Applies a nested solver as its node says: once, `iterations` times, or to its `tolerance`. To
+ * miss that tolerance is no failure; a breakdown or NaN is. */
+strata_status solver_apply(solver *self, const double *rhs, double *x, pass how);
+
+/* For `iterate`: counts a step that left a residual of that norm, and tells whether to go on. */
+bool iteration_proceeds(solver *self, double norm);
+
+/* Records "<method> did not converge: <cause>", and returns STRATA_NOT_CONVERGED. */
+strata_status solver_break_down(const solver *self, const char *format, ...) PRINTF_LIKE(2);
+
+/* Records "<method> <reason>" at the node's place, and returns STRATA_BAD_INPUT. */
+strata_status solver_refuse(const solver *self, const char *format, ...) PRINTF_LIKE(2);
+
+/* For the root's report, where the first one counts. */
+void solver_note_complexity(solver *self, double operator_complexity);
+
+/* Takes from a residual the part that no solution can remove, where the null space tells it. */
+void project_residual(const level *system, double *r);
+
+/* The method of that name in any letter case, or NULL. */
+const method *method_find(const char *name);
+
+#endif
