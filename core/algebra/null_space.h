@@ -13,6 +13,14 @@ typedef struct null_space {
     double *work; /* 2 * count doubles; needed only with `part` */
 } null_space;
 
+/* The vector that covers an unknown, or -1. */
+static inline int null_space_part(const null_space *space, count_t unknown)
+{
+    if (space->count == 0 || unknown < space->begin || unknown >= space->end)
+        return -1;
+    return space->part ? space->part[unknown - space->begin] : 0;
+}
+
 /* Makes x orthogonal to the null space. */
 void null_space_project(const null_space *space, double *x);
 

@@ -41,4 +41,8 @@ strata_status transfer_twins(transfer *self, const count_t **twins);
 /* The transfer by a borrowed matrix P. */
 strata_status transfer_from_matrix(pool *memory, const sparse *prolongation, transfer **created);
 
+/* The same, for a caller that has P^T too. */
+strata_status transfer_from_matrices(pool *memory, const sparse *prolongation,
+                                     const sparse *restriction, transfer **created);
+
 #endif

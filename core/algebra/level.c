@@ -1,0 +1,168 @@
+/* What every level does alike: keeping what was built, and standing in for absent methods. */
+#include "core/algebra/level.h"
+
+#include "core/base/parallel.h"
+
+#include <math.h>
+
+void level_apply(level *self, const double *x, double *y)
+{
+    self->methods->step(self, &(level_step){.y = y, .x = x, .weight = -1});
+}
+
+void level_residual(level *self, const double *rhs, const double *x, double *r)
+{
+    self->methods->step(self, &(level_step){.y = r, .x = x, .rhs = rhs, .weight = 1});
+}
+
+/* One number from each free row of the matrix. */
+typedef struct row_survey {
+    const sparse *matrix;
+    const bool *is_fixed;
+    double *result;
+} row_survey;
+
+static void pick_diagonal(void *context, count_t begin, count_t end)
+{
+    const row_survey *job = context;
+    const sparse *matrix = job->matrix;
+    for (count_t i = begin; i < end; i++) {
+        count_t k = matrix->start[i];
+        while (k < matrix->start[i + 1] && matrix->column[k] != i)
+            k++;
+        job->result[i] = job->is_fixed[i] || k == matrix->start[i + 1] ? 0 : matrix->value[k];
+    }
+}
+
+static void sum_magnitudes(void *context, count_t begin, count_t end)
+{
+    const row_survey *job = context;
+    for (count_t i = begin; i < end; i++) {
+        double sum = 0;
+        for (count_t k = job->matrix->start[i]; k < job->matrix->start[i + 1]; k++)
+            sum += fabs(job->matrix->value[k]);
+        job->result[i] = job->is_fixed[i] ? 0 : sum;
+    }
+}
+
+static strata_status survey_rows(level *self, parallel_range *survey, double *result)
+{
+    row_survey job = {.result = result};
+    TRY(level_matrix(self, &job.matrix));
+    TRY(level_fixed(self, &job.is_fixed));
+    parallel_for(self->size, survey, &job);
+    return STRATA_OK;
+}
+
+strata_status level_diagonal(level *self, double *diagonal)
+{
+    if (self->methods->diagonal)
+        return self->methods->diagonal(self, diagonal);
+    if (!self->methods->matrix)
+        return REFUSE(NOWHERE,
+                      "the method needs the diagonal of the operator, which was not given");
+    return survey_rows(self, pick_diagonal, diagonal);
+}
+
+static void invert(void *context, count_t begin, count_t end)
+{
+    double *x = context;
+    for (count_t i = begin; i < end; i++)
+        x[i] = x[i] == 0 ? 0 : 1 / x[i];
+}
+
+strata_status level_inverse_diagonal(level *self, const double **inverse)
+{
+    if (!self->kept.inverse_diagonal) {
+        double *diagonal;
+        ALLOCATE(self->memory, diagonal, self->size);
+        TRY(level_diagonal(self, diagonal));
+        parallel_for(self->size, invert, diagonal);
+        self->kept.inverse_diagonal = diagonal;
+    }
+    *inverse = self->kept.inverse_diagonal;
+    return STRATA_OK;
+}
+
+strata_status level_absolute_row_sums(level *self, double *sums)
+{
+    if (self->methods->absolute_row_sums)
+        return self->methods->absolute_row_sums(self, sums);
+    return survey_rows(self, sum_magnitudes, sums);
+}
+
+strata_status level_matrix(level *self, const sparse **matrix)
+{
+    if (!self->kept.matrix) {
+        if (!self->methods->matrix)
+            return REFUSE(NOWHERE, "the method needs the entries of the matrix, and this operator "
+                                   "can only be applied\n  use a Krylov method, with jacobi if the "
+                                   "diagonal is known");
+        TRY(self->methods->matrix(self, matrix));
+        self->kept.matrix = *matrix;
+    }
+    *matrix = self->kept.matrix;
+    return STRATA_OK;
+}
+
+strata_status level_fixed(level *self, const bool **is_fixed)
+{
+    if (!self->kept.is_fixed) {
+        bool *marks;
+        ALLOCATE(self->memory, marks, self->size);
+        if (self->methods->mark_fixed)
+            self->methods->mark_fixed(self, marks);
+        self->kept.is_fixed = marks;
+    }
+    *is_fixed = self->kept.is_fixed;
+    return STRATA_OK;
+}
+
+void level_impose(const level *self, double *x)
+{
+    if (self->methods->impose)
+        self->methods->impose(self, x);
+}
+
+strata_status level_coarser(level *self, level **coarse, transfer **link)
+{
+    if (!self->kept.coarse) {
+        if (self->levels_below == 0 || !self->methods->coarser)
+            return REFUSE(NOWHERE, "the method needs a coarser level, and there is none");
+        TRY(self->methods->coarser(self, coarse, link));
+        self->kept.coarse = *coarse;
+        self->kept.link = *link;
+    }
+    *coarse = self->kept.coarse;
+    *link = self->kept.link;
+    return STRATA_OK;
+}
+
+strata_status level_near_null_space(level *self, int *count, const double **vectors)
+{
+    if (self->methods->near_null_space)
+        return self->methods->near_null_space(self, count, vectors);
+    const bool *is_fixed;
+    TRY(level_fixed(self, &is_fixed));
+    *count = 0;
+    for (int f = 0; f < self->field_count; f++)
+        *count += self->fields[f].components;
+    double *vector;
+    ALLOCATE(self->memory, vector, *count * self->size);
+    *vectors = vector;
+    for (const level_field *field = self->fields; field < self->fields + self->field_count; field++)
+        for (int c = 0; c < field->components; c++, vector += self->size) {
+            const count_t first = field->begin + c * field->nodes;
+            for (count_t i = first; i < first + field->nodes; i++)
+                vector[i] = !is_fixed[i];
+        }
+    return STRATA_OK;
+}
+
+void level_link(level *fine, level *coarse, transfer *link)
+{
+    fine->kept.coarse = coarse;
+    fine->kept.link = link;
+    fine->levels_below = coarse->levels_below + 1;
+    fine->meshes = coarse->meshes + 1;
+}
