@@ -1,0 +1,18 @@
+/* Questions about shape that only the makers of meshes ask. */
+#ifndef MESH_GEOMETRY_H
+#define MESH_GEOMETRY_H
+
+#include "mesh/mesh.h"
+
+/* The box around the vertices. */
+void mesh_bounds(const mesh *grid, double low[3], double high[3]);
+
+/* Whether the cell, taken as straight, has a height that is lost in round-off. It needs only the
+ * positions and the cell's vertices. */
+bool mesh_cell_is_flat(const mesh *grid, entity_t cell);
+
+/* Whether the determinant of the map's Jacobian fails to keep, all over the cell, the sign that it
+ * has in the straight cell. It may vanish on the cell's surface. */
+bool cell_map_is_tangled(const cell_map *map);
+
+#endif

@@ -1,0 +1,95 @@
+/* Finding a physical group by what the user calls it. */
+#include "core/base/text.h"
+#include "mesh/mesh.h"
+
+#include <string.h>
+
+enum { MOST_LISTED = 24 };
+
+static bool is_among(const mesh_group *group, unsigned dimensions)
+{
+    return dimensions >> group->dimension & 1;
+}
+
+static bool is_called(const mesh_group *group, const char *name, bool by_number)
+{
+    if (!by_number)
+        return group->name && strcmp(group->name, name) == 0;
+    char number[16];
+    text_format(number, sizeof number, "%d", group->tag);
+    return strcmp(number, name) == 0;
+}
+
+/* The match of the highest dimension, and in `twin` another of that dimension, if any. */
+static const mesh_group *best_match(const mesh *grid, const char *name, unsigned dimensions,
+                                    bool by_number, const mesh_group **twin)
+{
+    const mesh_group *best = NULL;
+    *twin = NULL;
+    for (int g = 0; g < grid->group_count; g++) {
+        const mesh_group *group = &grid->groups[g];
+        if (!is_among(group, dimensions) || !is_called(group, name, by_number))
+            continue;
+        if (!best || group->dimension > best->dimension) {
+            best = group;
+            *twin = NULL;
+        } else if (group->dimension == best->dimension) {
+            *twin = group;
+        }
+    }
+    return best;
+}
+
+static void append_choices(const mesh *grid, const char *name, unsigned dimensions,
+                           const char *kind)
+{
+    suggestion search = {.typed = name};
+    int count = 0;
+    for (int g = 0; g < grid->group_count; g++) {
+        const mesh_group *group = &grid->groups[g];
+        if (!is_among(group, dimensions))
+            continue;
+        if (group->name)
+            suggestion_offer(&search, group->name);
+        if (++count > MOST_LISTED)
+            continue;
+        if (count == 1)
+            message_append("\n  its %s groups are: ", kind);
+        else
+            message_append(", ");
+        if (group->name)
+            message_append("%s (%d)", group->name, group->tag);
+        else
+            message_append("%d", group->tag);
+    }
+    if (count == 0)
+        message_append("\n  it has no %s groups: in Gmsh, they are made as physical groups", kind);
+    if (count > MOST_LISTED)
+        message_append(" and %d more", count - MOST_LISTED);
+    message_append(".");
+    suggestion_append(&search);
+}
+
+strata_status mesh_find_group(const mesh *grid, const char *name, unsigned dimensions,
+                              const char *kind, place where, const mesh_group **found)
+{
+    static const char *const members[] = {"points", "curves", "surfaces", "volumes"};
+    const mesh_group *twin, *group = best_match(grid, name, dimensions, false, &twin);
+    if (!group)
+        group = best_match(grid, name, dimensions, true, &twin);
+    if (group && twin)
+        return REFUSE(where,
+                      "the mesh has several %s groups \"%s\", among them %d and %d\n"
+                      "  name them by their numbers",
+                      kind, name, group->tag, twin->tag);
+    if (group) {
+        *found = group;
+        return STRATA_OK;
+    }
+    message_set(where, "the mesh has no %s group \"%s\"", kind, name);
+    const mesh_group *other = best_match(grid, name, ~dimensions, false, &twin);
+    if (other)
+        message_append(": that is a group of %s", members[other->dimension]);
+    append_choices(grid, name, dimensions, kind);
+    return STRATA_BAD_INPUT;
+}

@@ -1,0 +1,353 @@
+/* An entity is its base, the entity of all its vertices but the highest, plus that highest vertex,
+ * its apex. So the entities of one dimension come from those below by one bucket sort, in linear
+ * time, and they are numbered in the lexicographic order of their vertices. */
+#include "mesh/topology.h"
+
+#include "core/base/text.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LONGEST_INSERTION_SORT = 32, MOST_OF_A_DIMENSION = 6 };
+
+/* One cell's use of an entity. */
+typedef struct incidence {
+    uint32_t slot; /* in cell_entities */
+    entity_t apex;
+} incidence;
+
+strata_status mesh_allocate(pool *memory, const char *source, int dimension, double vertex_count,
+                            double cell_count, mesh **grid)
+{
+    if (cell_count > MOST_CELLS || vertex_count > INT32_MAX)
+        return REFUSE(NOWHERE,
+                      "the mesh of %s would have %.4g cells, past the limit of %d\n"
+                      "  use fewer cells and more refinements: refined cells are not stored",
+                      source, cell_count, MOST_CELLS);
+    mesh *made;
+    ALLOCATE(memory, made, 1);
+    TRY(text_create(memory, &made->source, "%s", source));
+    made->dimension = dimension;
+    made->count[0] = (entity_t)vertex_count;
+    made->count[dimension] = (entity_t)cell_count;
+    const count_t cells = made->count[dimension];
+    ALLOCATE(memory, made->position, made->count[0]);
+    ALLOCATE(memory, made->vertices[dimension], cells * (dimension + 1));
+    ALLOCATE(memory, made->cell_region, cells);
+    ALLOCATE(memory, made->cell_tag, cells);
+    *grid = made;
+    return STRATA_OK;
+}
+
+static int compare_entities(const void *left, const void *right)
+{
+    const entity_t a = *(const entity_t *)left, b = *(const entity_t *)right;
+    return (a > b) - (a < b);
+}
+
+void entities_sort(entity_t *list, count_t count)
+{
+    if (count > LONGEST_INSERTION_SORT) {
+        qsort(list, (size_t)count, sizeof *list, compare_entities);
+        return;
+    }
+    for (count_t i = 1; i < count; i++) {
+        const entity_t moved = list[i];
+        count_t at = i;
+        for (; at > 0 && list[at - 1] > moved; at--)
+            list[at] = list[at - 1];
+        list[at] = moved;
+    }
+}
+
+static void swap_entities(entity_t *a, entity_t *b)
+{
+    const entity_t kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* Four times the squared distance between the middles of corner 0's edge to `partner` and of the
+ * opposite edge. */
+static double diagonal_squared(const mesh *grid, const entity_t corner[4], int partner)
+{
+    const int second = partner % 3 + 1, third = second % 3 + 1;
+    double sum = 0;
+    for (int i = 0; i < 3; i++) {
+        const double step = (grid->position[corner[0]][i] - grid->position[corner[second]][i]) +
+                            (grid->position[corner[partner]][i] - grid->position[corner[third]][i]);
+        sum += step * step;
+    }
+    return sum;
+}
+
+void mesh_choose_diagonals(mesh *grid)
+{
+    const double clearly_shorter = (1 - 1e-8) * (1 - 1e-8);
+    for (entity_t cell = 0; cell < grid->count[3]; cell++) {
+        entity_t *corner = mesh_vertices_of(grid, 3, cell);
+        const double to_first = diagonal_squared(grid, corner, 1);
+        const double to_third = diagonal_squared(grid, corner, 3);
+        if (MIN(to_first, to_third) < clearly_shorter * diagonal_squared(grid, corner, 2))
+            swap_entities(&corner[2], &corner[to_first <= to_third ? 1 : 3]);
+    }
+}
+
+/* A diagonal pairs the corners 0, 2 and 1, 3, so it is known by the partner of the lowest. */
+static void order_corners(int dimension, entity_t *corner)
+{
+    int lowest = 0;
+    for (int a = 1; a <= dimension; a++)
+        if (corner[a] < corner[lowest])
+            lowest = a;
+    const entity_t partner = dimension == 3 ? corner[lowest ^ 2] : NO_ENTITY;
+    entities_sort(corner, dimension + 1);
+    if (partner == corner[1])
+        swap_entities(&corner[1], &corner[2]);
+    else if (dimension == 3 && partner == corner[3])
+        swap_entities(&corner[2], &corner[3]);
+}
+
+/* A cell's entities of one dimension: the corner set and the apex's corner of each. */
+typedef struct cell_pieces {
+    int count;
+    corner_set corners[MOST_OF_A_DIMENSION];
+    int apex[MOST_OF_A_DIMENSION];
+} cell_pieces;
+
+/* Where the corners 1, 2 or 2, 3 are out of order, or neither. */
+enum { CELL_ORDERS = 3 };
+
+static int cell_order(const mesh *grid, const entity_t *corner)
+{
+    return grid->dimension < 3 ? 0 : (corner[1] > corner[2]) + 2 * (corner[2] > corner[3]);
+}
+
+static void list_pieces(int cell_dimension, int dimension, cell_pieces pieces[CELL_ORDERS])
+{
+    static const int by_rank[CELL_ORDERS][MOST_CORNERS] = {
+        {0, 1, 2, 3}, {0, 2, 1, 3}, {0, 1, 3, 2}};
+    for (int order = 0; order < CELL_ORDERS; order++) {
+        cell_pieces *list = &pieces[order];
+        *list = (cell_pieces){0};
+        for (corner_set corners = 1; corners < 2U << cell_dimension; corners++) {
+            if (corner_count(corners) != dimension + 1)
+                continue;
+            for (int rank = 0; rank < MOST_CORNERS; rank++)
+                if (corners >> by_rank[order][rank] & 1)
+                    list->apex[list->count] = by_rank[order][rank];
+            list->corners[list->count++] = corners;
+        }
+    }
+}
+
+/* Moves next[base] on by one for each incidence, and stores it there unless `sorted` is NULL. */
+static void deal_incidences(const mesh *grid, int dimension, entity_t *next, incidence *sorted)
+{
+    cell_pieces pieces[CELL_ORDERS];
+    list_pieces(grid->dimension, dimension, pieces);
+    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
+        const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
+        const cell_pieces *list = &pieces[cell_order(grid, corner)];
+        const uint32_t row = (uint32_t)cell << (grid->dimension + 1);
+        for (int i = 0; i < list->count; i++) {
+            const corner_set base = list->corners[i] ^ (1U << list->apex[i]);
+            const entity_t at = next[grid->cell_entities[row + base]]++;
+            if (sorted)
+                sorted[at] = (incidence){row + list->corners[i], corner[list->apex[i]]};
+        }
+    }
+}
+
+/* The incidences of a base end at end[base]. */
+static strata_status sort_incidences(pool *memory, const mesh *grid, int dimension, entity_t **end,
+                                     incidence **sorted)
+{
+    const entity_t bases = grid->count[dimension - 1];
+    ALLOCATE(memory, *end, bases);
+    deal_incidences(grid, dimension, *end, NULL);
+    entity_t total = 0;
+    for (entity_t base = 0; base < bases; base++) {
+        const entity_t count = (*end)[base];
+        (*end)[base] = total;
+        total += count;
+    }
+    ALLOCATE(memory, *sorted, total);
+    deal_incidences(grid, dimension, *end, *sorted);
+    return STRATA_OK;
+}
+
+/* Lists the distinct apexes in rising order, and marks each in `number` with -1. */
+static entity_t list_apexes(const incidence *begin, const incidence *end, entity_t *number,
+                            entity_t *apexes)
+{
+    entity_t count = 0;
+    for (const incidence *use = begin; use < end; use++) {
+        apexes[count] = use->apex;
+        count += number[use->apex] != NO_ENTITY;
+        number[use->apex] = NO_ENTITY;
+    }
+    entities_sort(apexes, count);
+    return count;
+}
+
+static strata_status number_entities(pool *memory, mesh *grid, int dimension)
+{
+    SCRATCH_POOL(scratch);
+    entity_t *end, *number, *apexes;
+    incidence *sorted;
+    TRY(sort_incidences(scratch, grid, dimension, &end, &sorted));
+    ALLOCATE(scratch, number, grid->count[0]);
+    ALLOCATE(scratch, apexes, grid->count[0]);
+
+    /* The apex of each entity takes the place of an incidence that is done with. */
+    const entity_t bases = grid->count[dimension - 1];
+    entity_t total = 0;
+    for (entity_t base = 0, begin = 0; base < bases; base++) {
+        const entity_t count = list_apexes(sorted + begin, sorted + end[base], number, apexes);
+        for (entity_t i = 0; i < count; i++)
+            number[apexes[i]] = total + i;
+        for (; begin < end[base]; begin++)
+            grid->cell_entities[sorted[begin].slot] = number[sorted[begin].apex];
+        for (entity_t i = 0; i < count; i++)
+            sorted[total++].apex = apexes[i];
+        end[base] = total;
+    }
+
+    grid->count[dimension] = total;
+    ALLOCATE(memory, grid->vertices[dimension], (count_t)total * (dimension + 1));
+    for (entity_t base = 0, entity = 0; base < bases; base++)
+        for (; entity < end[base]; entity++) {
+            entity_t *vertices = mesh_vertices_of(grid, dimension, entity);
+            for (int a = 0; a < dimension; a++)
+                vertices[a] = mesh_vertices_of(grid, dimension - 1, base)[a];
+            vertices[dimension] = sorted[entity].apex;
+        }
+    return STRATA_OK;
+}
+
+static strata_status find_boundary(pool *memory, mesh *grid)
+{
+    const int dimension = grid->dimension;
+    const corner_set all = (2U << dimension) - 1;
+    SCRATCH_POOL(scratch);
+    uint8_t *cells_at;
+    ALLOCATE(scratch, cells_at, grid->count[dimension - 1]);
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
+        for (int a = 0; a <= dimension; a++) {
+            const entity_t facet = mesh_cell_entity(grid, cell, all ^ (1U << a));
+            if (++cells_at[facet] <= 2)
+                continue;
+            const entity_t *vertices = mesh_vertices_of(grid, dimension - 1, facet);
+            return REFUSE(((place){grid->source, 0, 0}),
+                          "element %" PRId64 " is the third cell on the facet at %s\n"
+                          "  cells overlap there: mesh each region once (in Gmsh, join "
+                          "overlapping shapes with BooleanFragments)",
+                          grid->cell_tag[cell],
+                          mesh_describe_position(grid, vertices, dimension).text);
+        }
+    ALLOCATE(memory, grid->is_boundary, grid->count[dimension - 1]);
+    for (entity_t facet = 0; facet < grid->count[dimension - 1]; facet++)
+        grid->is_boundary[facet] = cells_at[facet] == 1;
+    return STRATA_OK;
+}
+
+static entity_t find_root(entity_t *parent, entity_t vertex)
+{
+    while (parent[vertex] != vertex)
+        vertex = parent[vertex] = parent[parent[vertex]];
+    return vertex;
+}
+
+/* Union-find along the edges. Parts are numbered in the order of their first cells. */
+static strata_status find_parts(pool *memory, mesh *grid)
+{
+    SCRATCH_POOL(scratch);
+    entity_t *parent, *part_after;
+    ALLOCATE(scratch, parent, grid->count[0]);
+    ALLOCATE(scratch, part_after, grid->count[0]);
+    memcpy(parent, grid->vertices[0], (size_t)grid->count[0] * sizeof *parent);
+    for (entity_t edge = 0; edge < grid->count[1]; edge++) {
+        const entity_t *ends = mesh_vertices_of(grid, 1, edge);
+        const entity_t a = find_root(parent, ends[0]), b = find_root(parent, ends[1]);
+        parent[MAX(a, b)] = MIN(a, b);
+    }
+    ALLOCATE(memory, grid->cell_part, grid->count[grid->dimension]);
+    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
+        const entity_t root = find_root(parent, *mesh_vertices_of(grid, grid->dimension, cell));
+        if (!part_after[root])
+            part_after[root] = ++grid->part_count;
+        grid->cell_part[cell] = part_after[root] - 1;
+    }
+    return STRATA_OK;
+}
+
+strata_status mesh_connect(pool *memory, mesh *grid)
+{
+    const int dimension = grid->dimension;
+    const count_t row_length = 2 << dimension;
+    ALLOCATE(memory, grid->vertices[0], grid->count[0]);
+    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
+        grid->vertices[0][vertex] = vertex;
+
+    ALLOCATE(memory, grid->cell_entities, grid->count[dimension] * row_length);
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
+        entity_t *corner = mesh_vertices_of(grid, dimension, cell);
+        entity_t *row = grid->cell_entities + cell * row_length;
+        order_corners(dimension, corner);
+        for (int a = 0; a <= dimension; a++)
+            row[1 << a] = corner[a];
+        row[row_length - 1] = cell;
+    }
+    for (int between = 1; between < dimension; between++)
+        TRY(number_entities(memory, grid, between));
+    TRY(find_boundary(memory, grid));
+    return find_parts(memory, grid);
+}
+
+entity_t mesh_find_entity(const mesh *grid, int dimension, const entity_t *vertices)
+{
+    entity_t wanted[MOST_CORNERS] = {0};
+    memcpy(wanted, vertices, (size_t)(dimension + 1) * sizeof *wanted);
+    entities_sort(wanted, dimension + 1);
+    for (entity_t low = 0, high = grid->count[dimension]; low < high;) {
+        const entity_t middle = low + (high - low) / 2;
+        const entity_t *found = mesh_vertices_of(grid, dimension, middle);
+        int a = 0;
+        while (a < dimension && found[a] == wanted[a])
+            a++;
+        if (found[a] == wanted[a])
+            return middle;
+        if (found[a] < wanted[a])
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return NO_ENTITY;
+}
+
+entity_t mesh_cell_edge(const mesh *grid, entity_t cell, entity_t from, entity_t to)
+{
+    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
+    corner_set ends = 0;
+    for (int a = 0; a <= grid->dimension; a++)
+        if (corner[a] == from || corner[a] == to)
+            ends |= 1U << a;
+    return mesh_cell_entity(grid, cell, ends);
+}
+
+position_text mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)
+{
+    position_text described;
+    int length = 0;
+    for (int i = 0; i < grid->dimension; i++) {
+        double sum = 0;
+        for (int a = 0; a < count; a++)
+            sum += grid->position[vertices[a]][i];
+        length +=
+            text_format(described.text + length, sizeof described.text - (size_t)length, "%s%.6g%s",
+                        i == 0 ? "(" : ", ", sum / count, i == grid->dimension - 1 ? ")" : "");
+    }
+    return described;
+}
