@@ -334,7 +334,7 @@ entity_t mesh_cell_edge(const mesh *grid, entity_t cell, entity_t from, entity_t
     for (int a = 0; a <= grid->dimension; a++)
         if (corner[a] == from || corner[a] == to)
             ends |= 1U << a;
-    return mesh_cell_entity(grid, cell, ends);
+    return corner_count(ends) == 2 ? mesh_cell_entity(grid, cell, ends) : NO_ENTITY;
 }
 
 position_text mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)

@@ -26,7 +26,7 @@ strata_status mesh_connect(pool *memory, mesh *grid);
 /* The entity with these dimension + 1 vertices, in any order, or NO_ENTITY. Not for cells. */
 entity_t mesh_find_entity(const mesh *grid, int dimension, const entity_t *vertices);
 
-/* The cell's edge between two of its vertices. */
+/* The cell's edge between two vertices, or NO_ENTITY. */
 entity_t mesh_cell_edge(const mesh *grid, entity_t cell, entity_t from, entity_t to);
 
 /* Puts a list in rising order. Quick for short lists. */
