@@ -8,6 +8,10 @@
  * is bad input; the message has no place, and suggests a similar name from the same folder. */
 strata_status file_read(pool *memory, const char *path, count_t limit, char **bytes, count_t *size);
 
+/* Records "cannot ACTION PATH" with the cause in `error`, a value of errno, and returns whose fault
+ * that is: the system's (no space, no memory) or the input's. */
+strata_status file_failure(const char *action, const char *path, int error);
+
 /* `path` if it is absolute or `beside` is NULL, else `path` taken from the folder of `beside`. */
 strata_status file_resolve(pool *memory, const char *beside, const char *path, const char **whole);
 
@@ -15,7 +19,9 @@ strata_status file_resolve(pool *memory, const char *beside, const char *path, c
 strata_status file_check_writable(const char *path);
 
 /* A file under a temporary name, in folders made as needed. Unless it is committed, releasing the
- * pool removes it. Writes do not fail: the first error is kept, and the commit reports it. */
+ * pool removes it. Writes do not fail: the first error is kept, and the commit reports it.
+ * Links are followed. A character device such as /dev/null is written in place; whatever else is
+ * not a regular file is refused. */
 typedef struct file_writer file_writer;
 strata_status file_create(pool *memory, const char *path, file_writer **file);
 void file_write(file_writer *file, const void *bytes, count_t size);

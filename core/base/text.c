@@ -64,6 +64,28 @@ double text_to_double(const char *text, const char **end)
     return value;
 }
 
+bool text_is_digit(char character)
+{
+    return character >= '0' && character <= '9';
+}
+
+size_t text_number_length(const char *text)
+{
+    static const char digits[] = "0123456789";
+    size_t length = strspn(text, digits);
+    if (text[length] == '.' && (length > 0 || text_is_digit(text[1])))
+        length += 1 + strspn(text + length + 1, digits);
+    if (length == 0 || (text[length] != 'e' && text[length] != 'E'))
+        return length;
+    const size_t exponent = length + 1 + (text[length + 1] == '+' || text[length + 1] == '-');
+    return text_is_digit(text[exponent]) ? exponent + strspn(text + exponent, digits) : length;
+}
+
+const char *text_of_error(int error)
+{
+    return strerror_l(error, plain_locale());
+}
+
 static int lower(char letter)
 {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;

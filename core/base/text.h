@@ -17,6 +17,15 @@ strata_status text_create(pool *memory, const char **text, const char *format, .
 /* strtod with a decimal point. */
 double text_to_double(const char *text, const char **end);
 
+bool text_is_digit(char character);
+
+/* The length of the unsigned decimal number, such as 12, .5 or 1.e-3, that starts the text; or 0.
+ */
+size_t text_number_length(const char *text);
+
+/* strerror in English. */
+const char *text_of_error(int error);
+
 /* Comparisons that ignore the case of ASCII letters. */
 bool text_is(const char *text, const char *keyword);
 bool text_ends_with(const char *text, const char *suffix);

@@ -4,6 +4,14 @@
 
 #include "core/base/pool.h"
 
+/* Limits of one file. Values and bytes count again each time that an alias repeats them. */
+enum {
+    NODE_MOST_BYTES = 4 << 20,
+    NODE_MOST_VALUES = 200000,
+    NODE_MOST_DEPTH = 64,
+    NODE_MOST_ANCHORS = 1000
+};
+
 typedef enum node_kind { NODE_TEXT, NODE_LIST, NODE_MAP } node_kind;
 
 typedef struct node {
@@ -15,6 +23,8 @@ typedef struct node {
     struct node *parent, **items; /* in the order given */
     int count;
     count_t capacity;
+    const char *source;    /* the whole text that `where` points into, or NULL */
+    bool after_bare_comma; /* it, or its key, is the 5 of "0,5" */
 } node;
 
 /* Reads a YAML or JSON file. */
@@ -29,16 +39,32 @@ strata_status node_assign(pool *memory, node *root, const char *assignment);
 /* The item with that key in any letter case, or NULL. Accepts NULL and nodes that are no maps. */
 node *node_find(const node *map, const char *keyword);
 
+/* The same for the user's own names, whose letter case counts. */
+node *node_find_exact(const node *map, const char *name);
+
+/* Whether the node, which may be NULL, is one finite decimal number, and if so its value. */
+bool node_to_number(const node *item, double *value);
+
+/* Where the byte at `offset` of a text node stands in its file. */
+place node_place_in_text(const node *text, size_t offset);
+
+/* For a list of the wrong length: if it was written like [0,5, 1], adds a line on decimal commas to
+ * the message. */
+void node_append_comma_hint(const node *list);
+
 strata_status node_create(pool *memory, node_kind kind, const char *text, node **created);
+
+/* A deep copy. It keeps the key and the parent, so that messages give the original's path. */
 strata_status node_copy(pool *memory, const node *original, node **copy);
 
-/* Puts `item` at the end of a list (key NULL), or in a map in the place of that key's item. */
+/* Puts `item` at the end of a list (key NULL), or in a map in the place of the item with exactly
+ * that key, else at its end. An item without a place takes the container's. */
 strata_status node_put(pool *memory, node *container, const char *key, node *item);
 
 /* The same, with the item given as YAML text. */
 strata_status node_put_yaml(pool *memory, node *container, const char *key, const char *yaml);
 
-/* The dotted path from the root, such as "boundary.wall.u". */
+/* The dotted path from the root, such as "boundary.wall.u" or "measure.probe.at[1]". */
 strata_status node_path(pool *memory, const node *item, const char **path);
 
 /* The tree as YAML that reads back to the same tree: in block style, or on one line. */

@@ -1,0 +1,112 @@
+#include "core/base/file.h"
+
+#include "core/base/text.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_NAMES_COMPARED = 10000 };
+
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+static void suggest_neighbour(const char *path)
+{
+    char folder[PATH_MAX], best[NAME_MAX + 1];
+    text_format(folder, sizeof folder, "%.*s.", folder_length(path), path);
+    DIR *listing = opendir(folder);
+    if (!listing) {
+        if (errno == ENOENT)
+            message_append(", nor its folder");
+        return;
+    }
+    suggestion search = {.typed = path + folder_length(path)};
+    const struct dirent *entry;
+    for (int i = 0; i < MOST_NAMES_COMPARED && (entry = readdir(listing)); i++) {
+        if (entry->d_name[0] == '.' || strcmp(entry->d_name, search.typed) == 0)
+            continue;
+        suggestion_offer(&search, entry->d_name);
+        if (search.best == entry->d_name) {
+            text_format(best, sizeof best, "%s", entry->d_name);
+            search.best = best;
+        }
+    }
+    closedir(listing);
+    /* A shared extension alone does not make two names alike. */
+    if (search.best && (size_t)search.distance <= 1 + strcspn(search.typed, ".") / 3) {
+        message_append(".");
+        suggestion_append(&search);
+    }
+}
+
+strata_status file_failure(const char *action, const char *path, int error)
+{
+    const bool of_the_system = error == ENOSPC || error == EDQUOT || error == EIO ||
+                               error == ENOMEM || error == EMFILE || error == ENFILE;
+    return FAIL(of_the_system ? STRATA_SYSTEM_ERROR : STRATA_BAD_INPUT, "cannot %s \"%s\": %s",
+                action, path, text_of_error(error));
+}
+
+static strata_status refuse_length(const char *path, count_t limit)
+{
+    return REFUSE(NOWHERE, "\"%s\" is too large: the limit is %.6g MiB", path,
+                  (double)limit / (1 << 20));
+}
+
+/* The size on record is only a first guess: a file may grow, and those of /proc claim none. */
+static strata_status read_all(pool *memory, int descriptor, const char *path, count_t limit,
+                              char **bytes, count_t *size)
+{
+    count_t capacity = 0, expected = *size;
+    *bytes = NULL;
+    for (*size = 0; *size <= limit;) {
+        RESERVE(memory, *bytes, capacity, MAX(expected, *size) + 2);
+        const ssize_t got = read(descriptor, *bytes + *size, (size_t)(capacity - 1 - *size));
+        if (got == 0)
+            return STRATA_OK;
+        if (got < 0 && errno != EINTR)
+            return file_failure("read", path, errno);
+        *size += MAX(got, 0);
+    }
+    return refuse_length(path, limit);
+}
+
+strata_status file_read(pool *memory, const char *path, count_t limit, char **bytes, count_t *size)
+{
+    struct stat facts;
+    if (stat(path, &facts) != 0) {
+        if (errno != ENOENT)
+            return file_failure("read", path, errno);
+        message_set(NOWHERE, "cannot read \"%s\": there is no such file", path);
+        suggest_neighbour(path);
+        return STRATA_BAD_INPUT;
+    }
+    if (!S_ISREG(facts.st_mode))
+        return REFUSE(NOWHERE, "cannot read \"%s\": it is a %s, not a regular file", path,
+                      S_ISDIR(facts.st_mode) ? "folder" : "pipe or device");
+    if (facts.st_size > limit)
+        return refuse_length(path, limit);
+
+    const int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (descriptor < 0)
+        return file_failure("read", path, errno);
+    *size = facts.st_size;
+    const strata_status status = read_all(memory, descriptor, path, limit, bytes, size);
+    close(descriptor);
+    return status;
+}
+
+strata_status file_resolve(pool *memory, const char *beside, const char *path, const char **whole)
+{
+    if (!beside || path[0] == '/')
+        beside = "";
+    return text_create(memory, whole, "%.*s%s", folder_length(beside), beside, path);
+}

@@ -1,0 +1,119 @@
+#include "core/base/system.h"
+
+#include "core/base/text.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { LONGEST_REPORT = 16384, KILOBYTE = 1024 };
+
+/* Where a version of control groups keeps the memory controller, and what it calls things. */
+typedef struct controller {
+    const char *label, *mount, *limit, *usage, *active_cache, *inactive_cache;
+} controller;
+
+static const controller controllers[] = {
+    {"0::", "/sys/fs/cgroup", "memory.max", "memory.current", "\nactive_file ", "\ninactive_file "},
+    {":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes", "memory.usage_in_bytes",
+     "\ntotal_active_file ", "\ntotal_inactive_file "}};
+
+double system_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+/* The text that follows `label` in one of the kernel's reports, or NULL. */
+static char *text_after(const char *folder, const char *name, const char *label,
+                        char report[LONGEST_REPORT])
+{
+    char path[PATH_MAX];
+    text_format(path, sizeof path, "%s/%s", folder, name);
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return NULL;
+    const ssize_t length = read(descriptor, report, LONGEST_REPORT - 1);
+    close(descriptor);
+    report[MAX(length, 0)] = '\0';
+    char *found = strstr(report, label);
+    return found ? found + strlen(label) : NULL;
+}
+
+/* The number that follows `label`, or -1. */
+static count_t number_after(const char *folder, const char *name, const char *label)
+{
+    char report[LONGEST_REPORT], *end;
+    const char *text = text_after(folder, name, label, report);
+    if (!text)
+        return -1;
+    const count_t number = strtoll(text, &end, 10);
+    return end == text ? -1 : number;
+}
+
+count_t system_peak_bytes(void)
+{
+    /* ru_maxrss is second best: it survives exec, so it may be the peak of whoever started us. */
+    const count_t peak = number_after("/proc/self", "status", "VmHWM:");
+    if (peak >= 0)
+        return KILOBYTE * peak;
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return KILOBYTE * (count_t)usage.ru_maxrss;
+}
+
+/* The file cache counts as used, but is given up on demand. */
+static count_t room_in_group(const controller *kind, const char *folder)
+{
+    const count_t limit = number_after(folder, kind->limit, "");
+    if (limit < 0)
+        return INT64_MAX;
+    const count_t active = number_after(folder, "memory.stat", kind->active_cache);
+    const count_t inactive = number_after(folder, "memory.stat", kind->inactive_cache);
+    const count_t used = number_after(folder, kind->usage, "") - MAX(active, 0) - MAX(inactive, 0);
+    return limit - MAX(used, 0);
+}
+
+/* A group is also bound by the limits of those above it. */
+static count_t room_in_groups(const controller *kind)
+{
+    char report[LONGEST_REPORT], folder[PATH_MAX];
+    const char *group = text_after("/proc/self", "cgroup", kind->label, report);
+    if (!group)
+        return INT64_MAX;
+    text_format(folder, sizeof folder, "%s%.*s/", kind->mount, (int)strcspn(group, "\n"), group);
+    count_t least = INT64_MAX;
+    for (char *slash; (slash = strrchr(folder + strlen(kind->mount), '/'));) {
+        *slash = '\0';
+        const count_t room = room_in_group(kind, folder);
+        least = MIN(least, room);
+    }
+    return least;
+}
+
+static count_t room_under_limit(int resource, const char *usage_label)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur >= INT64_MAX)
+        return INT64_MAX;
+    const count_t used = number_after("/proc/self", "status", usage_label);
+    return (count_t)limit.rlim_cur - KILOBYTE * MAX(used, 0);
+}
+
+count_t system_available_bytes(void)
+{
+    const count_t available = number_after("/proc", "meminfo", "MemAvailable:");
+    count_t least = available >= 0 ? KILOBYTE * available
+                                   : (count_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
+    const count_t rooms[] = {room_in_groups(&controllers[0]), room_in_groups(&controllers[1]),
+                             room_under_limit(RLIMIT_AS, "VmSize:"),
+                             room_under_limit(RLIMIT_DATA, "VmData:")};
+    for (int i = 0; i < LENGTH(rooms); i++)
+        least = MIN(least, rooms[i]);
+    return MAX(least, 0);
+}
