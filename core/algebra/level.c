@@ -5,6 +5,21 @@
 
 #include <math.h>
 
+strata_status level_create(pool *memory, const level_methods *methods, void *data, count_t size,
+                           level **created)
+{
+    ALLOCATE(memory, *created, 1);
+    **created = (level){.methods = methods,
+                        .data = data,
+                        .memory = memory,
+                        .size = size,
+                        .free_size = size,
+                        .meshes = 1,
+                        .field_count = 1,
+                        .fields = {{0, size, 1}}};
+    return STRATA_OK;
+}
+
 void level_apply(level *self, const double *x, double *y)
 {
     self->methods->step(self, &(level_step){.y = y, .x = x, .weight = -1});

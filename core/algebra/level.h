@@ -28,6 +28,14 @@ typedef struct level_step {
     double keep, advance, weight;
 } level_step;
 
+/* Entry i of a step, given that of rhs - A x. */
+static inline void level_step_finish(const level_step *step, count_t i, double residual)
+{
+    const double kept = step->keep == 0 ? 0 : step->keep * step->y[i];
+    const double change = step->scale ? step->scale[i] * residual : residual;
+    step->y[i] = kept + step->advance * step->x[i] + step->weight * change;
+}
+
 typedef struct level level;
 
 /* What a kind of level implements. All but `step` may be NULL. */
@@ -97,10 +105,17 @@ strata_status level_coarser(level *self, level **coarse, transfer **link);
  * component of each field. */
 strata_status level_near_null_space(level *self, int *count, const double **vectors);
 
+/* A level of one scalar field, with nothing fixed and no coarser level, for the caller to amend. */
+strata_status level_create(pool *memory, const level_methods *methods, void *data, count_t size,
+                           level **created);
+
 /* A level of one scalar field on a borrowed matrix, with no coarser level. `is_fixed` is borrowed
  * and may be NULL. The caller may then change the fields and the constants. */
 strata_status level_from_matrix(pool *memory, const sparse *matrix, const bool *is_fixed,
                                 bool is_symmetric, level **created);
+
+/* A level with the operator of a borrowed one and no coarser level, to head another hierarchy. */
+strata_status level_view(pool *memory, level *original, level **view);
 
 /* Makes `coarse` the next coarser level of `fine`. Link a chain from its coarse end up. */
 void level_link(level *fine, level *coarse, transfer *link);

@@ -22,13 +22,8 @@ static void step_rows(void *context, count_t begin, count_t end)
     const bool *is_fixed = job->system.is_fixed;
     const level_step step = job->step;
     for (count_t i = begin; i < end; i++) {
-        double change = 0;
-        if (!is_fixed || !is_fixed[i])
-            change = (step.rhs ? step.rhs[i] : 0) - sparse_row_dot(&matrix, i, step.x);
-        if (step.scale)
-            change *= step.scale[i];
-        const double kept = step.keep == 0 ? 0 : step.keep * step.y[i];
-        step.y[i] = kept + step.advance * step.x[i] + step.weight * change;
+        const double residual = (step.rhs ? step.rhs[i] : 0) - sparse_row_dot(&matrix, i, step.x);
+        level_step_finish(&step, i, is_fixed && is_fixed[i] ? 0 : residual);
     }
 }
 
@@ -58,19 +53,9 @@ strata_status level_from_matrix(pool *memory, const sparse *matrix, const bool *
     assembled *system;
     ALLOCATE(memory, system, 1);
     *system = (assembled){matrix, is_fixed};
-    count_t free_size = matrix->rows;
+    TRY(level_create(memory, &methods, system, matrix->rows, created));
+    (*created)->is_symmetric = is_symmetric;
     for (count_t i = 0; is_fixed && i < matrix->rows; i++)
-        free_size -= is_fixed[i];
-
-    ALLOCATE(memory, *created, 1);
-    **created = (level){.methods = &methods,
-                        .data = system,
-                        .memory = memory,
-                        .size = matrix->rows,
-                        .free_size = free_size,
-                        .meshes = 1,
-                        .is_symmetric = is_symmetric,
-                        .field_count = 1,
-                        .fields = {{0, matrix->rows, 1}}};
+        (*created)->free_size -= is_fixed[i];
     return STRATA_OK;
 }

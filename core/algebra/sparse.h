@@ -39,6 +39,10 @@ typedef void sparse_row_source(void *context, count_t index, sparse_row *row, in
 strata_status sparse_build(pool *memory, count_t rows, count_t columns, sparse_row_source *source,
                            void *context, sparse **built);
 
+/* A copy of compressed rows whose columns may be repeated and in any order. */
+strata_status sparse_from_rows(pool *memory, count_t rows, count_t columns, const count_t *start,
+                               const column_t *column, const double *value, sparse **built);
+
 /* A matrix with room for that many entries, and all arrays zero, for the caller to fill. */
 strata_status sparse_create(pool *memory, count_t rows, count_t columns, count_t entries,
                             sparse **created);
@@ -48,6 +52,14 @@ void sparse_free(pool *memory, sparse *matrix);
 
 /* The entry a_ij, or zero if it is not stored. */
 double sparse_entry(const sparse *matrix, count_t row, count_t column);
+
+static inline double sparse_row_sum(const sparse *matrix, count_t row)
+{
+    double sum = 0;
+    for (count_t k = matrix->start[row]; k < matrix->start[row + 1]; k++)
+        sum += matrix->value[k];
+    return sum;
+}
 
 /* Row i of A times x. Two partial sums halve the chain of dependent additions. */
 static inline double sparse_row_dot(const sparse *matrix, count_t row, const double *x)

@@ -218,6 +218,27 @@ strata_status sparse_build(pool *memory, count_t rows, count_t columns, sparse_r
     return STRATA_OK;
 }
 
+typedef struct loose_rows {
+    const count_t *start;
+    const column_t *column;
+    const double *value;
+} loose_rows;
+
+static void loose_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    const loose_rows *given = context;
+    for (count_t k = given->start[index]; k < given->start[index + 1]; k++)
+        sparse_row_add(row, given->column[k], given->value[k]);
+}
+
+strata_status sparse_from_rows(pool *memory, count_t rows, count_t columns, const count_t *start,
+                               const column_t *column, const double *value, sparse **built)
+{
+    return sparse_build(memory, rows, columns, loose_row, &(loose_rows){start, column, value},
+                        built);
+}
+
 typedef struct factors {
     const sparse *left, *right;
 } factors;
