@@ -1,0 +1,145 @@
+/* The direct solver: takes the fixed unknowns and the known null space out, scales what is left,
+ * and has it factored.
+ *
+ * If the constants are in the null space of the transpose too, the residual is projected, and then
+ * one equation of each part follows from the others: it is dropped, with its unknown. Otherwise the
+ * matrix gets a border, [A E; E^T 0] with the constants in E, whose multipliers take up what no
+ * solution can remove. Either way the solution is projected. */
+#include "core/algebra/vector.h"
+#include "solvers/algebraic/direct/factor.h"
+#include "solvers/algebraic/direct/scaling.h"
+#include "solvers/method.h"
+
+#include <math.h>
+
+typedef struct direct {
+    const sparse *matrix;
+    const null_space *constants;
+    double *row_scale, *column_scale; /* zero for the unknowns that are left out */
+    count_t kept, borders;
+    column_t *unknown; /* of the level, for each that is kept */
+    column_t *number;  /* the other way round, or -1 */
+    factor inverse;
+    double *b, *x;
+} direct;
+
+/* Drops the stiffest unknown of each part, which leaves the best conditioned matrix. */
+static strata_status pin_parts(direct *self)
+{
+    SCRATCH_POOL(scratch);
+    const null_space *constants = self->constants;
+    double **pin;
+    ALLOCATE(scratch, pin, constants->count);
+    for (count_t i = constants->begin; i < constants->end; i++) {
+        const int part = null_space_part(constants, i);
+        if (part >= 0 && self->row_scale[i] > 0 && (!pin[part] || self->row_scale[i] < *pin[part]))
+            pin[part] = &self->row_scale[i];
+    }
+    for (int part = 0; part < constants->count; part++)
+        if (pin[part])
+            *pin[part] = 0;
+    return STRATA_OK;
+}
+
+static void reduced_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    const direct *self = context;
+    const sparse *matrix = self->matrix;
+    if (index >= self->kept) {
+        for (count_t j = 0; j < self->kept; j++)
+            if (null_space_part(self->constants, self->unknown[j]) == index - self->kept)
+                sparse_row_add(row, j, 1 / sqrt((double)self->kept));
+        return;
+    }
+    const column_t i = self->unknown[index];
+    for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+        const column_t j = matrix->column[k];
+        if (self->number[j] >= 0 && matrix->value[k] != 0)
+            sparse_row_add(row, self->number[j],
+                           self->row_scale[i] * matrix->value[k] * self->column_scale[j]);
+    }
+    const int part = self->borders > 0 ? null_space_part(self->constants, i) : -1;
+    if (part >= 0)
+        sparse_row_add(row, self->kept + part, 1 / sqrt((double)self->kept));
+}
+
+static strata_status choose_unknowns(pool *memory, level *system, direct *self)
+{
+    ALLOCATE(memory, self->row_scale, system->size);
+    ALLOCATE(memory, self->column_scale, system->size);
+    ALLOCATE(memory, self->unknown, system->size);
+    ALLOCATE(memory, self->number, system->size);
+    TRY(scaling_equilibrate(system, self->row_scale, self->column_scale));
+    if (system->is_symmetric || system->is_saddle_point)
+        TRY(pin_parts(self));
+    else
+        self->borders = self->constants->count;
+    for (count_t i = 0; i < system->size; i++) {
+        self->number[i] = self->row_scale[i] > 0 ? (column_t)self->kept : -1;
+        if (self->number[i] >= 0)
+            self->unknown[self->kept++] = (column_t)i;
+    }
+    return STRATA_OK;
+}
+
+static strata_status setup(solver *base)
+{
+    level *system = base->system;
+    direct *self;
+    ALLOCATE(base->memory, self, 1);
+    base->data = self;
+    self->constants = &system->constants;
+    TRY(level_matrix(system, &self->matrix));
+    for (count_t k = 0; k < self->matrix->start[system->size]; k++)
+        if (!isfinite(self->matrix->value[k]))
+            return solver_break_down(base, "the matrix has an entry that is not finite");
+    TRY(choose_unknowns(base->memory, system, self));
+
+    const count_t size = self->kept + self->borders;
+    const matrix_kind kind = system->is_saddle_point ? MATRIX_SADDLE_POINT
+                             : system->is_symmetric  ? MATRIX_SYMMETRIC
+                                                     : MATRIX_GENERAL;
+    sparse *reduced;
+    ALLOCATE(base->memory, self->b, size);
+    ALLOCATE(base->memory, self->x, size);
+    TRY(sparse_build(base->memory, size, size, reduced_row, self, &reduced));
+    const strata_status status = factor_create(base->memory, reduced, kind, &self->inverse);
+    if (status == STRATA_BAD_INPUT)
+        message_locate(base->options->where);
+    return status;
+}
+
+static strata_status invert(solver *base, const double *r, double *z, bool adjoint)
+{
+    (void)adjoint;
+    const direct *self = base->data;
+    const count_t size = base->system->size;
+    if (self->constants->count > 0 && self->borders == 0) {
+        vector_copy(size, r, z);
+        null_space_project(self->constants, z);
+        r = z;
+    }
+    for (count_t k = 0; k < self->kept; k++)
+        self->b[k] = self->row_scale[self->unknown[k]] * r[self->unknown[k]];
+    self->inverse.solve(self->inverse.data, self->b, self->x);
+    for (count_t i = 0; i < size; i++)
+        z[i] = self->number[i] < 0 ? 0 : self->column_scale[i] * self->x[self->number[i]];
+    null_space_project(self->constants, z);
+    return STRATA_OK;
+}
+
+const method direct_method = {
+    .about = {"direct", "Algebraic",
+              "A sparse factorization: Cholesky (CHOLMOD) if the matrix is positive definite, else "
+              "LU (UMFPACK), and a pseudo-inverse (LAPACK) if it is small or singular.",
+              "x = inv(A) b",
+              "The coarse solver, a reference for other methods, and the last resort. Its time "
+              "grows as N^1.5 in 2D and N^2 in 3D.",
+              NO_OPTIONS},
+    .needs_entries = true,
+    .vectors = 7,
+    .matrices = 8,
+    .setup = setup,
+    .invert = invert,
+};
