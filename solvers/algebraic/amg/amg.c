@@ -1,0 +1,66 @@
+/* Algebraic multigrid: the common cycles, on levels that are made from the matrix. */
+#include "solvers/algebraic/amg/hierarchy.h"
+#include "solvers/multilevel/cycle.h"
+
+#include <limits.h>
+
+static const option amg_options[] = {
+    {"coarsening", OPTION_CHOICE, "classical",
+     "How coarse unknowns are found: by Ruge and Stueben's C/F splitting, done twice on the first "
+     "level if aggressive; or as aggregates, which are neighbourhoods or pairs of pairs.",
+     "classical|aggressive|aggregation|pairwise|smoothed-aggregation"},
+    {"interpolation", OPTION_CHOICE, "standard",
+     "For a C/F splitting: from the coarse neighbours; also from those of the fine neighbours; or "
+     "direct, improved by a Jacobi step. An aggressive level interpolates in several passes.",
+     "direct|standard|jacobi"},
+    {"strength", OPTION_NUMBER, "0.25",
+     "A negative coupling is strong if it is at least this share of the strongest in its row.",
+     .least = 0, .most = 1},
+    {NULL}};
+
+static coarsening_rule read_rule(const node *options)
+{
+    coarsening_rule rule = {
+        .strength = option_number(options, "strength"),
+        .is_aggressive = option_is(options, "coarsening", "aggressive"),
+        .interpolation = option_is(options, "interpolation", "direct")   ? INTERPOLATION_DIRECT
+                         : option_is(options, "interpolation", "jacobi") ? INTERPOLATION_JACOBI
+                                                                         : INTERPOLATION_STANDARD,
+        .is_pairwise = option_is(options, "coarsening", "pairwise"),
+        .is_smoothed = option_is(options, "coarsening", "smoothed-aggregation")};
+    rule.by_aggregation = !rule.is_aggressive && !option_is(options, "coarsening", "classical");
+    return rule;
+}
+
+static strata_status setup(solver *self)
+{
+    const count_t levels = option_integer(self->options, "levels");
+    hierarchy built;
+    const strata_status status =
+        hierarchy_create(self->memory, self->system, read_rule(self->options),
+                         levels > 0 ? (int)MIN(levels, INT_MAX) : INT_MAX, &built);
+    if (status == STRATA_BAD_INPUT)
+        message_locate(self->options->where);
+    TRY(status);
+    solver_note_complexity(self, built.operator_complexity);
+    return cycle_setup(self, built.top, "symmetric-gauss-seidel");
+}
+
+const method amg_method = {
+    .about =
+        {"amg", "Algebraic",
+         "Algebraic multigrid: a cycle on levels that are made from the matrix alone.",
+         "P from the strong couplings of A; the next level is P^T A P",
+         "For a fine mesh with no refinements, a large coarse mesh, strong anisotropy or rough "
+         "coefficients, inside cg or gmres. Classical coarsening takes the fewest iterations; "
+         "aggressive and smoothed-aggregation take less memory and, in 3D, less time. "
+         "Elasticity needs smoothed-aggregation. Give aggregation and pairwise the k cycle, "
+         "inside fcg.",
+         OPTION_TABLES(amg_options, cycle_options)},
+    .needs_diagonal = true,
+    .needs_entries = true,
+    .vectors = 8,
+    .matrices = 4,
+    .setup = setup,
+    .apply = cycle_apply,
+};

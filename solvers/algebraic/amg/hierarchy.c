@@ -1,0 +1,198 @@
+#include "solvers/algebraic/amg/hierarchy.h"
+
+#include <math.h>
+
+enum { MOST_LEVELS = 40, SMALL_ENOUGH = 200 };
+
+/* A coarse level with more than this share of the unknowns is not worth having. */
+static const double STALLED = 0.95;
+
+static strata_status check_entries(const grid *top)
+{
+    const sparse *matrix = top->matrix;
+    for (count_t i = 0; i < matrix->rows; i++) {
+        if (!isfinite(top->diagonal[i]))
+            return REFUSE(NOWHERE, "amg found an entry that is not finite in row %lld",
+                          (long long)i + 1);
+        for (count_t k = matrix->start[i]; top->diagonal[i] == 0 && k < matrix->start[i + 1]; k++)
+            if (matrix->column[k] != i && matrix->value[k] != 0)
+                return REFUSE(NOWHERE,
+                              "amg divides by the diagonal, which is zero in row %lld\n"
+                              "  use direct, or gmres",
+                              (long long)i + 1);
+    }
+    return STRATA_OK;
+}
+
+static strata_status number_fields(pool *memory, const level *system, grid *top)
+{
+    int32_t *component, components = 0;
+    column_t *node;
+    ALLOCATE(memory, component, system->size);
+    ALLOCATE(memory, node, system->size);
+    top->nodes = 0;
+    for (int f = 0; f < system->field_count; f++) {
+        const level_field field = system->fields[f];
+        for (int c = 0; c < field.components; c++, components++)
+            for (count_t i = 0; i < field.nodes; i++) {
+                component[field.begin + c * field.nodes + i] = components;
+                node[field.begin + c * field.nodes + i] = (column_t)(top->nodes + i);
+            }
+        top->nodes += field.nodes;
+    }
+    top->component = component;
+    top->node = node;
+    return STRATA_OK;
+}
+
+static strata_status describe_top(pool *memory, level *system, bool by_aggregation, grid *top)
+{
+    double *diagonal;
+    *top = (grid){.is_symmetric = system->is_symmetric, .nodes = system->size};
+    TRY(level_matrix(system, &top->matrix));
+    ALLOCATE(memory, diagonal, system->size);
+    TRY(level_diagonal(system, diagonal));
+    top->diagonal = diagonal;
+    TRY(check_entries(top));
+    if (system->field_count > 1 || system->fields[0].components > 1)
+        TRY(number_fields(memory, system, top));
+    if (by_aggregation)
+        TRY(level_near_null_space(system, &top->vector_count, &top->vectors));
+    return STRATA_OK;
+}
+
+/* Whether P takes the coarse constants to the fine ones. */
+static bool reproduces(const sparse *prolongation, const int32_t *part, const null_space *fine)
+{
+    for (count_t i = fine->begin; i < fine->end; i++) {
+        const int own = null_space_part(fine, i);
+        double value = 0;
+        for (count_t k = prolongation->start[i]; k < prolongation->start[i + 1]; k++)
+            value += part[prolongation->column[k]] == own ? prolongation->value[k] : 0;
+        const bool is_empty = prolongation->start[i] == prolongation->start[i + 1];
+        if (own >= 0 && !is_empty && fabs(value - 1) > 1e-6)
+            return false;
+    }
+    return true;
+}
+
+/* A part that has shrunk to one unknown has only round-off for its diagonal entry. It needs no
+ * correction, so it is marked as fixed. Parts are numbered anew, without those that are gone. */
+static strata_status inherit_constants(pool *memory, const null_space *fine, const grid *coarse,
+                                       const sparse *prolongation, bool *is_fixed,
+                                       null_space *constants)
+{
+    SCRATCH_POOL(scratch);
+    const count_t size = prolongation->columns;
+    int32_t *part, *members, *renumbered;
+    ALLOCATE(memory, part, size);
+    ALLOCATE(scratch, members, fine->count);
+    ALLOCATE(scratch, renumbered, fine->count);
+    for (count_t c = 0; c < size; c++) {
+        part[c] = null_space_part(fine, coarse->origin[c]);
+        if (part[c] >= 0)
+            members[part[c]]++;
+    }
+    if (!reproduces(prolongation, part, fine))
+        return STRATA_OK;
+    *constants = (null_space){.end = size, .part = part};
+    for (int p = 0; p < fine->count; p++)
+        renumbered[p] = members[p] > 1 ? constants->count++ : -1;
+    for (count_t c = 0; c < size; c++)
+        if (part[c] >= 0) {
+            part[c] = renumbered[part[c]];
+            is_fixed[c] = part[c] < 0;
+        }
+    ALLOCATE(memory, constants->work, 2 * constants->count);
+    return STRATA_OK;
+}
+
+/* The same goes for any coarse unknown whose energy is round-off beside sum_i p_ic^2 |a_ii|. */
+static void fix_null_unknowns(const grid *fine, const sparse *restriction, sparse *matrix,
+                              bool *is_fixed, double *diagonal)
+{
+    bool any = false;
+    for (count_t c = 0; c < matrix->rows; c++) {
+        double scale = 0;
+        for (count_t k = restriction->start[c]; k < restriction->start[c + 1]; k++)
+            scale += restriction->value[k] * restriction->value[k] *
+                     fabs(fine->diagonal[restriction->column[k]]);
+        is_fixed[c] = is_fixed[c] || fabs(diagonal[c]) <= 1e-14 * scale;
+        any = any || is_fixed[c];
+    }
+    for (count_t c = 0; any && c < matrix->rows; c++) {
+        if (is_fixed[c])
+            diagonal[c] = 0;
+        for (count_t k = matrix->start[c]; k < matrix->start[c + 1]; k++)
+            if (is_fixed[c] || is_fixed[matrix->column[k]])
+                matrix->value[k] = matrix->column[k] == c;
+    }
+}
+
+/* Empties the rows of fixed coarse unknowns, whose residuals must be zero. */
+static void mute_rows(sparse *restriction, const bool *is_fixed)
+{
+    for (count_t c = 0; c < restriction->rows; c++)
+        for (count_t k = restriction->start[c]; is_fixed[c] && k < restriction->start[c + 1]; k++)
+            restriction->value[k] = 0;
+}
+
+/* Completes the coarse grid, and makes its level and the transfer to it. */
+static strata_status add_level(pool *memory, pool *scratch, const level *above, const grid *fine,
+                               const sparse *prolongation, grid *coarse, level **below,
+                               transfer **link)
+{
+    sparse *restriction, *matrix;
+    double *diagonal;
+    bool *is_fixed;
+    null_space constants = {0};
+    TRY(sparse_transpose(memory, prolongation, &restriction));
+    TRY(galerkin_product(memory, restriction, fine, prolongation, &matrix));
+    TRY(diagonal_of(scratch, matrix, &diagonal));
+    ALLOCATE(memory, is_fixed, matrix->rows);
+    if (above->constants.count > 0)
+        TRY(inherit_constants(memory, &above->constants, coarse, prolongation, is_fixed,
+                              &constants));
+    fix_null_unknowns(fine, restriction, matrix, is_fixed, diagonal);
+    mute_rows(restriction, is_fixed);
+    coarse->matrix = matrix;
+    coarse->diagonal = diagonal;
+    TRY(level_from_matrix(memory, matrix, is_fixed, fine->is_symmetric, below));
+    (*below)->constants = constants;
+    return transfer_from_matrices(memory, prolongation, restriction, link);
+}
+
+strata_status hierarchy_create(pool *memory, level *system, coarsening_rule rule, int most_levels,
+                               hierarchy *created)
+{
+    SCRATCH_POOL(scratch);
+    level *levels[MOST_LEVELS];
+    transfer *links[MOST_LEVELS];
+    grid fine, coarse;
+    TRY(describe_top(scratch, system, rule.by_aggregation, &fine));
+    TRY(level_view(memory, system, &levels[0]));
+    const count_t top_entries = MAX(1, fine.matrix->start[system->size]);
+    *created = (hierarchy){levels[0], 1};
+
+    int last = 0;
+    for (; last + 1 < MIN(most_levels, MOST_LEVELS); last++, fine = coarse) {
+        const count_t size = levels[last]->free_size;
+        if (size <= SMALL_ENOUGH)
+            break;
+        sparse *prolongation;
+        TRY((rule.by_aggregation ? coarsen_by_aggregation : coarsen_by_splitting)(
+            memory, scratch, &rule, &fine, &prolongation, &coarse));
+        if ((double)prolongation->columns > STALLED * (double)size) {
+            sparse_free(memory, prolongation);
+            break;
+        }
+        TRY(add_level(memory, scratch, levels[last], &fine, prolongation, &coarse,
+                      &levels[last + 1], &links[last]));
+        created->operator_complexity +=
+            (double)coarse.matrix->start[coarse.matrix->rows] / (double)top_entries;
+        rule.is_aggressive = false;
+    }
+    while (last-- > 0)
+        level_link(levels[last], levels[last + 1], links[last]);
+    return STRATA_OK;
+}
