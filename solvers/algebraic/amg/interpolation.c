@@ -26,9 +26,9 @@ static void truncate_row(sparse_row *row, double sum)
     double largest[MOST_WEIGHTS] = {0};
     for (count_t k = 0; k < entries.count; k++) {
         double value = entries.value[k];
-        for (int place = 0; place < MOST_WEIGHTS; place++) {
-            const double smaller = MIN(value, largest[place]);
-            largest[place] = MAX(value, largest[place]);
+        for (int rank = 0; rank < MOST_WEIGHTS; rank++) {
+            const double smaller = MIN(value, largest[rank]);
+            largest[rank] = MAX(value, largest[rank]);
             value = smaller;
         }
     }
