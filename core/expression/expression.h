@@ -14,6 +14,10 @@ static inline int variable_of_component(int component, int derivative)
     return VARIABLE_FIRST_FIELD + 4 * component + derivative;
 }
 
+/* Limits: the nesting of one expression, and the distinct operations of a scope with derivatives.
+ */
+enum { EXPRESSION_MOST_DEPTH = 200, EXPRESSION_MOST_OPERATIONS = 500000 };
+
 /* Bit v stands for variable v. */
 typedef uint64_t variable_set;
 #define USES_POSITION ((variable_set)7)
@@ -34,15 +38,16 @@ strata_status expression_scope_add_field(expression_scope *scope, const char *na
  * other in any order; loops, bad names and bad expressions are refused here. */
 strata_status expression_scope_define(expression_scope *scope, const node *definitions);
 
-/* Parses a text node. Messages name its key path, and point into the text. */
+/* Parses a text node. Messages name its key path, and point into the text. A constant that is
+ * not finite is refused. */
 strata_status expression_parse(expression_scope *scope, const node *text,
                                const expression **parsed);
 
 strata_status expression_constant(expression_scope *scope, double value, const expression **made);
 strata_status expression_variable(expression_scope *scope, int variable, const expression **made);
 
-/* `operation` is one of + - * /. */
-strata_status expression_combine(expression_scope *scope, char operation, const expression *left,
+/* `symbol` is one of + - * /. */
+strata_status expression_combine(expression_scope *scope, char symbol, const expression *left,
                                  const expression *right, const expression **made);
 
 /* The partial derivative by one variable, with all others held. */

@@ -1,0 +1,327 @@
+/* Precedence climbing. From the loosest: or, and, not, comparisons, + -, * /, a sign, ^. */
+#include "core/expression/scope.h"
+
+#include "core/base/text.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+typedef enum precedence {
+    BINDS_OR,
+    BINDS_AND,
+    BINDS_COMPARISON,
+    BINDS_SUM,
+    BINDS_PRODUCT,
+    BINDS_POWER
+} precedence;
+
+typedef struct infix {
+    const char *spelling;
+    precedence binds;
+    operation kind;
+    bool swapped;
+} infix;
+
+static const infix infixes[] = {{"or", BINDS_OR},
+                                {"||", BINDS_OR},
+                                {"and", BINDS_AND},
+                                {"&&", BINDS_AND},
+                                {"<", BINDS_COMPARISON, OP_LESS},
+                                {"<=", BINDS_COMPARISON, OP_LESS_EQUAL},
+                                {">", BINDS_COMPARISON, OP_LESS, true},
+                                {">=", BINDS_COMPARISON, OP_LESS_EQUAL, true},
+                                {"==", BINDS_COMPARISON, OP_EQUAL},
+                                {"!=", BINDS_COMPARISON, OP_UNEQUAL},
+                                {"+", BINDS_SUM, OP_ADD},
+                                {"-", BINDS_SUM, OP_SUBTRACT},
+                                {"*", BINDS_PRODUCT, OP_MULTIPLY},
+                                {"/", BINDS_PRODUCT, OP_DIVIDE},
+                                {"^", BINDS_POWER, OP_POWER},
+                                {"**", BINDS_POWER, OP_POWER}};
+
+/* How a function is built: as one operation, or from several. */
+typedef enum recipe { DIRECT, CEILING, REMAINDER, DERIVATIVE } recipe;
+
+enum { TWO_OR_MORE = INT_MAX };
+
+typedef struct function {
+    const char *name;
+    int arguments;
+    operation kind;
+    recipe made;
+} function;
+
+#define UNARY_ROW(kind, name) {#name, 1, kind},
+#define BINARY_ROW(kind, name) {#name, 2, kind},
+/* clang-format off */
+static const function functions[] = {
+    UNARY_FUNCTIONS(UNARY_ROW) BINARY_FUNCTIONS(BINARY_ROW)
+    {"ln", 1, OP_LOG}, {"sqrt", 1, OP_SQRT}, {"abs", 1, OP_ABS}, {"sign", 1, OP_SIGN},
+    {"floor", 1, OP_FLOOR}, {"ceil", 1, .made = CEILING}, {"mod", 2, .made = REMAINDER},
+    {"min", TWO_OR_MORE, OP_MIN}, {"max", TWO_OR_MORE, OP_MAX}, {"if", 3, OP_IF},
+    {"dx", 1, .made = DERIVATIVE}, {"dy", 1, .made = DERIVATIVE}, {"dz", 1, .made = DERIVATIVE}};
+/* clang-format on */
+
+typedef struct parser {
+    expression_scope *scope;
+    graph *all;
+    const node *text;
+    token next;
+    int depth;
+} parser;
+
+static token advance(parser *input)
+{
+    const token taken = input->next;
+    input->next = token_read(taken.start + taken.length);
+    return taken;
+}
+
+/* Whether that symbol or keyword comes next. A name that the user defined is no keyword. */
+static bool sees(const parser *input, const char *spelling)
+{
+    return token_is(input->next, spelling) && !scope_find_definition(input->scope, input->next);
+}
+
+/* Gives a failure of the graph the place of the token that caused it. */
+static strata_status check_built(parser *input, token cause)
+{
+    const strata_status status = graph_status(input->all);
+    if (status != STRATA_BAD_INPUT)
+        return status;
+    return token_refuse(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
+}
+
+static bool is_between_digits(const parser *input, const char *comma)
+{
+    return *comma == ',' && comma > input->text->text && text_is_digit(comma[-1]) &&
+           text_is_digit(comma[1]);
+}
+
+static strata_status refuse_decimal_comma(const parser *input, const char *comma)
+{
+    return token_refuse(input->text, comma,
+                        "this looks like a decimal comma: write a number with a point, as in 0.5");
+}
+
+/* For a token that cannot follow a complete operand. `opening` is the open parenthesis, or NULL. */
+static strata_status refuse_after_operand(const parser *input, const char *opening)
+{
+    const token found = input->next;
+    if (is_between_digits(input, found.start))
+        return refuse_decimal_comma(input, found.start);
+    if (found.kind == TOKEN_END)
+        return token_refuse(input->text, opening, "this parenthesis is not closed");
+    const char *remedy = found.kind != TOKEN_SYMBOL || sees(input, "(")
+                             ? ": an operator, such as *, is missing before it"
+                         : sees(input, ")") ? ": no parenthesis is open"
+                         : sees(input, "=") ? ": a comparison is written =="
+                         : sees(input, ",") ? ": a vector is written [a, b]"
+                         : sees(input, "%") ? ": a remainder is written mod(a, b)"
+                         : sees(input, "?") ? ": a choice is written if(condition, a, b)"
+                                            : "";
+    return token_refuse(input->text, found.start, "unexpected \"%.*s\"%s", TOKEN_SHOWN(found),
+                        remedy);
+}
+
+static strata_status close_parenthesis(parser *input, token opening)
+{
+    if (!sees(input, ")"))
+        return refuse_after_operand(input, opening.start);
+    advance(input);
+    return STRATA_OK;
+}
+
+static const function *find_function(token name)
+{
+    for (int i = 0; i < LENGTH(functions); i++)
+        if (token_is(name, functions[i].name))
+            return &functions[i];
+    return NULL;
+}
+
+static strata_status refuse_function(const parser *input, token name)
+{
+    char typed[64];
+    text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
+    if (scope_knows(input->scope, name))
+        return token_refuse(input->text, name.start,
+                            "\"%s\" is a value, not a function: a product is written %s*(...)",
+                            typed, typed);
+    const strata_status status =
+        token_refuse(input->text, name.start, "unknown function \"%s\"", typed);
+    suggestion search = {.typed = typed};
+    for (int i = 0; i < LENGTH(functions); i++) {
+        message_append("%s%s", i ? ", " : "\n  the functions are: ", functions[i].name);
+        suggestion_offer(&search, functions[i].name);
+    }
+    message_append(".");
+    suggestion_append(&search);
+    return status;
+}
+
+static const expression *call(graph *all, const function *called, const expression *const *given)
+{
+    const expression *a = given[0], *b = given[1];
+    switch (called->made) {
+    case CEILING:
+        return graph_binary(all, OP_SUBTRACT, graph_constant(all, 0),
+                            graph_unary(all, OP_FLOOR, graph_unary(all, OP_NEGATE, a)));
+    case REMAINDER: {
+        const expression *whole = graph_unary(all, OP_FLOOR, graph_binary(all, OP_DIVIDE, a, b));
+        return graph_binary(all, OP_SUBTRACT, a, graph_binary(all, OP_MULTIPLY, b, whole));
+    }
+    case DERIVATIVE:
+        return graph_derivative(all, a, DIRECTION_TOTAL + called->name[1] - 'x');
+    default:
+        return called->kind == OP_IF    ? graph_if(all, a, b, given[2])
+               : called->arguments == 1 ? graph_unary(all, called->kind, a)
+                                        : graph_binary(all, called->kind, a, b);
+    }
+}
+
+static strata_status parse_above(parser *input, precedence least, const expression **value);
+
+static strata_status parse_call(parser *input, token name, const expression **value)
+{
+    const function *called = find_function(name);
+    if (!called)
+        return refuse_function(input, name);
+    const bool any_count = called->arguments == TWO_OR_MORE;
+    const token opening = input->next;
+    const expression *given[MOST_OPERANDS] = {NULL};
+    const char *bare_comma = NULL;
+    bool spaced_comma = false;
+    int count = 0;
+    do {
+        const token separator = advance(input);
+        bare_comma = is_between_digits(input, separator.start) ? separator.start : bare_comma;
+        spaced_comma |= count > 0 && separator.start[1] == ' ';
+        if (any_count && count >= 2) {
+            given[0] = call(input->all, called, given);
+            TRY(check_built(input, name));
+        }
+        TRY(parse_above(input, BINDS_OR, &given[MIN(count, any_count ? 1 : MOST_OPERANDS - 1)]));
+        count++;
+    } while (sees(input, ","));
+    TRY(close_parenthesis(input, opening));
+    if (bare_comma && (any_count ? spaced_comma : count > called->arguments))
+        return refuse_decimal_comma(input, bare_comma);
+    if (any_count ? count < 2 : count != called->arguments)
+        return token_refuse(input->text, name.start, "%s takes %s%d argument%s, not %d",
+                            called->name, any_count ? "at least " : "",
+                            any_count ? 2 : called->arguments, called->arguments > 1 ? "s" : "",
+                            count);
+    *value = call(input->all, called, given);
+    return STRATA_OK;
+}
+
+static strata_status parse_number(parser *input, token number, const expression **value)
+{
+    /* A lone digit is not left to strtod, which would read on into 0x1F. */
+    const double read =
+        number.length == 1 ? *number.start - '0' : text_to_double(number.start, NULL);
+    if (!isfinite(read))
+        return token_refuse(input->text, number.start, "this number is too large");
+    *value = graph_constant(input->all, read);
+    return STRATA_OK;
+}
+
+static strata_status parse_operand(parser *input, const expression **value)
+{
+    const bool is_not = sees(input, "!") || sees(input, "not");
+    const token first = advance(input);
+    if (is_not) {
+        TRY(parse_above(input, BINDS_COMPARISON, value));
+        *value = graph_binary(input->all, OP_EQUAL, *value, graph_constant(input->all, 0));
+    } else if (token_is(first, "-") || token_is(first, "+")) {
+        TRY(parse_above(input, BINDS_POWER, value));
+        if (token_is(first, "-"))
+            *value = graph_unary(input->all, OP_NEGATE, *value);
+    } else if (token_is(first, "(")) {
+        TRY(parse_above(input, BINDS_OR, value));
+        TRY(close_parenthesis(input, first));
+    } else if (first.kind == TOKEN_NUMBER) {
+        TRY(parse_number(input, first, value));
+    } else if (first.kind == TOKEN_END) {
+        return token_refuse(input->text, first.start, "a value is missing at the end");
+    } else if (first.kind != TOKEN_NAME) {
+        return token_refuse(input->text, first.start, "expected a value, not \"%.*s\"",
+                            TOKEN_SHOWN(first));
+    } else if (sees(input, "(")) {
+        TRY(parse_call(input, first, value));
+    } else if (find_function(first) && !scope_knows(input->scope, first)) {
+        return token_refuse(input->text, first.start,
+                            "the function \"%.*s\" needs its arguments in parentheses",
+                            TOKEN_SHOWN(first));
+    } else {
+        TRY(scope_look_up(input->scope, input->text, first, value));
+    }
+    return check_built(input, first);
+}
+
+/* `and` and `or` are choices, so that their right side may be NaN where the left one decides. */
+static const expression *combine(graph *all, const infix *sign, const expression *a,
+                                 const expression *b)
+{
+    if (sign->binds > BINDS_AND)
+        return graph_binary(all, sign->kind, sign->swapped ? b : a, sign->swapped ? a : b);
+    const expression *zero = graph_constant(all, 0);
+    const expression *truth =
+        operation_compares(b->kind) ? b : graph_binary(all, OP_UNEQUAL, b, zero);
+    return sign->binds == BINDS_AND ? graph_if(all, a, truth, zero)
+                                    : graph_if(all, a, graph_constant(all, 1), truth);
+}
+
+static const infix *next_infix(const parser *input)
+{
+    for (int i = 0; i < LENGTH(infixes); i++)
+        if (sees(input, infixes[i].spelling))
+            return &infixes[i];
+    return NULL;
+}
+
+/* Reads on for as long as the operators bind at least as tightly as `least`. */
+static strata_status parse_above(parser *input, precedence least, const expression **value)
+{
+    if (input->depth++ > EXPRESSION_MOST_DEPTH)
+        return token_refuse(input->text, input->next.start,
+                            "the expression is nested too deeply: the limit is %d levels",
+                            EXPRESSION_MOST_DEPTH);
+    TRY(parse_operand(input, value));
+    bool compared = false;
+    for (const infix *sign; (sign = next_infix(input)) && sign->binds >= least;) {
+        const token written = advance(input);
+        if (compared && sign->binds == BINDS_COMPARISON)
+            return token_refuse(input->text, written.start,
+                                "comparisons cannot be chained: write a < b and b < c");
+        compared = sign->binds == BINDS_COMPARISON;
+        const expression *right;
+        TRY(parse_above(input, MIN(sign->binds + 1, BINDS_POWER), &right));
+        *value = combine(input->all, sign, *value, right);
+        TRY(check_built(input, written));
+    }
+    input->depth--;
+    return STRATA_OK;
+}
+
+strata_status scope_parse(expression_scope *scope, const node *text, const expression **parsed)
+{
+    if (text->kind != NODE_TEXT) {
+        const strata_status status =
+            token_refuse(text, NULL, "one number or expression is needed, %s",
+                         text->kind == NODE_LIST ? "not a list"
+                         : text->count           ? "not a map"
+                                                 : "but there is no value");
+        node_append_comma_hint(text);
+        return status;
+    }
+    parser input = {scope, &scope->all, text, token_read(text->text), 0};
+    const expression *value = NULL;
+    TRY(parse_above(&input, BINDS_OR, &value));
+    if (input.next.kind != TOKEN_END)
+        return refuse_after_operand(&input, NULL);
+    *parsed = value;
+    return STRATA_OK;
+}

@@ -1,0 +1,35 @@
+/* A straight-line program whose registers each hold a block of points. Private to this folder. */
+#ifndef CORE_EXPRESSION_PROGRAM_H
+#define CORE_EXPRESSION_PROGRAM_H
+
+#include "core/base/simd.h"
+#include "core/expression/expression.h"
+#include "core/expression/operation.h"
+
+enum { WIDEST_VECTOR = 8 };
+
+/* A register, by its offset in the work space; or a constant, by its offset in `constants`. */
+typedef struct location {
+    int32_t offset;
+    bool is_constant;
+} location;
+
+typedef struct instruction {
+    operation kind;
+    int32_t port; /* the variable that OP_VARIABLE loads, or the output that OP_OUTPUT stores */
+    location result, operands[MOST_OPERANDS];
+} instruction;
+
+struct expression_program {
+    instruction *instructions;
+    double *constants; /* each WIDEST_VECTOR times over */
+    int length, registers, block;
+};
+
+typedef struct program_runner {
+    void (*run)(const expression_program *program, count_t points, const double *const *inputs,
+                double *const *outputs, double *work);
+} program_runner;
+SIMD_DECLARE(program_runner, program_runner);
+
+#endif

@@ -1,0 +1,216 @@
+#include "core/expression/scope.h"
+
+#include "core/base/text.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_NAMES_LISTED = 24, LONGEST_TYPED = 64 };
+
+static const char *const coordinates[] = {"x", "y", "z", "t"};
+
+strata_status expression_scope_create(pool *memory, expression_scope **scope)
+{
+    ALLOCATE(memory, *scope, 1);
+    (*scope)->all.memory = memory;
+    return STRATA_OK;
+}
+
+strata_status expression_scope_add_field(expression_scope *scope, const char *name, bool is_vector,
+                                         int components)
+{
+    const int count = is_vector ? components : 1;
+    if (count < 1 || count > 3 || scope->component_count + count > MOST_COMPONENTS)
+        return REFUSE(NOWHERE,
+                      "the field \"%s\" is past a limit: a vector has 1 to 3 components, "
+                      "and all fields together at most %d",
+                      name, MOST_COMPONENTS);
+    for (int c = 0; c < count; c++)
+        TRY(text_create(scope->all.memory, &scope->components[scope->component_count + c], "%s%s%s",
+                        name, is_vector ? "." : "", is_vector ? coordinates[c] : ""));
+    scope->component_count += count;
+    return STRATA_OK;
+}
+
+static int compare_with_name(const void *name, const void *entry)
+{
+    const token *word = name;
+    const char *defined = ((const definition *)entry)->name;
+    const int order = strncmp(word->start, defined, (size_t)word->length);
+    return order ? order : -(defined[word->length] != '\0');
+}
+
+definition *scope_find_definition(const expression_scope *scope, token name)
+{
+    if (name.kind != TOKEN_NAME || scope->definition_count == 0)
+        return NULL;
+    return bsearch(&name, scope->definitions, (size_t)scope->definition_count, sizeof(definition),
+                   compare_with_name);
+}
+
+static strata_status refuse_name(const expression_scope *scope, const node *text, token name)
+{
+    char typed[LONGEST_TYPED];
+    text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
+    const strata_status status = token_refuse(text, name.start, "unknown name \"%s\"", typed);
+    suggestion search = {.typed = typed};
+    message_append("\n  the names are: ");
+    for (count_t i = 0; i < scope->definition_count; i++) {
+        suggestion_offer(&search, scope->definitions[i].name);
+        if (i <= MOST_NAMES_LISTED)
+            message_append("%.40s, ", i < MOST_NAMES_LISTED ? scope->definitions[i].name : "...");
+    }
+    for (int i = 0; i < scope->component_count + LENGTH(coordinates); i++) {
+        const int other = i - scope->component_count;
+        const char *valid = other < 0 ? scope->components[i] : coordinates[other];
+        suggestion_offer(&search, valid);
+        message_append("%s, ", valid);
+    }
+    suggestion_offer(&search, "pi");
+    message_append("pi.");
+    suggestion_append(&search);
+    return status;
+}
+
+/* The variable of that name, or -1. Of fields that differ only in letter case, the exact one. */
+static int find_variable(const expression_scope *scope, token name)
+{
+    int found = -1;
+    for (int v = 0; v < LENGTH(coordinates); v++)
+        if (token_is(name, coordinates[v]))
+            found = v;
+    for (int c = 0; c < scope->component_count; c++)
+        if (token_is(name, scope->components[c]) &&
+            (found < 0 || strncmp(name.start, scope->components[c], (size_t)name.length) == 0))
+            found = variable_of_component(c, 0);
+    return found;
+}
+
+bool scope_knows(const expression_scope *scope, token name)
+{
+    return scope_find_definition(scope, name) || find_variable(scope, name) >= 0 ||
+           token_is(name, "pi");
+}
+
+strata_status scope_look_up(expression_scope *scope, const node *text, token name,
+                            const expression **value)
+{
+    const definition *defined = scope_find_definition(scope, name);
+    const int variable = find_variable(scope, name);
+    if (defined && defined->value)
+        *value = defined->value;
+    else if (variable >= 0)
+        *value = graph_variable(&scope->all, variable);
+    else if (token_is(name, "pi"))
+        *value = graph_constant(&scope->all, M_PI);
+    else
+        return refuse_name(scope, text, name);
+    return STRATA_OK;
+}
+
+static bool is_reserved(const expression_scope *scope, const char *name)
+{
+    static const char *const words[] = {"x", "y", "z", "t", "and", "or", "not"};
+    for (int i = 0; i < LENGTH(words); i++)
+        if (strcmp(name, words[i]) == 0)
+            return true;
+    for (int c = 0; c < scope->component_count; c++) {
+        const size_t length = strcspn(scope->components[c], ".");
+        if (strncmp(name, scope->components[c], length) == 0 && name[length] == '\0')
+            return true;
+    }
+    return false;
+}
+
+static strata_status check_name(const expression_scope *scope, const node *item)
+{
+    const token name = token_read(item->key);
+    if (name.kind != TOKEN_NAME || (size_t)name.length != strlen(item->key) ||
+        strchr(item->key, '.'))
+        return REFUSE(item->key_where,
+                      "\"%.60s\" cannot be defined: a name is a letter followed "
+                      "by letters, digits and underscores",
+                      item->key);
+    if (is_reserved(scope, item->key) || scope_find_definition(scope, name))
+        return REFUSE(item->key_where,
+                      "\"%.60s\" cannot be defined: it already has a meaning in "
+                      "expressions\n  choose another name, such as \"%.60s0\"",
+                      item->key, item->key);
+    return STRATA_OK;
+}
+
+static int compare_definitions(const void *left, const void *right)
+{
+    return strcmp(((const definition *)left)->name, ((const definition *)right)->name);
+}
+
+/* The next name in the text that stands for a definition not yet parsed, or the end. */
+static token next_need(const expression_scope *scope, definition *user, definition **needed)
+{
+    for (;;) {
+        const token word = token_read(user->unread);
+        user->unread = word.start + word.length;
+        *needed = scope_find_definition(scope, word);
+        if (*needed && ((*needed)->value || token_is(token_read(user->unread), "(")))
+            *needed = NULL;
+        if (*needed || word.kind == TOKEN_END)
+            return word;
+    }
+}
+
+static strata_status refuse_loop(const definition *user, const definition *needed, token word)
+{
+    const strata_status status = token_refuse(
+        user->text, word.start, "\"%.60s\" is defined in terms of itself", needed->name);
+    message_append("\n  %.40s is used by ", needed->name);
+    for (int i = 0; user != needed && i < MOST_NAMES_LISTED; i++, user = user->needed_by)
+        message_append("%.40s, which is used by ", user->name);
+    message_append("%.40s", user == needed ? user->name : "...");
+    return status;
+}
+
+/* Parses what a definition needs before the definition itself, depth first along `needed_by`. */
+static strata_status parse_in_order(expression_scope *scope, definition *current)
+{
+    while (current && !current->value) {
+        definition *needed;
+        if (!current->unread)
+            current->unread = current->text->kind == NODE_TEXT ? current->text->text : "";
+        const token word = next_need(scope, current, &needed);
+        if (needed && needed->unread)
+            return refuse_loop(current, needed, word);
+        if (needed)
+            needed->needed_by = current;
+        else
+            TRY(scope_parse(scope, current->text, &current->value));
+        current = needed ? needed : current->needed_by;
+    }
+    return STRATA_OK;
+}
+
+strata_status expression_scope_define(expression_scope *scope, const node *definitions)
+{
+    if (!definitions)
+        return STRATA_OK;
+    if (definitions->kind != NODE_MAP)
+        return token_refuse(definitions, NULL, "a map of names is needed, such as {H: 0.41}");
+    definition *entries;
+    count_t count = 0;
+    ALLOCATE(scope->all.memory, entries, scope->definition_count + definitions->count);
+    for (count_t i = 0; i < scope->definition_count; i++)
+        if (scope->definitions[i].value)
+            entries[count++] = scope->definitions[i];
+    for (int i = 0; i < definitions->count; i++, count++) {
+        entries[count].text = definitions->items[i];
+        TRY(check_name(scope, definitions->items[i]));
+        TRY(text_create(scope->all.memory, &entries[count].name, "%s", definitions->items[i]->key));
+    }
+    qsort(entries, (size_t)count, sizeof *entries, compare_definitions);
+    scope->definitions = entries;
+    scope->definition_count = count;
+    for (int i = 0; i < definitions->count; i++)
+        TRY(parse_in_order(scope,
+                           scope_find_definition(scope, token_read(definitions->items[i]->key))));
+    return STRATA_OK;
+}
