@@ -31,6 +31,8 @@ typedef struct method {
     bool needs_diagonal; /* divides by it, which rules out saddle points */
     bool needs_entries;  /* calls level_matrix */
 
+    bool is_flexible; /* allows a preconditioner that is not linear */
+
     /* Its own memory, for estimates: in vectors, and in multiples of the assembled matrix. */
     double vectors, vectors_per_restart, matrices;
 
@@ -41,11 +43,11 @@ typedef struct method {
      *   apply:   one step x += B (rhs - A x).
      *   invert:  z = B r, for a method that gains nothing from a start. r and z are distinct, and
      *            r may be self->work, which such a method therefore leaves alone.
-     *   iterate: steps from x, whose residual is in self->residual and has that norm, until
-     *            iteration_proceeds says no. It may return earlier, and is then started afresh. */
+     *   iterate: steps from x, whose residual is in self->residual, until
+     *            iteration_proceeds says no. It may return after any step, to be started afresh. */
     strata_status (*apply)(solver *self, const double *rhs, double *x, pass how);
     strata_status (*invert)(solver *self, const double *r, double *z, bool adjoint);
-    strata_status (*iterate)(solver *self, double *x, double norm);
+    strata_status (*iterate)(solver *self, double *x);
 
     /* For a problem that is not A x = rhs: the norm of its own residual at x, or with x NULL at its
      * zero start. NULL for the plain residual. */
@@ -72,7 +74,7 @@ struct solver {
     /* Private to solvers/tree. */
     double *correction;
     struct iteration *iteration;
-    struct root *root;
+    struct tree_state *tree;
 };
 
 /* Where a nested solver comes from and what it works on. */

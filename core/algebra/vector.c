@@ -4,6 +4,12 @@
 
 #include <math.h>
 
+/* Whether a sum of squares has neither overflowed nor lost digits to underflow. */
+static bool is_in_range(double sum)
+{
+    return sum > 0x1p-900 && isfinite(sum);
+}
+
 void vector_fill(count_t size, double value, double *x)
 {
     parallel_for(size, SIMD_PICK(vector_kernels)->fill, &(vector_operands){.a = value, .y = x});
@@ -18,6 +24,25 @@ void vector_update(count_t size, double a, const double *x, double b, double *y)
 {
     parallel_for(size, SIMD_PICK(vector_kernels)->update,
                  &(vector_operands){.a = a, .x = x, .b = b, .y = y});
+}
+
+void vector_scale(count_t size, double a, double *x)
+{
+    vector_update(size, a, x, 0, x);
+}
+
+void vector_multiply(count_t size, double a, const double *scale, const double *x, double *y)
+{
+    parallel_for(size, SIMD_PICK(vector_kernels)->multiply,
+                 &(vector_operands){.a = a, .x = x, .z = scale, .y = y});
+}
+
+double vector_add_and_norm(count_t size, double a, const double *x, double *y)
+{
+    double sum;
+    parallel_sum(size, SIMD_PICK(vector_kernels)->add_and_square,
+                 &(vector_operands){.a = a, .x = x, .y = y}, 1, &sum);
+    return is_in_range(sum) ? sqrt(sum) : vector_norm(size, y);
 }
 
 double vector_dot(count_t size, const double *x, const double *y)
@@ -38,7 +63,7 @@ static void sum_scaled_squares(void *context, count_t begin, count_t end, double
 double vector_norm(count_t size, const double *x)
 {
     double sum = vector_dot(size, x, x);
-    if (sum > 0x1p-900 && isfinite(sum))
+    if (is_in_range(sum))
         return sqrt(sum);
     const double scale = sum < 1 ? 0x1p600 : 0x1p-600;
     parallel_sum(size, sum_scaled_squares, &(vector_operands){.a = scale, .x = x}, 1, &sum);

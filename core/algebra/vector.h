@@ -10,6 +10,13 @@ void vector_copy(count_t size, const double *x, double *y);
 /* y = a x + b y. With b = 0, y is not read. */
 void vector_update(count_t size, double a, const double *x, double b, double *y);
 
+/* x = a x, and y = a scale .* x. */
+void vector_scale(count_t size, double a, double *x);
+void vector_multiply(count_t size, double a, const double *scale, const double *x, double *y);
+
+/* y += a x, and the 2-norm of the new y, in one pass. */
+double vector_add_and_norm(count_t size, double a, const double *x, double *y);
+
 double vector_dot(count_t size, const double *x, const double *y);
 double vector_norm(count_t size, const double *x);
 

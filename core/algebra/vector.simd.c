@@ -2,6 +2,7 @@
 
 /* Partial sums: enough of them to hide the latency of an addition at the widest instruction set. */
 enum { PARTIAL_SUMS = 32 };
+enum { CACHED_BLOCK = 1024 };
 
 static void fill(void *context, count_t begin, count_t end)
 {
@@ -40,4 +41,23 @@ static void dot(void *context, count_t begin, count_t end, double *sum)
         *sum += partial[lane];
 }
 
-const vector_kernels SIMD_NAME(vector_kernels) = {fill, update, dot};
+static void multiply(void *context, count_t begin, count_t end)
+{
+    const vector_operands v = *(const vector_operands *)context;
+#pragma omp simd
+    for (count_t i = begin; i < end; i++)
+        v.y[i] = v.a * v.z[i] * v.x[i];
+}
+
+/* Each block is squared while it is still in the first cache. */
+static void add_and_square(void *context, count_t begin, count_t end, double *sum)
+{
+    const vector_operands v = *(const vector_operands *)context;
+    for (count_t first = begin; first < end; first += CACHED_BLOCK) {
+        const count_t last = MIN(end, first + CACHED_BLOCK);
+        update(&(vector_operands){.a = v.a, .x = v.x, .b = 1, .y = v.y}, first, last);
+        dot(&(vector_operands){.x = v.y, .z = v.y}, first, last, sum);
+    }
+}
+
+const vector_kernels SIMD_NAME(vector_kernels) = {fill, update, dot, multiply, add_and_square};

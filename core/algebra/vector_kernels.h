@@ -13,9 +13,11 @@ typedef struct vector_operands {
 } vector_operands;
 
 typedef struct vector_kernels {
-    parallel_range *fill;   /* y = a */
-    parallel_range *update; /* y = a x + b y */
-    parallel_summand *dot;  /* x . z */
+    parallel_range *fill;             /* y = a */
+    parallel_range *update;           /* y = a x + b y */
+    parallel_summand *dot;            /* x . z */
+    parallel_range *multiply;         /* y = a z .* x */
+    parallel_summand *add_and_square; /* y += a x, then y . y */
 } vector_kernels;
 
 SIMD_DECLARE(vector_kernels, vector_kernels);

@@ -3,7 +3,7 @@
 #ifndef SOLVERS_MULTILEVEL_CYCLE_H
 #define SOLVERS_MULTILEVEL_CYCLE_H
 
-#include "solvers/method.h"
+#include "solvers/multilevel/hierarchy.h"
 
 /* cycle, pre, post, smoother, coarse, levels and full. */
 extern const option cycle_options[];
@@ -15,5 +15,8 @@ extern const option cycle_options[];
 strata_status cycle_setup(solver *self, level *top, const char *smoother);
 
 strata_status cycle_apply(solver *self, const double *rhs, double *x, pass how);
+
+/* One cycle that starts at that depth of the hierarchy; at the last, the coarse solver. */
+strata_status cycle_from(solver *self, int depth, const double *rhs, double *x, pass how);
 
 #endif

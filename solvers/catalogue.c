@@ -1,0 +1,45 @@
+/* The table of all methods, in the order of the reference page. */
+#include "solvers/method.h"
+
+#include "core/base/text.h"
+
+#define METHODS(ROW)                                                                               \
+    ROW(cg_method)                                                                                 \
+    ROW(fcg_method)                                                                                \
+    ROW(steepest_descent_method)                                                                   \
+    ROW(minres_method)                                                                             \
+    ROW(gmres_method)                                                                              \
+    ROW(fgmres_method)                                                                             \
+    ROW(gcr_method)                                                                                \
+    ROW(bicgstab_method)                                                                           \
+    ROW(richardson_method)                                                                         \
+    ROW(jacobi_method)                                                                             \
+    ROW(gauss_seidel_method)                                                                       \
+    ROW(symmetric_gauss_seidel_method)                                                             \
+    ROW(multicolor_gauss_seidel_method)                                                            \
+    ROW(chebyshev_method)                                                                          \
+    ROW(line_method)                                                                               \
+    ROW(ilu_method)                                                                                \
+    ROW(multigrid_method)                                                                          \
+    ROW(hb_method)                                                                                 \
+    ROW(bpx_method)                                                                                \
+    ROW(schwarz_method)
+
+#define DECLARE(name) extern const method name;
+#define ADDRESS(name) &(name),
+
+METHODS(DECLARE)
+static const method *const methods[] = {METHODS(ADDRESS)};
+
+const solver_description *solver_describe(int index)
+{
+    return index >= 0 && index < LENGTH(methods) ? &methods[index]->about : NULL;
+}
+
+const method *method_find(const char *name)
+{
+    for (int i = 0; i < LENGTH(methods); i++)
+        if (text_is(name, methods[i]->about.name))
+            return methods[i];
+    return NULL;
+}

@@ -1,0 +1,108 @@
+#include "solvers/multilevel/hierarchy.h"
+
+#include <string.h>
+
+/* Factorizing takes n, n^1.5 and n^2 operations in one, two and three dimensions. */
+enum { DIRECT_LIMIT_1D = 100000000, DIRECT_LIMIT_2D = 100000, DIRECT_LIMIT_3D = 20000 };
+
+typedef struct product {
+    const sparse *left, *right;
+    const bool *is_fixed;
+} product;
+
+static void product_row(void *context, count_t i, sparse_row *row, int thread)
+{
+    (void)thread;
+    const product *job = context;
+    if (job->is_fixed && job->is_fixed[i])
+        sparse_row_add(row, i, 1);
+    for (count_t k = job->left->start[i]; k < job->left->start[i + 1]; k++)
+        sparse_row_add_row(row, job->left->value[k], job->right, job->left->column[k]);
+}
+
+strata_status stage_galerkin_matrix(pool *memory, const stage *fine, const bool *is_fixed,
+                                    sparse **coarse)
+{
+    SCRATCH_POOL(scratch);
+    const sparse *matrix, *prolongation;
+    sparse *restriction, *half;
+    TRY(level_matrix(fine->system, &matrix));
+    TRY(transfer_matrix(fine->link, &prolongation));
+    TRY(sparse_transpose(scratch, prolongation, &restriction));
+    TRY(sparse_multiply(scratch, restriction, matrix, &half));
+    return sparse_build(memory, half->rows, half->rows, product_row,
+                        &(product){half, prolongation, is_fixed}, coarse);
+}
+
+static strata_status multiply_down(pool *memory, const stage *fine, level *given, level **coarse)
+{
+    const bool *is_fixed;
+    sparse *matrix;
+    TRY(level_fixed(given, &is_fixed));
+    TRY(stage_galerkin_matrix(memory, fine, is_fixed, &matrix));
+    TRY(level_from_matrix(memory, matrix, is_fixed, fine->system->is_symmetric, coarse));
+    (*coarse)->is_saddle_point = given->is_saddle_point;
+    (*coarse)->constants = given->constants;
+    (*coarse)->field_count = given->field_count;
+    memcpy((*coarse)->fields, given->fields, sizeof given->fields);
+    return STRATA_OK;
+}
+
+strata_status hierarchy_gather(pool *memory, level *top, int most, bool galerkin, hierarchy *chain)
+{
+    chain->count = MIN(most, top->levels_below + 1);
+    ALLOCATE(memory, chain->stages, chain->count);
+    chain->stages[0] = (stage){.system = top, .given = top};
+    level *given = top;
+    for (int depth = 1; depth < chain->count; depth++) {
+        stage *fine = &chain->stages[depth - 1], *coarse = fine + 1;
+        TRY(level_coarser(given, &given, &fine->link));
+        coarse->given = coarse->system = given;
+        if (galerkin)
+            TRY(multiply_down(memory, fine, given, &coarse->system));
+        ALLOCATE(memory, coarse->rhs, given->size);
+        ALLOCATE(memory, coarse->x, given->size);
+    }
+    return STRATA_OK;
+}
+
+void stage_restrict(const stage *from, const double *residual)
+{
+    transfer_restrict(from->link, residual, from[1].rhs);
+    project_residual(from[1].system, from[1].rhs);
+}
+
+void hierarchy_restrict(const hierarchy *chain, const double *residual)
+{
+    for (int depth = 0; depth + 1 < chain->count; depth++)
+        stage_restrict(&chain->stages[depth], depth > 0 ? chain->stages[depth].rhs : residual);
+}
+
+double entries_per_free_row(const level *system, const sparse *matrix)
+{
+    const count_t fixed = system->size - system->free_size;
+    return (double)(matrix->start[matrix->rows] - fixed) / (double)MAX(system->free_size, 1);
+}
+
+/* The level's dimension shows in its rows: a vertex has about 2, 6 or 14 neighbors. */
+count_t direct_size_limit(const level *system, const sparse *matrix)
+{
+    const double nodes = entries_per_free_row(system, matrix) / system->fields[0].components;
+    if (nodes > 2.5 && nodes <= 3)
+        return DIRECT_LIMIT_1D;
+    return nodes < 7.5 ? DIRECT_LIMIT_2D : DIRECT_LIMIT_3D;
+}
+
+strata_status coarse_solver_nest(solver *self, level *coarsest, solver **coarse)
+{
+    nesting how = {.key = "coarse", .fallback = "direct", .system = coarsest};
+    if (!node_find(self->options, "coarse") && !coarsest->is_saddle_point) {
+        const sparse *matrix;
+        TRY(level_matrix(coarsest, &matrix));
+        if (coarsest->free_size > direct_size_limit(coarsest, matrix))
+            how.fallback = coarsest->is_symmetric
+                               ? "{method: cg, preconditioner: amg, tolerance: 1e-10}"
+                               : "{method: fgmres, preconditioner: amg, tolerance: 1e-10}";
+    }
+    return solver_nest(self, how, coarse);
+}

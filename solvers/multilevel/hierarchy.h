@@ -1,0 +1,44 @@
+/* The levels that a multilevel method works on, with a right-hand side and a solution for each. */
+#ifndef SOLVERS_MULTILEVEL_HIERARCHY_H
+#define SOLVERS_MULTILEVEL_HIERARCHY_H
+
+#include "solvers/method.h"
+
+typedef struct stage {
+    level *system;
+    const level *given; /* the discretization's own level, where `system` is a Galerkin product */
+    transfer *link;     /* to the next stage; NULL on the last */
+    double *rhs, *x;    /* NULL on the first stage, which works on the caller's */
+} stage;
+
+typedef struct hierarchy {
+    int count;
+    stage *stages; /* the finest first */
+} hierarchy;
+
+/* `top` and the levels below it, at most `most` in all. With `galerkin`, each coarser operator is
+ * P^T A P in place of the level's own. */
+strata_status hierarchy_gather(pool *memory, level *top, int most, bool galerkin, hierarchy *chain);
+
+/* P^T A P, with the rows of the identity for the coarse unknowns of `is_fixed`, which may be NULL.
+ */
+strata_status stage_galerkin_matrix(pool *memory, const stage *fine, const bool *is_fixed,
+                                    sparse **coarse);
+
+/* Makes the restriction of a residual on `from` the right-hand side of the next stage. */
+void stage_restrict(const stage *from, const double *residual);
+
+/* Restricts a residual on the first stage to the right-hand sides of all the others. */
+void hierarchy_restrict(const hierarchy *chain, const double *residual);
+
+/* Nests the option `coarse` on that level. By default it solves exactly: by `direct`, or by CG with
+ * AMG where a factorization would cost too much. */
+strata_status coarse_solver_nest(solver *self, level *coarsest, solver **coarse);
+
+/* The mean length of the free unknowns' rows in the level's matrix. */
+double entries_per_free_row(const level *system, const sparse *matrix);
+
+/* Up to how many unknowns a matrix with rows like these is cheap to factorize. */
+count_t direct_size_limit(const level *system, const sparse *matrix);
+
+#endif

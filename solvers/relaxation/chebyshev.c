@@ -1,0 +1,37 @@
+/* Chebyshev smoothing of the fourth kind. After k steps the error is W_k(1 - 2 t) / (2 k + 1) times
+ * the first, in t = S A / bound. Of all polynomials that are 1 at zero, this has the least maximum
+ * of sqrt(t) |p(t)| on [0, 1], which is what the V-cycle's theory asks of a smoother. So unlike the
+ * first kind, it needs no lower end of the spectrum. */
+#include "solvers/relaxation/polynomial.h"
+
+static const option options[] = {{"degree", OPTION_INTEGER, "4",
+                                  "The polynomial's degree: applications of A in one step.", NULL,
+                                  1, MOST_DEGREE},
+                                 {NULL}};
+
+static strata_status setup(solver *self)
+{
+    polynomial *terms;
+    double bound;
+    TRY(polynomial_create(self, &terms));
+    TRY(polynomial_bound(self, &bound));
+    for (int k = 0; k < terms->degree; k++) {
+        terms->momentum[k] = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
+        terms->weight[k] = (8.0 * k + 4) / (2 * k + 3) / bound;
+    }
+    return STRATA_OK;
+}
+
+const method chebyshev_method = {
+    .about = {"chebyshev", "Relaxation",
+              "Jacobi steps combined by Chebyshev polynomials of the fourth kind.",
+              "d = (2k - 1)/(2k + 3) d + (8k + 4)/(2k + 3) inv(D) r / lambda_max; x += d, for k "
+              "from 0 to degree - 1",
+              "The default smoother: matrix-free, threaded and independent of the numbering. It "
+              "needs eigenvalues near the real axis, so not for strong convection.",
+              OPTION_TABLES(options, polynomial_scaling_options)},
+    .needs_diagonal = true,
+    .vectors = 1,
+    .setup = setup,
+    .apply = polynomial_apply,
+};

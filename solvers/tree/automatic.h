@@ -1,0 +1,24 @@
+/* Strata's own choice of a solver: a ladder of trees, from the fastest to the sturdiest. */
+#ifndef SOLVERS_TREE_AUTOMATIC_H
+#define SOLVERS_TREE_AUTOMATIC_H
+
+#include "solvers/method.h"
+
+enum { MOST_RUNGS = 6, SHORT_RESTART = 8 };
+
+typedef struct rung {
+    const char *yaml;
+    const char *name; /* in words, for the notice */
+} rung;
+
+typedef struct ladder {
+    int count; /* at least 1 */
+    rung rungs[MOST_RUNGS];
+    double entries_per_row; /* about, of the assembled operator */
+    int patience;           /* the further iterations that a step up is worth */
+} ladder;
+
+/* With `is_full`, the first rung is full multigrid if the level has a hierarchy. */
+strata_status ladder_plan(pool *memory, level *system, bool is_full, ladder *plan);
+
+#endif

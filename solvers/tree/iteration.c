@@ -1,0 +1,277 @@
+#include "solvers/tree/iteration.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+#include "core/base/random.h"
+#include "core/base/text.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { MOST_LANCZOS_ROWS = 20000, MOST_STALLS = 3, RATE_WINDOW = 10, SETTLING = 5 };
+
+/* A recurrence that has fallen by this factor no longer follows the true residual. */
+static const double RECURRENCE_REACH = 1e-14;
+static const double DIVERGED = 1e30;
+
+/* The floor is this many times eps |A| |x|. It excuses no relative residual above HIGHEST_FLOOR,
+ * since the iterates of a singular system can grow until it would excuse any. */
+static const double FLOOR_MULTIPLE = 8, HIGHEST_FLOOR = 1e-3;
+
+strata_status iteration_create(solver *self)
+{
+    iteration *run;
+    ALLOCATE(self->memory, run, 1);
+    self->iteration = run;
+    const node *options = self->options;
+    const bool is_full = option_is(options, "tolerance", "discretization");
+    run->is_fixed = is_full || node_find(options, "iterations") || !node_find(options, "tolerance");
+    run->tolerance = run->is_fixed ? 0 : option_number(options, "tolerance");
+    run->limit = (int)option_integer(options, run->is_fixed ? "iterations" : "max_iterations");
+    run->limit = MAX(run->limit, 1);
+    if (!self->parent) {
+        ALLOCATE(self->memory, run->lanczos.diagonal, MIN(run->limit, MOST_LANCZOS_ROWS));
+        ALLOCATE(self->memory, run->lanczos.coupling, MIN(run->limit, MOST_LANCZOS_ROWS));
+    }
+    return STRATA_OK;
+}
+
+void iteration_note_lanczos(solver *self, int index, double diagonal, double coupling)
+{
+    iteration *run = self->iteration;
+    if (self->parent || index != run->count - run->first || index >= MOST_LANCZOS_ROWS)
+        return;
+    run->lanczos.diagonal[index] = diagonal;
+    run->lanczos.coupling[index] = coupling;
+    run->lanczos.size = index + 1;
+}
+
+strata_status solver_break_down(const solver *self, const char *format, ...)
+{
+    char cause[MESSAGE_CAPACITY];
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    if (self->parent)
+        return FAIL(STRATA_NOT_CONVERGED, "%s (\"%s\" of %s) did not converge: %s",
+                    self->method->about.name, self->options->key, self->parent->method->about.name,
+                    cause);
+    return FAIL(STRATA_NOT_CONVERGED, "%s did not converge: %s", self->method->about.name, cause);
+}
+
+/* The constants are left null vectors too, except in a scalar problem with convection. */
+void project_residual(const level *system, double *r)
+{
+    if (system->is_symmetric || system->is_saddle_point)
+        null_space_project(&system->constants, r);
+}
+
+/* The norm of the true residual at x, or with NULL at zero. A Krylov method gets the residual. */
+static strata_status measure(solver *self, const double *rhs, const double *x, double *norm)
+{
+    if (self->method->measure)
+        return self->method->measure(self, rhs, x, norm);
+    double *r = self->residual ? self->residual : self->work;
+    if (x)
+        level_residual(self->system, rhs, x, r);
+    else
+        vector_copy(self->system->size, rhs, r);
+    project_residual(self->system, r);
+    *norm = vector_norm(self->system->size, r);
+    return STRATA_OK;
+}
+
+static void flip_signs(void *context, count_t begin, count_t end)
+{
+    double *x = context;
+    for (count_t i = begin; i < end; i++)
+        x[i] = random_at((uint64_t)i) < 0.5 ? -x[i] : x[i];
+}
+
+/* With random signs on x nothing in A x cancels, so its norm is about that of |A| |x|. This needs
+ * neither entries nor memory, and flipping twice is exact. */
+static double round_off_floor(solver *self, double *x)
+{
+    const count_t size = self->system->size;
+    parallel_for(size, flip_signs, x);
+    level_apply(self->system, x, self->work);
+    parallel_for(size, flip_signs, x);
+    return FLOOR_MULTIPLE * DBL_EPSILON * vector_norm(size, self->work);
+}
+
+/* Asked only when progress has slowed. A slow stationary method asks at every step, so its estimate
+ * is renewed only as the count doubles. */
+static bool is_at_floor(solver *self, double *x, double norm)
+{
+    iteration *run = self->iteration;
+    if (norm > HIGHEST_FLOOR * run->reference)
+        return false;
+    if (self->method->iterate || run->count >= 2 * run->floor_count) {
+        run->floor = round_off_floor(self, x);
+        run->floor_count = run->count;
+    }
+    return norm <= run->floor;
+}
+
+/* Whether the rate of the last iterations would take too long to reach the tolerance. */
+static bool is_out_of_patience(const iteration *run)
+{
+    if (!run->patience || run->is_fixed || run->count - run->first < SETTLING + RATE_WINDOW)
+        return false;
+    const double *now = run->past->residuals + run->count;
+    const double gained = log(now[-RATE_WINDOW] / now[0]) / RATE_WINDOW;
+    const double needed = log(now[0] / fmax(run->tolerance, DBL_EPSILON));
+    return needed > gained * run->patience;
+}
+
+static void count_step(iteration *run, double norm)
+{
+    run->count++;
+    run->last = norm;
+    history *past = run->past;
+    if (!past)
+        return;
+    past->iterations = run->count;
+    past->residuals[run->count] = norm / run->reference;
+    if (past->monitor && past->monitor->iterated)
+        past->monitor->iterated(past->monitor->user, run->count, norm / run->reference);
+}
+
+bool iteration_proceeds(solver *self, double norm)
+{
+    iteration *run = self->iteration;
+    count_step(run, norm);
+    return run->count < run->limit && norm > run->tolerance * run->reference &&
+           norm > RECURRENCE_REACH * run->start && norm < DIVERGED * run->start &&
+           !is_out_of_patience(run);
+}
+
+static strata_status step(solver *self, const double *rhs, double *x, pass how)
+{
+    const method *kind = self->method;
+    if (kind->apply)
+        return kind->apply(self, rhs, x, how);
+    if (how.from_zero)
+        return kind->invert(self, rhs, x, how.adjoint);
+    level_residual(self->system, rhs, x, self->work);
+    TRY(kind->invert(self, self->work, self->correction, how.adjoint));
+    vector_update(self->system->size, 1, self->correction, 1, x);
+    return STRATA_OK;
+}
+
+/* One step of a stationary method, or a Krylov method up to its next restart. Gives the true norm,
+ * unless nothing will look at it. */
+static strata_status advance(solver *self, const double *rhs, double *x, pass how, double *norm)
+{
+    iteration *run = self->iteration;
+    run->start = *norm;
+    if (!self->method->iterate) {
+        TRY(step(self, rhs, x, how));
+        TRY(measure(self, rhs, x, norm));
+        count_step(run, *norm);
+        return STRATA_OK;
+    }
+    strata_status status = STRATA_OK;
+    if (*norm == 0)
+        count_step(run, 0);
+    else
+        status = self->method->iterate(self, x);
+    if (run->past || !run->is_fixed || run->count < run->limit)
+        TRY(measure(self, rhs, x, norm));
+    if (run->past)
+        run->past->residuals[run->count] = *norm / run->reference;
+    return status;
+}
+
+/* A nested solver that falls short has still done what it could. */
+static strata_status fall_short(const solver *self, const char *what, double norm)
+{
+    const iteration *run = self->iteration;
+    if (self->parent)
+        return STRATA_OK;
+    const strata_status status =
+        solver_break_down(self, "%s: the relative residual is %.3g after %d iterations, not %.3g",
+                          what, norm / run->reference, run->count, run->tolerance);
+    if (self->preconditioner && !self->preconditioner->is_linear && !self->method->is_flexible)
+        message_append("\n  its preconditioner varies from step to step: use fcg, fgmres or gcr");
+    return status;
+}
+
+/* Decides, on the true residual, whether the run is over, and with what status. */
+static strata_status judge(solver *self, double *x, double norm, bool *is_over)
+{
+    iteration *run = self->iteration;
+    *is_over = true;
+    if (!isfinite(norm))
+        return solver_break_down(self, "the residual is NaN or infinite after %d iterations",
+                                 run->count);
+    if (run->is_fixed || norm <= run->tolerance * run->reference) {
+        *is_over = !run->is_fixed || run->count >= run->limit;
+        return STRATA_OK;
+    }
+    const bool has_drifted = norm > 2 * run->last, has_run = run->count > run->first;
+    const bool is_last = run->count >= run->limit || is_out_of_patience(run);
+    if (has_run && (has_drifted || is_last || norm > 0.9 * run->start) &&
+        is_at_floor(self, x, norm)) {
+        if (run->past)
+            run->past->at_round_off = true;
+        return STRATA_OK;
+    }
+    if (norm > DIVERGED * run->reference)
+        return solver_break_down(self, "it diverges: the residual grew by %.3g in %d iterations",
+                                 norm / run->reference, run->count);
+    const bool has_stalled =
+        has_drifted ? norm > 0.9 * run->start : has_run && fabs(norm - run->start) < 1e-9 * norm;
+    run->stalls = has_stalled ? run->stalls + 1 : 0;
+    if (run->stalls >= MOST_STALLS)
+        return fall_short(self, "it stagnates", norm);
+    if (is_last)
+        return fall_short(self,
+                          norm > run->reference     ? "it makes no progress"
+                          : run->count < run->limit ? "it is slow"
+                                                    : "it reached max_iterations",
+                          norm);
+    *is_over = false;
+    return STRATA_OK;
+}
+
+strata_status iteration_run(solver *self, const double *rhs, double *x, pass how)
+{
+    iteration *run = self->iteration;
+    run->first = run->count = run->past ? run->past->iterations : 0;
+    run->stalls = run->floor_count = run->lanczos.size = 0;
+    TRY(measure(self, rhs, NULL, &run->reference));
+    double norm = run->reference;
+    if (run->reference == 0 && !self->method->measure && (run->past || !run->is_fixed))
+        how.from_zero = true;
+    if (how.from_zero)
+        vector_fill(self->system->size, 0, x);
+    if (!how.from_zero)
+        TRY(measure(self, rhs, x, &norm));
+    if (run->reference == 0)
+        run->reference = 1;
+    run->start = run->last = norm;
+    if (run->past)
+        run->past->residuals[run->count] = norm / run->reference;
+
+    for (;;) {
+        bool is_over;
+        TRY(judge(self, x, norm, &is_over));
+        if (is_over)
+            return STRATA_OK;
+        TRY(advance(self, rhs, x, how, &norm));
+        how.from_zero = false;
+    }
+}
+
+strata_status solver_apply(solver *self, const double *rhs, double *x, pass how)
+{
+    if (self->method->iterate || !self->iteration->is_fixed)
+        return iteration_run(self, rhs, x, how);
+    for (int i = 0; i < self->iteration->limit; i++) {
+        TRY(step(self, rhs, x, how));
+        how.from_zero = false;
+    }
+    return STRATA_OK;
+}

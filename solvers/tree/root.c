@@ -1,0 +1,173 @@
+/* The root of a tree: the report, and the climb up the ladder when the choice is Strata's. */
+#include "core/algebra/vector.h"
+#include "core/base/system.h"
+#include "core/base/text.h"
+#include "solvers/tree/automatic.h"
+#include "solvers/tree/iteration.h"
+#include "solvers/tree/resolve.h"
+#include "solvers/tree/setup.h"
+
+#include <string.h>
+
+typedef struct tree_state {
+    const node *given;
+    level *system;
+    pool *tree_memory; /* released when a tree is given up */
+    bool is_set_up;
+    ladder plan;         /* empty if the user named a method */
+    int rung, next_rung; /* the next is 0 if there is none */
+    history past;
+    double operator_complexity;
+} tree_state;
+
+void solver_note_complexity(solver *self, double operator_complexity)
+{
+    if (self->tree->operator_complexity == 0)
+        self->tree->operator_complexity = operator_complexity;
+}
+
+/* The tree of a rung, with the user's stopping rule. */
+static strata_status read_rung(pool *memory, const tree_state *top, int index, node **tree)
+{
+    TRY(node_parse(memory, NULL, top->plan.rungs[index].yaml, tree));
+    (*tree)->where = top->given->where;
+    for (int i = 0; i < top->given->count; i++) {
+        node *item;
+        TRY(node_copy(memory, top->given->items[i], &item));
+        TRY(node_put(memory, *tree, top->given->items[i]->key, item));
+    }
+    if (option_is(*tree, "tolerance", "discretization") && !node_find(*tree, "full"))
+        TRY(node_put_yaml(memory, *tree, "tolerance", "1e-8"));
+    return solver_resolve(memory, *tree);
+}
+
+/* Finds the next rung that fits in memory. */
+static strata_status look_ahead(tree_state *top)
+{
+    SCRATCH_POOL(scratch);
+    const level *system = top->system;
+    top->next_rung = 0;
+    for (int next = top->rung + 1; next < top->plan.count && !top->next_rung; next++) {
+        node *tree;
+        TRY(read_rung(scratch, top, next, &tree));
+        const double each = solver_bytes_per_unknown(tree, top->plan.entries_per_row,
+                                                     system->is_symmetric, system->levels_below);
+        if (each * (double)system->size < (double)system_available_bytes())
+            top->next_rung = next;
+    }
+    return STRATA_OK;
+}
+
+/* The tree is a copy, since methods add their own choices to it. */
+static strata_status set_up_tree(solver *self)
+{
+    tree_state *top = self->tree;
+    top->is_set_up = false;
+    top->operator_complexity = 0;
+    pool_release(top->tree_memory);
+    *self = (solver){.system = top->system, .memory = top->tree_memory, .tree = top};
+    TRY(look_ahead(top));
+    if (top->plan.count > 0)
+        TRY(read_rung(self->memory, top, top->rung, &self->options));
+    else
+        TRY(node_copy(self->memory, top->given, &self->options));
+    TRY(solver_setup(self));
+    self->iteration->past = &top->past;
+    self->iteration->patience = top->next_rung ? top->plan.patience : 0;
+    top->is_set_up = true;
+    return STRATA_OK;
+}
+
+static void announce(const tree_state *top)
+{
+    static const char label[] = "error: ";
+    const char *message = strata_error_message(), *after = strstr(message, label);
+    const char *cause = after ? after + strlen(label) : message;
+    notice("giving up %s for %s, since %.*s", top->plan.rungs[top->rung].name,
+           top->plan.rungs[top->next_rung].name, (int)strcspn(cause, "\n"), cause);
+}
+
+/* After a tree has failed with that status, sets up the next that can be. If there is none, the
+ * status and the message are those of the last failure. */
+static strata_status climb(solver *self, strata_status failure)
+{
+    tree_state *top = self->tree;
+    while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung) {
+        announce(top);
+        top->rung = top->next_rung;
+        failure = set_up_tree(self);
+    }
+    return failure;
+}
+
+strata_status solver_create(pool *memory, const node *tree, level *system, solver **created)
+{
+    solver *self;
+    tree_state *top;
+    ALLOCATE(memory, self, 1);
+    ALLOCATE(memory, top, 1);
+    *top = (tree_state){.given = tree, .system = system};
+    self->tree = top;
+    const count_t most =
+        MAX(option_integer(tree, "iterations"), option_integer(tree, "max_iterations"));
+    ALLOCATE(memory, top->past.residuals, most + 1);
+    if (!method_of(tree))
+        TRY(ladder_plan(memory, system, option_is(tree, "tolerance", "discretization"),
+                        &top->plan));
+    TRY(pool_create(memory, &top->tree_memory));
+    TRY(climb(self, set_up_tree(self)));
+    *created = self;
+    return STRATA_OK;
+}
+
+static strata_status run_tree(solver *self, const double *rhs, double *x)
+{
+    tree_state *top = self->tree;
+    const count_t size = self->system->size;
+
+    /* Full multigrid makes its own start. One that a failed tree has spoilt is dropped. */
+    const bool is_spoilt =
+        top->past.iterations > 0 && !(top->past.residuals[top->past.iterations] < 1);
+    if (is_spoilt || option_is(self->options, "tolerance", "discretization"))
+        vector_fill(size, 0, x);
+    const bool is_zero = !self->method->measure && vector_dot(size, x, x) == 0;
+    const strata_status status = iteration_run(self, rhs, x, (pass){.from_zero = is_zero});
+    null_space_project(&self->system->constants, x);
+    return status;
+}
+
+static strata_status run_ladder(solver *self, const double *rhs, double *x)
+{
+    const tree_state *top = self->tree;
+    if (!top->is_set_up)
+        return FAIL(STRATA_BAD_INPUT, "the solver cannot run again after its set-up has failed");
+    const count_t most =
+        MAX(option_integer(top->given, "iterations"), option_integer(top->given, "max_iterations"));
+    for (;;) {
+        const strata_status status = run_tree(self, rhs, x);
+        if (status != STRATA_NOT_CONVERGED || top->past.iterations >= most)
+            return status;
+        TRY(climb(self, status));
+    }
+}
+
+strata_status solver_solve(solver *root, const double *rhs, double *x,
+                           const solver_monitor *monitor, solver_report *report)
+{
+    tree_state *top = root->tree;
+    top->past = (history){.residuals = top->past.residuals, .monitor = monitor};
+    const strata_status status = run_ladder(root, rhs, x);
+    *report = (solver_report){
+        .converged = status == STRATA_OK,
+        .at_round_off = top->past.at_round_off,
+        .iterations = top->past.iterations,
+        .residuals = top->past.residuals,
+        .condition = top->is_set_up ? tridiagonal_condition(&root->iteration->lanczos) : 0,
+        .operator_complexity = top->operator_complexity};
+    return status;
+}
+
+const node *solver_tree(const solver *root)
+{
+    return root->options ? root->options : root->tree->given;
+}

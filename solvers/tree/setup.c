@@ -1,0 +1,82 @@
+#include "solvers/tree/setup.h"
+
+#include "core/base/text.h"
+#include "solvers/tree/iteration.h"
+#include "solvers/tree/resolve.h"
+
+strata_status solver_refuse(const solver *self, const char *format, ...)
+{
+    char reason[MESSAGE_CAPACITY];
+    va_list arguments;
+    va_start(arguments, format);
+    text_vformat(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    return REFUSE(self->options->where, "%s %s", self->method->about.name, reason);
+}
+
+static strata_status check_operator(const solver *self)
+{
+    const method *kind = self->method;
+    const level *system = self->system;
+    if (kind->needs_symmetry && !system->is_symmetric)
+        return solver_refuse(self, "needs a symmetric operator, and this one is nonsymmetric\n"
+                                   "  use fgmres, gmres, gcr or bicgstab");
+    if (kind->needs_saddle_point && !system->is_saddle_point)
+        return solver_refuse(self, "is for saddle point problems such as Stokes flow, and this "
+                                   "operator has no constraint");
+    if (kind->needs_diagonal && system->is_saddle_point)
+        return solver_refuse(self, "divides by the diagonal, which is zero in the constraint of a "
+                                   "saddle point problem");
+    return STRATA_OK;
+}
+
+strata_status solver_setup(solver *self)
+{
+    self->method = method_of(self->options);
+    TRY(check_operator(self));
+    TRY(iteration_create(self));
+
+    /* A large vector takes no memory until it is written, so one that goes unused is free. */
+    const count_t size = self->system->size;
+    if (!self->work)
+        ALLOCATE(self->memory, self->work, size);
+    if (self->method->iterate)
+        ALLOCATE(self->memory, self->residual, size);
+    if (self->method->invert)
+        ALLOCATE(self->memory, self->correction, size);
+
+    self->is_linear = self->is_symmetric = true;
+    const strata_status status = self->method->setup ? self->method->setup(self) : STRATA_OK;
+    if (status == STRATA_BAD_INPUT)
+        message_locate(self->options->where);
+    if (self->method->iterate || (self->parent && !self->iteration->is_fixed))
+        self->is_linear = false;
+    return status;
+}
+
+strata_status solver_nest(solver *parent, nesting how, solver **child)
+{
+    *child = NULL;
+    node *options = node_find(parent->options, how.key);
+    if (!options && how.fallback) {
+        TRY(node_put_yaml(parent->memory, parent->options, how.key, how.fallback));
+        options = node_find(parent->options, how.key);
+        TRY(resolve_nested(parent->memory, options));
+    }
+    if (!options || options->kind == NODE_TEXT)
+        return STRATA_OK;
+
+    pool *memory = how.memory ? how.memory : parent->memory;
+    solver *created;
+    ALLOCATE(memory, created, 1);
+    *created = (solver){.options = options,
+                        .system = how.system,
+                        .memory = memory,
+                        .parent = parent,
+                        .work = how.work,
+                        .tree = parent->tree};
+    TRY(solver_setup(created));
+    parent->is_linear = parent->is_linear && created->is_linear;
+    *child = created;
+    return STRATA_OK;
+}
