@@ -3,7 +3,7 @@
 #ifndef SOLVERS_MULTILEVEL_CYCLE_H
 #define SOLVERS_MULTILEVEL_CYCLE_H
 
-#include "solvers/multilevel/hierarchy.h"
+#include "solvers/method.h"
 
 /* cycle, pre, post, smoother, coarse, levels and full. */
 extern const option cycle_options[];
