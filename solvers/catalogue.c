@@ -23,7 +23,9 @@
     ROW(multigrid_method)                                                                          \
     ROW(hb_method)                                                                                 \
     ROW(bpx_method)                                                                                \
-    ROW(schwarz_method)
+    ROW(schwarz_method)                                                                            \
+    ROW(amg_method)                                                                                \
+    ROW(direct_method)
 
 #define DECLARE(name) extern const method name;
 #define ADDRESS(name) &(name),

@@ -35,13 +35,9 @@ static coarsening_rule read_rule(const node *options)
 static strata_status setup(solver *self)
 {
     const count_t levels = option_integer(self->options, "levels");
-    hierarchy built;
-    const strata_status status =
-        hierarchy_create(self->memory, self->system, read_rule(self->options),
-                         levels > 0 ? (int)MIN(levels, INT_MAX) : INT_MAX, &built);
-    if (status == STRATA_BAD_INPUT)
-        message_locate(self->options->where);
-    TRY(status);
+    amg_hierarchy built;
+    TRY(amg_hierarchy_create(self->memory, self->system, read_rule(self->options),
+                             levels > 0 ? (int)MIN(levels, INT_MAX) : INT_MAX, &built));
     solver_note_complexity(self, built.operator_complexity);
     return cycle_setup(self, built.top, "symmetric-gauss-seidel");
 }

@@ -162,8 +162,8 @@ static strata_status add_level(pool *memory, pool *scratch, const level *above, 
     return transfer_from_matrices(memory, prolongation, restriction, link);
 }
 
-strata_status hierarchy_create(pool *memory, level *system, coarsening_rule rule, int most_levels,
-                               hierarchy *created)
+strata_status amg_hierarchy_create(pool *memory, level *system, coarsening_rule rule,
+                                   int most_levels, amg_hierarchy *created)
 {
     SCRATCH_POOL(scratch);
     level *levels[MOST_LEVELS];
@@ -172,7 +172,7 @@ strata_status hierarchy_create(pool *memory, level *system, coarsening_rule rule
     TRY(describe_top(scratch, system, rule.by_aggregation, &fine));
     TRY(level_view(memory, system, &levels[0]));
     const count_t top_entries = MAX(1, fine.matrix->start[system->size]);
-    *created = (hierarchy){levels[0], 1};
+    *created = (amg_hierarchy){levels[0], 1};
 
     int last = 0;
     for (; last + 1 < MIN(most_levels, MOST_LEVELS); last++, fine = coarse) {

@@ -5,15 +5,15 @@
 #include "core/algebra/level.h"
 #include "solvers/algebraic/amg/coarsening.h"
 
-typedef struct hierarchy {
+typedef struct amg_hierarchy {
     level *top;                 /* the system's operator, with the algebraic levels below it */
     double operator_complexity; /* the entries of all levels over those of the first */
-} hierarchy;
+} amg_hierarchy;
 
 /* Coarsens until a level is small, or there are `most_levels`. Aggressive coarsening is for the
  * first step alone. The system is borrowed, and keeps its own coarser levels. An equation with a
  * zero on the diagonal, or an entry that is not finite, is bad input. */
-strata_status hierarchy_create(pool *memory, level *system, coarsening_rule rule, int most_levels,
-                               hierarchy *created);
+strata_status amg_hierarchy_create(pool *memory, level *system, coarsening_rule rule,
+                                   int most_levels, amg_hierarchy *created);
 
 #endif

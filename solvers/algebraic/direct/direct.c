@@ -104,10 +104,7 @@ static strata_status setup(solver *base)
     ALLOCATE(base->memory, self->b, size);
     ALLOCATE(base->memory, self->x, size);
     TRY(sparse_build(base->memory, size, size, reduced_row, self, &reduced));
-    const strata_status status = factor_create(base->memory, reduced, kind, &self->inverse);
-    if (status == STRATA_BAD_INPUT)
-        message_locate(base->options->where);
-    return status;
+    return factor_create(base->memory, reduced, kind, &self->inverse);
 }
 
 static strata_status invert(solver *base, const double *r, double *z, bool adjoint)
