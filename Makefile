@@ -1,0 +1,44 @@
+# Short commands for the CMake build. Each first installs the packages that it lacks.
+#
+#   make         build/bin/strata
+#   make demo    solve heat flow in a bracket, and write the result for ParaView
+#   make test    the tests
+#   make bench   the benchmarks, against hypre
+#   make clean   remove what these built
+#
+# CMAKE_FLAGS goes to CMake, as in: make test CMAKE_FLAGS=-DSTRATA_WERROR=ON
+
+BUILD ?= build
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+DEMO_RESULT = $(BUILD)/demo/bracket.vtu
+
+# $(call compile,FOLDER,OPTIONS)
+define compile
+cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS)
+MAKEFLAGS=--no-print-directory cmake --build $(1) --parallel $(JOBS)
+endef
+
+.PHONY: all demo test bench clean
+.NOTPARALLEL:
+
+all:
+	@.ci/packages build
+	$(call compile,$(BUILD),-DSTRATA_TESTS=OFF)
+
+demo: all
+	$(BUILD)/bin/strata run apps/poisson/cases/bracket.yaml --set output.file=$(DEMO_RESULT)
+	@echo "Open this file in ParaView:"
+	@echo "$(abspath $(DEMO_RESULT))"
+
+test:
+	@.ci/packages build test
+	$(call compile,$(BUILD),-DSTRATA_TESTS=ON)
+	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --parallel $(JOBS)
+
+bench:
+	@.ci/packages build bench
+	$(call compile,build-bench,-DSTRATA_BENCHMARKS=ON)
+	/usr/bin/python3 tests/bench/run.py build-bench
+
+clean:
+	rm -rf build build-bench build-lint build-sanitize
