@@ -1,6 +1,8 @@
 /* The additive multilevel preconditioners. BPX scales the residual on every node of every level;
  * the hierarchical basis does so only on the nodes that a level adds. */
 #include "core/algebra/vector.h"
+#include "solvers/multilevel/coarse.h"
+#include "solvers/multilevel/damping.h"
 #include "solvers/multilevel/hierarchy.h"
 
 #include <limits.h>
@@ -14,6 +16,7 @@ typedef struct additive {
     hierarchy chain;
     scaling *scalings;
     solver *coarse;
+    double damping;
 } additive;
 
 static const option options[] = {
@@ -31,9 +34,10 @@ static strata_status invert(solver *self, const double *r, double *z, bool adjoi
         double *x = depth > 0 ? here->x : z;
         if (!here->link) {
             TRY(solver_apply(data->coarse, rhs, x, (pass){true, adjoint}));
+            vector_scale(here->system->size, data->damping, x);
             continue;
         }
-        vector_multiply(here->system->size, 1, scale->inverse_diagonal, rhs, x);
+        vector_multiply(here->system->size, data->damping, scale->inverse_diagonal, rhs, x);
         for (count_t i = 0; scale->twins && i < here[1].system->size; i++)
             x[scale->twins[i]] = 0;
         transfer_prolong(here->link, here[1].x, x);
@@ -56,7 +60,7 @@ static strata_status setup(solver *self, bool only_new_nodes)
     }
     TRY(coarse_solver_nest(self, here->system, &data->coarse));
     self->is_symmetric = data->coarse->is_symmetric;
-    return STRATA_OK;
+    return additive_damping_choose(self, &data->damping);
 }
 
 static strata_status setup_hb(solver *self)
@@ -75,7 +79,7 @@ const method hb_method = {
               "P_l prolongs to the finest level and N_l keeps the new nodes",
               "A preconditioner for cg. The condition number grows as the square of the number of "
               "levels in 2D, and doubles with each level in 3D.",
-              OPTION_TABLES(options)},
+              OPTION_TABLES(options, additive_damping_options)},
     .needs_diagonal = true,
     .vectors = 2.5,
     .setup = setup_hb,
@@ -88,7 +92,7 @@ const method bpx_method = {
               "prolongs to the finest level",
               "A preconditioner for cg whose condition number stays bounded in any dimension. It "
               "never applies A, and takes more iterations than a V-cycle.",
-              OPTION_TABLES(options)},
+              OPTION_TABLES(options, additive_damping_options)},
     .needs_diagonal = true,
     .vectors = 2,
     .setup = setup_bpx,

@@ -1,6 +1,7 @@
 #include "solvers/multilevel/cycle.h"
 
 #include "core/algebra/vector.h"
+#include "solvers/multilevel/coarse.h"
 #include "solvers/multilevel/full.h"
 #include "solvers/relaxation/spectrum.h"
 

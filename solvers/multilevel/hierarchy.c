@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* Factorizing takes n, n^1.5 and n^2 operations in one, two and three dimensions. */
-enum { DIRECT_LIMIT_1D = 100000000, DIRECT_LIMIT_2D = 100000, DIRECT_LIMIT_3D = 20000 };
-
 typedef struct product {
     const sparse *left, *right;
     const bool *is_fixed;
@@ -76,33 +73,4 @@ void hierarchy_restrict(const hierarchy *chain, const double *residual)
 {
     for (int depth = 0; depth + 1 < chain->count; depth++)
         stage_restrict(&chain->stages[depth], depth > 0 ? chain->stages[depth].rhs : residual);
-}
-
-double entries_per_free_row(const level *system, const sparse *matrix)
-{
-    const count_t fixed = system->size - system->free_size;
-    return (double)(matrix->start[matrix->rows] - fixed) / (double)MAX(system->free_size, 1);
-}
-
-/* The level's dimension shows in its rows: a vertex has about 2, 6 or 14 neighbors. */
-count_t direct_size_limit(const level *system, const sparse *matrix)
-{
-    const double nodes = entries_per_free_row(system, matrix) / system->fields[0].components;
-    if (nodes > 2.5 && nodes <= 3)
-        return DIRECT_LIMIT_1D;
-    return nodes < 7.5 ? DIRECT_LIMIT_2D : DIRECT_LIMIT_3D;
-}
-
-strata_status coarse_solver_nest(solver *self, level *coarsest, solver **coarse)
-{
-    nesting how = {.key = "coarse", .fallback = "direct", .system = coarsest};
-    if (!node_find(self->options, "coarse") && !coarsest->is_saddle_point) {
-        const sparse *matrix;
-        TRY(level_matrix(coarsest, &matrix));
-        if (coarsest->free_size > direct_size_limit(coarsest, matrix))
-            how.fallback = coarsest->is_symmetric
-                               ? "{method: cg, preconditioner: amg, tolerance: 1e-10}"
-                               : "{method: fgmres, preconditioner: amg, tolerance: 1e-10}";
-    }
-    return solver_nest(self, how, coarse);
 }

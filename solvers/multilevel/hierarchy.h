@@ -31,14 +31,4 @@ void stage_restrict(const stage *from, const double *residual);
 /* Restricts a residual on the first stage to the right-hand sides of all the others. */
 void hierarchy_restrict(const hierarchy *chain, const double *residual);
 
-/* Nests the option `coarse` on that level. By default it solves exactly: by `direct`, or by CG with
- * AMG where a factorization would cost too much. */
-strata_status coarse_solver_nest(solver *self, level *coarsest, solver **coarse);
-
-/* The mean length of the free unknowns' rows in the level's matrix. */
-double entries_per_free_row(const level *system, const sparse *matrix);
-
-/* Up to how many unknowns a matrix with rows like these is cheap to factorize. */
-count_t direct_size_limit(const level *system, const sparse *matrix);
-
 #endif

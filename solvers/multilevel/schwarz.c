@@ -2,9 +2,10 @@
  * information across them. */
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
+#include "solvers/multilevel/coarse.h"
+#include "solvers/multilevel/damping.h"
 #include "solvers/multilevel/hierarchy.h"
 #include "solvers/multilevel/subdomains.h"
-#include "solvers/relaxation/relaxation.h"
 
 enum { USUAL_SUBDOMAIN = 500, FEWEST_SUBDOMAINS = 4 };
 
@@ -124,7 +125,6 @@ static strata_status setup(solver *self)
     ALLOCATE(self->memory, data, 1);
     self->data = data;
     self->is_symmetric = data->is_additive = option_is(self->options, "kind", "additive");
-    data->damping = option_number(self->options, "damping");
     TRY(level_matrix(self->system, &data->matrix));
     TRY(level_fixed(self->system, &is_fixed));
 
@@ -136,8 +136,12 @@ static strata_status setup(solver *self)
     ALLOCATE(self->memory, data->locals, data->split.count);
     for (int p = 0; p < data->split.count; p++)
         TRY(set_up_local(self, &data->split.parts[p], &data->locals[p]));
-    const bool has_coarse = data->split.count > 1 && !option_is(self->options, "coarse", "none");
-    return has_coarse ? set_up_coarse(self) : STRATA_OK;
+    if (data->split.count > 1 && !option_is(self->options, "coarse", "none"))
+        TRY(set_up_coarse(self));
+    data->damping = 1;
+    if (!data->is_additive && !node_find(self->options, "damping"))
+        return STRATA_OK;
+    return additive_damping_choose(self, &data->damping);
 }
 
 /* One application. The residual is rhs - A x, or rhs alone if x is NULL. */
@@ -217,10 +221,10 @@ const method schwarz_method = {
               "Overlapping Schwarz on METIS subdomains, with or without a coarse space.",
               "additive: B = sum over the subdomains and the coarse space of R_i^T inv(A_i) R_i; "
               "multiplicative: x += R_i^T inv(A_i) R_i r for each in turn",
-              "The additive kind is a preconditioner for cg, and needs a damping to converge "
-              "alone. The multiplicative kind goes inside gmres. Without the coarse space the "
-              "iterations grow with the number of subdomains.",
-              OPTION_TABLES(options, relaxation_options)},
+              "The additive kind is a preconditioner for cg, and its subdomains share the threads. "
+              "The multiplicative kind takes fewer iterations, inside gmres. Without the coarse "
+              "space the iterations grow with the number of subdomains.",
+              OPTION_TABLES(options, additive_damping_options)},
     .needs_entries = true,
     .vectors = 6,
     .matrices = 1.5,

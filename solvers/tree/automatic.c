@@ -1,84 +1,119 @@
 #include "solvers/tree/automatic.h"
 
 #include "core/base/text.h"
-#include "solvers/multilevel/hierarchy.h"
+#include "solvers/multilevel/coarse.h"
+
+#include <math.h>
 
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
     LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
-    LAST_RESORT = 5 /* times the size at which a factorization stops being cheap */
+    PATIENCE = 35,
+    LARGE_PATIENCE = 100,
+    LAST_RESORT = 10 /* times the work of a cheap factorization */
 };
 
 typedef struct planner {
     pool *memory;
     level *system;
     ladder *plan;
-    count_t direct_limit; /* the most unknowns that are cheap to factorize */
+    int patience;
+
+    /* The first tiny level, or else the coarsest: the only one that planning assembles. */
+    level *bottom;
+    int levels;
+    double front;
 } planner;
 
 static void add(planner *self, const char *name, const char *yaml)
 {
-    self->plan->rungs[self->plan->count++] = (rung){yaml, name};
+    self->plan->rungs[self->plan->count++] = (rung){yaml, name, self->patience};
 }
 
-/* The first level with at most that many free unknowns, or else the coarsest. */
-static strata_status descend(level *top, count_t most, level **found, int *levels)
+/* How many levels it takes to reach one that can be factorized with that effort; 0 if none can.
+ * Each refinement doubles the number of fronts, so the bottom's front tells those of the others. */
+static strata_status count_levels_to_factorize(const planner *self, double effort, int *levels)
 {
-    *found = top;
-    for (*levels = 1; (*found)->levels_below > 0 && (*found)->free_size > most; ++*levels) {
+    level *here = self->system;
+    for (*levels = 1;; ++*levels) {
+        const double growth = (double)here->size / (double)self->bottom->size;
+        const double front = ldexp(self->front * growth, *levels - self->levels);
+        if (factorization_is_within(effort, here->free_size, front))
+            return STRATA_OK;
+        if (here == self->bottom)
+            break;
         transfer *link;
-        TRY(level_coarser(*found, found, &link));
+        TRY(level_coarser(here, &here, &link));
     }
+    *levels = 0;
     return STRATA_OK;
 }
 
-/* Adds `outer` around a cycle with those further options, which ends at a level of that size. */
-static strata_status add_multigrid(planner *self, const char *name, const char *outer,
-                                   const char *options, count_t coarse_size)
+static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
 {
-    level *coarsest;
-    int levels;
-    TRY(descend(self->system, coarse_size, &coarsest, &levels));
-    const bool is_cheap = coarsest->free_size <= MAX(coarse_size, self->direct_limit);
+    const bool is_definite = self->system->is_symmetric && !self->system->is_saddle_point;
+    const bool is_direct = has_cheap_bottom || self->system->is_saddle_point;
+    char outer[64] = "cg";
+    if (!is_definite)
+        text_format(outer, sizeof outer, "fgmres, restart: %d", SHORT_RESTART);
     const char *yaml;
-    TRY(text_create(
-        self->memory, &yaml, "{%s, preconditioner: {method: multigrid, levels: %d, coarse: %s%s}}",
-        outer, levels,
-        is_cheap || coarsest->is_saddle_point ? "direct" : "{method: amg, iterations: 2}",
-        options));
+    TRY(text_create(self->memory, &yaml,
+                    "{method: %s, preconditioner: {method: multigrid, levels: %d, coarse: %s}}",
+                    outer, self->levels, is_direct ? "direct" : "{method: amg, iterations: 2}"));
+    add(self, is_definite ? "CG with multigrid" : "FGMRES with multigrid", yaml);
+    return STRATA_OK;
+}
+
+/* Waves and unresolved convection defeat the coarse levels first, so this stops above them. */
+static strata_status add_shallow_multigrid(planner *self, const char *name, int levels)
+{
+    const char *yaml;
+    TRY(text_create(self->memory, &yaml,
+                    "{method: fgmres, preconditioner: {method: multigrid, levels: %d, coarse: "
+                    "direct, smoother: {method: gmres, iterations: 4, preconditioner: %s}}}",
+                    levels, self->system->is_symmetric ? "jacobi" : "ilu"));
     add(self, name, yaml);
     return STRATA_OK;
 }
 
-static strata_status add_fast_multigrid(planner *self)
+static strata_status plan_with_entries(planner *self)
 {
-    if (self->system->is_symmetric && !self->system->is_saddle_point)
-        return add_multigrid(self, "CG with multigrid", "method: cg", "", TINY);
-    char outer[64];
-    text_format(outer, sizeof outer, "method: fgmres, restart: %d", SHORT_RESTART);
-    return add_multigrid(self, "FGMRES with multigrid", outer, "", TINY);
-}
-
-/* What is left when smoothing fails: for indefinite operators and unresolved convection. */
-static strata_status add_last_resorts(planner *self)
-{
-    const level *system = self->system;
-    const count_t most = LAST_RESORT * self->direct_limit;
-    if (system->free_size <= most || system->is_saddle_point)
+    int cheap, affordable;
+    TRY(level_front(self->bottom, &self->front));
+    TRY(count_levels_to_factorize(self, 1, &cheap));
+    TRY(count_levels_to_factorize(self, LAST_RESORT, &affordable));
+    if (self->levels > 1)
+        TRY(add_fast_multigrid(self, cheap > 0));
+    if (self->system->is_saddle_point || (self->levels == 1 && cheap == 1)) {
         add(self, "a direct solver", "{method: direct}");
-    else if (system->levels_below > 0)
-        TRY(add_multigrid(self, "FGMRES with multigrid on a fine coarsest level", "method: fgmres",
-                          system->is_symmetric ? ""
-                                               : ", smoother: {method: gmres, iterations: 4, "
-                                                 "preconditioner: ilu}",
-                          most));
-    if (system->free_size > most && !system->is_saddle_point)
+        return STRATA_OK;
+    }
+    if (self->system->is_symmetric)
+        add(self, "CG with algebraic multigrid", "{method: cg, preconditioner: amg}");
+    else
+        add(self, "FGMRES with algebraic multigrid", "{method: fgmres, preconditioner: amg}");
+    if (cheap > 1)
+        TRY(add_shallow_multigrid(self, "FGMRES with multigrid on few levels", cheap));
+    if (affordable > 1 && affordable != cheap)
+        TRY(add_shallow_multigrid(self, "FGMRES with multigrid on the fewest levels", affordable));
+    if (affordable == 1) {
+        add(self, "a direct solver", "{method: direct}");
+        return STRATA_OK;
+    }
+
+    /* What remains is slower than any multilevel method that converges at all. */
+    self->plan->rungs[self->plan->count - 1].patience = 0;
+    if (self->system->is_symmetric)
+        add(self, "MINRES with Jacobi",
+            "{method: minres, preconditioner: {method: jacobi, scaling: l1}}");
+    else
         add(self, "GMRES with ILU", "{method: gmres, restart: 100, preconditioner: ilu}");
     return STRATA_OK;
 }
 
 static void plan_without_entries(planner *self)
 {
+    self->patience = 0;
     if (self->system->is_symmetric) {
         add(self, "CG", "{method: cg}");
         add(self, "MINRES", "{method: minres}");
@@ -90,31 +125,27 @@ static void plan_without_entries(planner *self)
 
 strata_status ladder_plan(pool *memory, level *system, bool is_full, ladder *plan)
 {
-    *plan = (ladder){.patience = system->free_size < LARGE ? 35 : 100};
-    planner self = {memory, system, plan};
-
-    level *coarsest;
-    int levels;
-    const sparse *matrix;
-    TRY(descend(system, TINY, &coarsest, &levels));
-    const strata_status status = level_matrix(coarsest, &matrix);
-    if (status == STRATA_BAD_INPUT) {
+    *plan = (ladder){0};
+    planner self = {memory, system, plan, system->free_size < LARGE ? PATIENCE : LARGE_PATIENCE,
+                    system, 1};
+    for (; self.bottom->levels_below > 0 && self.bottom->free_size > TINY; self.levels++) {
+        transfer *link;
+        TRY(level_coarser(self.bottom, &self.bottom, &link));
+    }
+    if (!self.bottom->methods->matrix) {
         plan_without_entries(&self);
         return STRATA_OK;
     }
-    TRY(status);
-    plan->entries_per_row = entries_per_free_row(coarsest, matrix);
-    self.direct_limit = direct_size_limit(coarsest, matrix);
+    const sparse *matrix;
+    TRY(level_matrix(self.bottom, &matrix));
+    const count_t fixed = self.bottom->size - self.bottom->free_size;
+    plan->entries_per_row =
+        (double)(matrix->start[matrix->rows] - fixed) / (double)MAX(self.bottom->free_size, 1);
+    /* The bottom may be P1 under P2, whose rows are twice as long. */
+    if (system->meshes <= system->levels_below)
+        plan->entries_per_row *= 2;
 
     if (is_full && system->levels_below > 0)
         add(&self, "full multigrid", "{method: multigrid, full: true}");
-    if (levels > 1)
-        TRY(add_fast_multigrid(&self));
-    if (!system->is_saddle_point && (levels > 1 || system->free_size > self.direct_limit)) {
-        if (system->is_symmetric)
-            add(&self, "CG with algebraic multigrid", "{method: cg, preconditioner: amg}");
-        else
-            add(&self, "FGMRES with algebraic multigrid", "{method: fgmres, preconditioner: amg}");
-    }
-    return add_last_resorts(&self);
+    return plan_with_entries(&self);
 }

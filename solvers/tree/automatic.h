@@ -9,13 +9,13 @@ enum { MOST_RUNGS = 6, SHORT_RESTART = 8 };
 typedef struct rung {
     const char *yaml;
     const char *name; /* in words, for the notice */
+    int patience; /* the further iterations that the next rung is worth; 0 if only a failure is */
 } rung;
 
 typedef struct ladder {
     int count; /* at least 1 */
     rung rungs[MOST_RUNGS];
     double entries_per_row; /* about, of the assembled operator */
-    int patience;           /* the further iterations that a step up is worth */
 } ladder;
 
 /* With `is_full`, the first rung is full multigrid if the level has a hierarchy. */

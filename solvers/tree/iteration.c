@@ -147,7 +147,7 @@ bool iteration_proceeds(solver *self, double norm)
            !is_out_of_patience(run);
 }
 
-static strata_status step(solver *self, const double *rhs, double *x, pass how)
+strata_status iteration_step(solver *self, const double *rhs, double *x, pass how)
 {
     const method *kind = self->method;
     if (kind->apply)
@@ -167,7 +167,7 @@ static strata_status advance(solver *self, const double *rhs, double *x, pass ho
     iteration *run = self->iteration;
     run->start = *norm;
     if (!self->method->iterate) {
-        TRY(step(self, rhs, x, how));
+        TRY(iteration_step(self, rhs, x, how));
         TRY(measure(self, rhs, x, norm));
         count_step(run, *norm);
         return STRATA_OK;
@@ -270,7 +270,7 @@ strata_status solver_apply(solver *self, const double *rhs, double *x, pass how)
     if (self->method->iterate || !self->iteration->is_fixed)
         return iteration_run(self, rhs, x, how);
     for (int i = 0; i < self->iteration->limit; i++) {
-        TRY(step(self, rhs, x, how));
+        TRY(iteration_step(self, rhs, x, how));
         how.from_zero = false;
     }
     return STRATA_OK;

@@ -35,7 +35,10 @@ typedef struct iteration {
 /* Reads the stopping rule of self->options into self->iteration. */
 strata_status iteration_create(solver *self);
 
-/* Iterates from x by that rule. Only a root fails by missing its tolerance. */
+/* One step of a method that has `apply` or `invert`, whatever that rule says. */
+strata_status iteration_step(solver *self, const double *rhs, double *x, pass how);
+
+/* Iterates from x by the rule. Only a root fails by missing its tolerance. */
 strata_status iteration_run(solver *self, const double *rhs, double *x, pass how);
 
 /* Row `index` of the Lanczos matrix of B A, told before that step is counted. The root keeps those

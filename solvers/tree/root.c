@@ -73,7 +73,7 @@ static strata_status set_up_tree(solver *self)
         TRY(node_copy(self->memory, top->given, &self->options));
     TRY(solver_setup(self));
     self->iteration->past = &top->past;
-    self->iteration->patience = top->next_rung ? top->plan.patience : 0;
+    self->iteration->patience = top->next_rung ? top->plan.rungs[top->rung].patience : 0;
     top->is_set_up = true;
     return STRATA_OK;
 }
@@ -83,7 +83,7 @@ static void announce(const tree_state *top)
     static const char label[] = "error: ";
     const char *message = strata_error_message(), *after = strstr(message, label);
     const char *cause = after ? after + strlen(label) : message;
-    notice("giving up %s for %s, since %.*s", top->plan.rungs[top->rung].name,
+    notice("moving on from %s to %s (%.*s)", top->plan.rungs[top->rung].name,
            top->plan.rungs[top->next_rung].name, (int)strcspn(cause, "\n"), cause);
 }
 

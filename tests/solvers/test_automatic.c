@@ -83,6 +83,7 @@ static void large_coarse_meshes_get_amg(void **state)
 {
     (void)state;
     assert_runs(choose((model_problem){2, 330}), "preconditioner: {method: amg", 0, 15);
+    assert_runs(choose((model_problem){3, 36}), "preconditioner: {method: amg", 0, 15);
     assert_runs(choose((model_problem){1, 200000}), "{method: direct", 0, 3);
 }
 

@@ -30,6 +30,7 @@ static const char *const linear_methods[] = {
     "{method: multigrid, cycle: amli, smoother: jacobi}",
     "{method: multigrid, levels: 2, coarse: {method: gauss-seidel, iterations: 2}}",
     "bpx",
+    "{method: bpx, damping: 0.3}",
     "schwarz",
     "{method: schwarz, local: gauss-seidel, damping: 0.5}",
     "{method: schwarz, kind: multiplicative}"};
