@@ -106,6 +106,32 @@ bool mesh_cell_is_flat(const mesh *grid, entity_t cell)
     return !(fabs(frame.determinant) > widest * (1e-12 * size + 8 * DBL_EPSILON * magnitude));
 }
 
+/* The side of its facet on which corner a lies is the sign of the cell with that corner first and
+ * the others in rising order. So it flips with each swap that leads there. */
+strata_status mesh_find_folds(const mesh *grid, entity_t *count, entity_t *first)
+{
+    SCRATCH_POOL(scratch);
+    const int dimension = grid->dimension;
+    int8_t *side_taken;
+    ALLOCATE(scratch, side_taken, grid->count[dimension - 1]);
+    *count = *first = 0;
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
+        const entity_t *corner = mesh_vertices_of(grid, dimension, cell);
+        const bool is_negative = frame_of(grid, cell).determinant < 0;
+        for (int a = 0; a <= dimension; a++) {
+            int swaps = a + is_negative;
+            for (int b = 0; b < dimension; b++)
+                swaps += b != a && b + 1 != a && corner[b] > corner[b + 1];
+            const int8_t side = swaps % 2 ? -1 : 1;
+            const entity_t facet = mesh_cell_entity(grid, cell, (2U << dimension) - 1 - (1U << a));
+            if (side_taken[facet] == side && (*count)++ == 0)
+                *first = cell;
+            side_taken[facet] = side;
+        }
+    }
+    return STRATA_OK;
+}
+
 /* With g_a the gradients, the inradius is 1 / sum |g_a| and the circumcentre lies at
  * sum g_a |edge_a|^2 / 2 from corner 0. */
 static double quality_of(const mesh *grid, entity_t cell)

@@ -15,4 +15,10 @@ bool mesh_cell_is_flat(const mesh *grid, entity_t cell);
  * has in the straight cell. It may vanish on the cell's surface. */
 bool cell_map_is_tangled(const cell_map *map);
 
+/* Refuses the first tangled cell, by its tag and position. */
+strata_status mesh_refuse_tangles(const mesh *grid);
+
+/* Counts the facets whose two cells, taken as straight, lie on one side, and gives such a cell. */
+strata_status mesh_find_folds(const mesh *grid, entity_t *count, entity_t *first);
+
 #endif

@@ -43,9 +43,9 @@ typedef struct mesh {
     double (*bulge)[3];
 
     int group_count;
-    mesh_group *groups;
-    int *cell_region;  /* the tag of each cell's first group, or 0 */
-    count_t *cell_tag; /* the element's number in the file; children keep their parent's */
+    mesh_group *groups; /* by dimension, then by tag */
+    int *cell_region;   /* the tag of each cell's first group, or 0 */
+    count_t *cell_tag;  /* the element's number in the file; children keep their parent's */
 } mesh;
 
 static inline int corner_count(corner_set corners)
@@ -94,7 +94,8 @@ void cell_map_jacobian(const cell_map *map, const double barycentric[MOST_CORNER
 double mesh_cell_measure(const mesh *grid, entity_t cell);
 
 /* Finds a cell, curved or not, that holds the point. A point just outside, as on the true curve
- * that a boundary approximates, gets the nearest cell. False if it is plainly outside. */
+ * that a boundary approximates, gets the nearest point of the nearest cell. False if it is plainly
+ * outside. */
 bool mesh_locate(const mesh *grid, const double x[3], entity_t *cell,
                  double barycentric[MOST_CORNERS]);
 

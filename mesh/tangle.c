@@ -5,6 +5,9 @@
  * needed. */
 #include "mesh/geometry.h"
 #include "mesh/space.h"
+#include "mesh/topology.h"
+
+#include <inttypes.h>
 
 /* Past this many bisections, the determinant is too near to zero for the cell to be of use. */
 enum { MOST_BISECTIONS = 4096, DEEPEST_BISECTION = 60 };
@@ -93,4 +96,26 @@ bool cell_map_is_tangled(const cell_map *map)
     tangle_search search = {.corners = map->dimension + 1,
                             .straight = space_determinant(straight[0], straight[1], straight[2])};
     return piece_is_tangled(&search, &whole, 0);
+}
+
+strata_status mesh_refuse_tangles(const mesh *grid)
+{
+    entity_t count = 0, first = 0;
+    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
+        if (!mesh_cell_is_curved(grid, cell))
+            continue;
+        cell_map map;
+        mesh_cell_map(grid, cell, &map);
+        if (cell_map_is_tangled(&map) && count++ == 0)
+            first = cell;
+    }
+    if (count == 0)
+        return STRATA_OK;
+    return REFUSE(((place){grid->source, 0, 0}),
+                  "element %" PRId64 " at %s is tangled: its curved edges turn part of it inside "
+                  "out (tangled cells: %d of %d)\n"
+                  "  mesh more finely there or with Mesh.HighOrderOptimize = 1, or set "
+                  "mesh.curved to false",
+                  grid->cell_tag[first], mesh_describe_cell(grid, first).text, count,
+                  grid->count[grid->dimension]);
 }

@@ -3,13 +3,19 @@
  * time, and they are numbered in the lexicographic order of their vertices. */
 #include "mesh/topology.h"
 
+#include "core/base/system.h"
 #include "core/base/text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
+#define USE_FEWER_CELLS "  use fewer cells and more refinements: refined cells are not stored"
+
 enum { LONGEST_INSERTION_SORT = 32, MOST_OF_A_DIMENSION = 6 };
+
+/* About what a mesh takes while it is connected, for each cell and dimension. */
+enum { BYTES_A_CELL_DIMENSION = 60, FEWEST_BYTES_CHECKED = 1 << 24 };
 
 /* One cell's use of an entity. */
 typedef struct incidence {
@@ -21,10 +27,15 @@ strata_status mesh_allocate(pool *memory, const char *source, int dimension, dou
                             double cell_count, mesh **grid)
 {
     if (cell_count > MOST_CELLS || vertex_count > INT32_MAX)
+        return REFUSE(
+            NOWHERE, "the mesh of %s would have %.4g cells, past the limit of %d\n" USE_FEWER_CELLS,
+            source, cell_count, MOST_CELLS);
+    const double bytes = cell_count * dimension * BYTES_A_CELL_DIMENSION;
+    if (bytes > FEWEST_BYTES_CHECKED && bytes > (double)system_available_bytes())
         return REFUSE(NOWHERE,
-                      "the mesh of %s would have %.4g cells, past the limit of %d\n"
-                      "  use fewer cells and more refinements: refined cells are not stored",
-                      source, cell_count, MOST_CELLS);
+                      "the mesh of %s has %.4g cells and needs about %.3g GB of memory, but only "
+                      "%.3g GB are available\n" USE_FEWER_CELLS,
+                      source, cell_count, 1e-9 * bytes, 1e-9 * (double)system_available_bytes());
     mesh *made;
     ALLOCATE(memory, made, 1);
     TRY(text_create(memory, &made->source, "%s", source));

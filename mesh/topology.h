@@ -44,4 +44,10 @@ typedef struct position_text {
 } position_text;
 position_text mesh_describe_position(const mesh *grid, const entity_t *vertices, int count);
 
+static inline position_text mesh_describe_cell(const mesh *grid, entity_t cell)
+{
+    return mesh_describe_position(grid, mesh_vertices_of(grid, grid->dimension, cell),
+                                  grid->dimension + 1);
+}
+
 #endif

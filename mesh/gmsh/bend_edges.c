@@ -1,10 +1,8 @@
 /* The bulges of a mesh's edges, from the nodes on the edges of the file's elements. */
-#include "mesh/geometry.h"
 #include "mesh/gmsh/msh.h"
 #include "mesh/space.h"
 
 #include <float.h>
-#include <inttypes.h>
 #include <string.h>
 
 /* An element with the cells that it became. */
@@ -56,7 +54,8 @@ static void set_bulge(mesh *grid, const curved_element *element, entity_t from, 
     }
 }
 
-/* The sum of the bulges of the edges among a set of the element's corners, times a factor. */
+/* The sum of the bulges of the edges among a set of the element's corners, times a factor. False if
+ * they are all straight. */
 static bool blend_bulges(const curved_element *element, unsigned corners, double factor,
                          double blend[3])
 {
@@ -76,7 +75,7 @@ static bool blend_bulges(const curved_element *element, unsigned corners, double
  * bulges. A diagonal reaches that height if it also makes up for the face's twist. */
 static void bend_face(mesh *grid, const curved_element *element, const uint8_t face[4])
 {
-    double blend[3], diagonal[2][3], twist[3] = {0}, normal[3];
+    double blend[3], diagonal[2][3], side[3], normal[3];
     const unsigned corners = 1U << face[0] | 1U << face[1] | 1U << face[2] | 1U << face[3];
     if (face[2] == face[3] || !blend_bulges(element, corners, 0.5, blend))
         return;
@@ -88,8 +87,8 @@ static void bend_face(mesh *grid, const curved_element *element, const uint8_t f
     space_cross(diagonal[0], diagonal[1], normal);
     if (space_dot(normal, normal) == 0)
         return;
-    space_subtract(x[1], x[0], twist);
-    const double height = space_dot(twist, normal) / space_dot(normal, normal) / 2;
+    space_subtract(x[1], x[0], side);
+    const double height = space_dot(side, normal) / space_dot(normal, normal) / 2;
     for (int a = 0; a < 2; a++) {
         double bulge[3] = {blend[0], blend[1], blend[2]};
         space_add_multiple(bulge, a == 0 ? height : -height, normal);
@@ -126,29 +125,12 @@ static void bend_element(const msh_content *file, const entity_t *nodes, int ord
                       element->corner[shape->edges[k][1]], element->bulge[k]);
 }
 
-static strata_status refuse_tangled_cells(const mesh *grid, entity_t *curved)
+static bool has_bulges(const mesh *grid)
 {
-    entity_t count = 0, first = 0;
-    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
-        if (!mesh_cell_is_curved(grid, cell))
-            continue;
-        ++*curved;
-        cell_map map;
-        mesh_cell_map(grid, cell, &map);
-        if (cell_map_is_tangled(&map) && count++ == 0)
-            first = cell;
-    }
-    if (count == 0)
-        return STRATA_OK;
-    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, first);
-    return REFUSE(((place){grid->source, 0, 0}),
-                  "element %" PRId64 " at %s is tangled: its curved edges turn part of it inside "
-                  "out (tangled cells: %d of %d)\n"
-                  "  mesh more finely there or with Mesh.HighOrderOptimize = 2, or set "
-                  "mesh.curved to false",
-                  grid->cell_tag[first],
-                  mesh_describe_position(grid, corner, grid->dimension + 1).text, count,
-                  grid->count[grid->dimension]);
+    for (entity_t edge = 0; grid->bulge && edge < grid->count[1]; edge++)
+        if (space_magnitude(grid->bulge[edge]) > 0)
+            return true;
+    return false;
 }
 
 strata_status msh_bend_edges(pool *memory, const msh_content *file, const msh_numbering *numbering,
@@ -176,9 +158,7 @@ strata_status msh_bend_edges(pool *memory, const msh_content *file, const msh_nu
             bend_element(file, nodes, block->order, weight, grid, &element);
         }
     }
-    entity_t curved = 0;
-    TRY(refuse_tangled_cells(grid, &curved));
-    if (curved == 0) {
+    if (!has_bulges(grid)) {
         pool_free(memory, grid->bulge);
         grid->bulge = NULL;
     }

@@ -210,12 +210,10 @@ static strata_status refuse_flat_cells(const mesh *grid, place where)
             first = cell;
     if (count == 0)
         return STRATA_OK;
-    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, first);
     return REFUSE(where,
                   "element %" PRId64 " at %s is flat: it has no %s (flat cells: %d of %d)\n"
                   "  mesh the model again, with Mesh.Optimize = 1 or another algorithm or size",
-                  grid->cell_tag[first],
-                  mesh_describe_position(grid, corner, grid->dimension + 1).text,
+                  grid->cell_tag[first], mesh_describe_cell(grid, first).text,
                   measures[grid->dimension], count, grid->count[grid->dimension]);
 }
 

@@ -156,7 +156,7 @@ strata_status msh_parse(pool *memory, const char *path, const char *bytes, count
         return refuse_foreign(path, bytes, size);
     if (!file->element_tag)
         return REFUSE(((place){path, 0, 0}),
-                      "the file has no $Elements: it is cut short, or was saved before meshing\n"
-                      "  copy it again, or mesh the model with: gmsh -3 MODEL");
+                      "the file has no $Elements: it is cut short, or nothing was meshed\n"
+                      "  copy it again, or give the model a shape and mesh it with gmsh -3");
     return STRATA_OK;
 }

@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <math.h>
 #include <spawn.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -22,12 +21,15 @@ typedef struct workspace {
 } workspace;
 
 /* A CAD file has no physical groups, so each of its shapes becomes one, under its own number. */
-static const char group_each_shape[] =
-    "v() = Volume{:}; For i In {0 : #v() - 1} Physical Volume(v(i)) = {v(i)}; EndFor\n"
-    "s() = Surface{:}; For i In {0 : #s() - 1} Physical Surface(s(i)) = {s(i)}; EndFor\n"
-    "If (#v() == 0)\n"
-    "  c() = Curve{:}; For i In {0 : #c() - 1} Physical Curve(c(i)) = {c(i)}; EndFor\n"
-    "EndIf\n";
+static void group_each_shape(file_writer *script, const char *kind)
+{
+    file_print(script,
+               "shapes() = %s{:};\n"
+               "For i In {0 : #shapes() - 1}\n"
+               "  Physical %s(shapes(i)) = {shapes(i)};\n"
+               "EndFor\n",
+               kind, kind);
+}
 
 bool gmsh_is_model(const char *path)
 {
@@ -50,7 +52,7 @@ static strata_status create_workspace(pool *memory, workspace **created)
     parent = parent && parent[0] == '/' ? parent : "/tmp";
     const size_t room = strlen(parent) + sizeof "/strata-XXXXXX";
     workspace *space;
-    pool *names; /* older than the clean-up, so that they outlive it */
+    pool *names; /* older than the clean-up, and so released after it */
     ALLOCATE(memory, space, 1);
     TRY(pool_create(memory, &names));
     ALLOCATE(names, space->folder, (count_t)room);
@@ -58,7 +60,7 @@ static strata_status create_workspace(pool *memory, workspace **created)
     if (!mkdtemp(space->folder))
         return FAIL(STRATA_SYSTEM_ERROR,
                     "cannot make a folder in %s for the mesh: %s\n  set TMPDIR to another place",
-                    parent, strerror(errno));
+                    parent, text_of_error(errno));
     TRY(pool_defer(memory, remove_workspace, space));
     TRY(text_create(names, &space->options, "%s/options.geo", space->folder));
     TRY(text_create(names, &space->log, "%s/log", space->folder));
@@ -68,16 +70,24 @@ static strata_status create_workspace(pool *memory, workspace **created)
 }
 
 /* A script's own settings override the command line, so ours are also read after it. */
-static strata_status write_options(const char *options, const char *path, double size, bool curved)
+static strata_status write_options(const char *options, const gmsh_request *request)
 {
     SCRATCH_POOL(scratch);
     file_writer *file;
     TRY(file_create(scratch, options, &file));
-    file_print(file, "Mesh.ElementOrder = %d;\n", curved ? 2 : 1);
-    if (size > 0)
-        file_print(file, "Mesh.CharacteristicLengthMax = %.17g;\n", size);
-    if (!text_ends_with(path, ".geo"))
-        file_print(file, "%s", group_each_shape);
+    file_print(file, "Mesh.ElementOrder = %d;\n", request->curved ? 2 : 1);
+    if (request->untangles)
+        file_print(file, "Mesh.HighOrderOptimize = 1;\n");
+    if (request->size > 0)
+        file_print(file, "Mesh.CharacteristicLengthMax = %.17g;\n", request->size);
+    if (!text_ends_with(request->path, ".geo")) {
+        group_each_shape(file, "Volume");
+        file_print(file, "solids = #shapes();\n");
+        group_each_shape(file, "Surface");
+        file_print(file, "If (solids == 0)\n");
+        group_each_shape(file, "Curve");
+        file_print(file, "EndIf\n");
+    }
     return file_commit(file);
 }
 
@@ -122,7 +132,7 @@ static strata_status run_and_wait(const workspace *space, const char *path, doub
                              "  install it (sudo apt install gmsh, or from https://gmsh.info), or "
                              "give a .msh file");
     if (error)
-        return FAIL(STRATA_SYSTEM_ERROR, "cannot run gmsh on %s: %s", path, strerror(error));
+        return FAIL(STRATA_SYSTEM_ERROR, "cannot run gmsh on %s: %s", path, text_of_error(error));
     /* If the calling program reaps its children itself, the log and the output must decide. */
     *ending = 0;
     while (waitpid(child, ending, 0) < 0 && errno == EINTR)
@@ -164,16 +174,15 @@ static strata_status judge_run(const workspace *space, const char *path, int end
     return STRATA_BAD_INPUT;
 }
 
-strata_status gmsh_run(pool *memory, const char *path, double size, bool curved,
-                       const char **output)
+strata_status gmsh_run(pool *memory, const gmsh_request *request, const char **output)
 {
     workspace *space;
     int ending;
-    size = isfinite(size) ? size : 0;
+
     TRY(create_workspace(memory, &space));
-    TRY(write_options(space->options, path, size, curved));
-    TRY(run_and_wait(space, path, size, &ending));
-    TRY(judge_run(space, path, ending));
+    TRY(write_options(space->options, request));
+    TRY(run_and_wait(space, request->path, request->size, &ending));
+    TRY(judge_run(space, request->path, ending));
     *output = space->output;
     return STRATA_OK;
 }

@@ -7,9 +7,15 @@
 /* Whether the file's name says that it is a model to be meshed. */
 bool gmsh_is_model(const char *path);
 
-/* Meshes the model up to its highest dimension, with cells of at most `size` if that is positive.
- * The MSH file at `output` goes when the pool is released. */
-strata_status gmsh_run(pool *memory, const char *path, double size, bool curved,
-                       const char **output);
+typedef struct gmsh_request {
+    const char *path;
+    double size; /* the largest for a cell, if positive */
+    bool curved;
+    bool untangles; /* move nodes until no curved cell is tangled; this is slow, and can fail */
+} gmsh_request;
+
+/* Meshes the model up to its highest dimension. The MSH file at `output` goes when the pool is
+ * released. */
+strata_status gmsh_run(pool *memory, const gmsh_request *request, const char **output);
 
 #endif

@@ -1,4 +1,5 @@
 /* Boxes, incidence, vertex orders, refinement and groups. */
+#include "mesh/geometry.h"
 #include "mesh/space.h"
 #include "mesh/topology.h"
 #include "tests/support/check.h"
@@ -25,6 +26,9 @@ static void check_incidence(const mesh *grid)
     }
     assert_int_equal(grid->count[0] - grid->count[1] + grid->count[2] - grid->count[3], 1);
     assert_int_equal(grid->part_count, 1);
+    entity_t folds, first;
+    assert_ok(mesh_find_folds(grid, &folds, &first));
+    assert_int_equal(folds, 0);
 }
 
 /* The sides lie where their names say, and make up the boundary. */
