@@ -71,16 +71,22 @@ typedef struct cell_frame {
     double edge[3][3], normal[MOST_CORNERS][3], determinant;
 } cell_frame;
 
-static cell_frame frame_of(const mesh *grid, entity_t cell)
+static inline cell_frame frame_of(const mesh *grid, entity_t cell)
 {
-    const int dimension = grid->dimension;
-    const entity_t *corner = mesh_vertices_of(grid, dimension, cell);
-    cell_frame frame = {.edge = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    for (int a = 0; a < dimension; a++)
-        space_subtract(grid->position[corner[a + 1]], grid->position[corner[0]], frame.edge[a]);
-    for (int a = 0; a < dimension; a++) {
+    mesh_prefetch_positions(grid, cell);
+    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
+    cell_frame frame;
+    for (int a = 0; a < 3; a++)
+        for (int i = 0; i < 3; i++)
+            frame.edge[a][i] = a < grid->dimension
+                                   ? grid->position[corner[a + 1]][i] - grid->position[corner[0]][i]
+                                   : a == i;
+    for (int a = 0; a < 3; a++)
         space_cross(frame.edge[(a + 1) % 3], frame.edge[(a + 2) % 3], frame.normal[a + 1]);
-        space_add_multiple(frame.normal[0], -1, frame.normal[a + 1]);
+    for (int i = 0; i < 3; i++) {
+        frame.normal[0][i] = 0;
+        for (int a = 0; a < 3; a++)
+            frame.normal[0][i] -= a < grid->dimension ? frame.normal[a + 1][i] : 0;
     }
     frame.determinant = space_dot(frame.edge[0], frame.normal[1]);
     return frame;
@@ -123,7 +129,10 @@ strata_status mesh_find_folds(const mesh *grid, entity_t *count, entity_t *first
             for (int b = 0; b < dimension; b++)
                 swaps += b != a && b + 1 != a && corner[b] > corner[b + 1];
             const int8_t side = swaps % 2 ? -1 : 1;
-            const entity_t facet = mesh_cell_entity(grid, cell, (2U << dimension) - 1 - (1U << a));
+            const corner_set others = (2U << dimension) - 1 - (1U << a);
+            const entity_t facet = mesh_cell_entity(grid, cell, others);
+            __builtin_prefetch(
+                &side_taken[mesh_cell_entity(grid, mesh_cell_ahead(grid, cell), others)], 1);
             if (side_taken[facet] == side && (*count)++ == 0)
                 *first = cell;
             side_taken[facet] = side;

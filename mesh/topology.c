@@ -1,8 +1,6 @@
-/* An entity is its base, the entity of all its vertices but the highest, plus that highest vertex,
- * its apex. So the entities of one dimension come from those below by one bucket sort, in linear
- * time, and they are numbered in the lexicographic order of their vertices. */
 #include "mesh/topology.h"
 
+#include "core/base/parallel.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
 
@@ -12,16 +10,10 @@
 
 #define USE_FEWER_CELLS "  use fewer cells and more refinements: refined cells are not stored"
 
-enum { LONGEST_INSERTION_SORT = 32, MOST_OF_A_DIMENSION = 6 };
+enum { LONGEST_INSERTION_SORT = 32 };
 
 /* About what a mesh takes while it is connected, for each cell and dimension. */
-enum { BYTES_A_CELL_DIMENSION = 60, FEWEST_BYTES_CHECKED = 1 << 24 };
-
-/* One cell's use of an entity. */
-typedef struct incidence {
-    uint32_t slot; /* in cell_entities */
-    entity_t apex;
-} incidence;
+enum { BYTES_A_CELL_DIMENSION = 50, FEWEST_BYTES_CHECKED = 1 << 24 };
 
 strata_status mesh_allocate(pool *memory, const char *source, int dimension, double vertex_count,
                             double cell_count, mesh **grid)
@@ -93,16 +85,23 @@ static double diagonal_squared(const mesh *grid, const entity_t corner[4], int p
     return sum;
 }
 
-void mesh_choose_diagonals(mesh *grid)
+static void choose_diagonals(void *context, count_t begin, count_t end)
 {
+    const mesh *grid = context;
     const double clearly_shorter = (1 - 1e-8) * (1 - 1e-8);
-    for (entity_t cell = 0; cell < grid->count[3]; cell++) {
+    for (entity_t cell = (entity_t)begin; cell < end; cell++) {
+        mesh_prefetch_positions(grid, cell);
         entity_t *corner = mesh_vertices_of(grid, 3, cell);
         const double to_first = diagonal_squared(grid, corner, 1);
         const double to_third = diagonal_squared(grid, corner, 3);
         if (MIN(to_first, to_third) < clearly_shorter * diagonal_squared(grid, corner, 2))
             swap_entities(&corner[2], &corner[to_first <= to_third ? 1 : 3]);
     }
+}
+
+void mesh_choose_diagonals(mesh *grid)
+{
+    parallel_for(grid->count[3], choose_diagonals, grid);
 }
 
 /* A diagonal pairs the corners 0, 2 and 1, 3, so it is known by the partner of the lowest. */
@@ -120,124 +119,6 @@ static void order_corners(int dimension, entity_t *corner)
         swap_entities(&corner[2], &corner[3]);
 }
 
-/* A cell's entities of one dimension: the corner set and the apex's corner of each. */
-typedef struct cell_pieces {
-    int count;
-    corner_set corners[MOST_OF_A_DIMENSION];
-    int apex[MOST_OF_A_DIMENSION];
-} cell_pieces;
-
-/* Where the corners 1, 2 or 2, 3 are out of order, or neither. */
-enum { CELL_ORDERS = 3 };
-
-static int cell_order(const mesh *grid, const entity_t *corner)
-{
-    return grid->dimension < 3 ? 0 : (corner[1] > corner[2]) + 2 * (corner[2] > corner[3]);
-}
-
-static void list_pieces(int cell_dimension, int dimension, cell_pieces pieces[CELL_ORDERS])
-{
-    static const int by_rank[CELL_ORDERS][MOST_CORNERS] = {
-        {0, 1, 2, 3}, {0, 2, 1, 3}, {0, 1, 3, 2}};
-    for (int order = 0; order < CELL_ORDERS; order++) {
-        cell_pieces *list = &pieces[order];
-        *list = (cell_pieces){0};
-        for (corner_set corners = 1; corners < 2U << cell_dimension; corners++) {
-            if (corner_count(corners) != dimension + 1)
-                continue;
-            for (int rank = 0; rank < MOST_CORNERS; rank++)
-                if (corners >> by_rank[order][rank] & 1)
-                    list->apex[list->count] = by_rank[order][rank];
-            list->corners[list->count++] = corners;
-        }
-    }
-}
-
-/* Moves next[base] on by one for each incidence, and stores it there unless `sorted` is NULL. */
-static void deal_incidences(const mesh *grid, int dimension, entity_t *next, incidence *sorted)
-{
-    cell_pieces pieces[CELL_ORDERS];
-    list_pieces(grid->dimension, dimension, pieces);
-    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
-        const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
-        const cell_pieces *list = &pieces[cell_order(grid, corner)];
-        const uint32_t row = (uint32_t)cell << (grid->dimension + 1);
-        for (int i = 0; i < list->count; i++) {
-            const corner_set base = list->corners[i] ^ (1U << list->apex[i]);
-            const entity_t at = next[grid->cell_entities[row + base]]++;
-            if (sorted)
-                sorted[at] = (incidence){row + list->corners[i], corner[list->apex[i]]};
-        }
-    }
-}
-
-/* The incidences of a base end at end[base]. */
-static strata_status sort_incidences(pool *memory, const mesh *grid, int dimension, entity_t **end,
-                                     incidence **sorted)
-{
-    const entity_t bases = grid->count[dimension - 1];
-    ALLOCATE(memory, *end, bases);
-    deal_incidences(grid, dimension, *end, NULL);
-    entity_t total = 0;
-    for (entity_t base = 0; base < bases; base++) {
-        const entity_t count = (*end)[base];
-        (*end)[base] = total;
-        total += count;
-    }
-    ALLOCATE(memory, *sorted, total);
-    deal_incidences(grid, dimension, *end, *sorted);
-    return STRATA_OK;
-}
-
-/* Lists the distinct apexes in rising order, and marks each in `number` with -1. */
-static entity_t list_apexes(const incidence *begin, const incidence *end, entity_t *number,
-                            entity_t *apexes)
-{
-    entity_t count = 0;
-    for (const incidence *use = begin; use < end; use++) {
-        apexes[count] = use->apex;
-        count += number[use->apex] != NO_ENTITY;
-        number[use->apex] = NO_ENTITY;
-    }
-    entities_sort(apexes, count);
-    return count;
-}
-
-static strata_status number_entities(pool *memory, mesh *grid, int dimension)
-{
-    SCRATCH_POOL(scratch);
-    entity_t *end, *number, *apexes;
-    incidence *sorted;
-    TRY(sort_incidences(scratch, grid, dimension, &end, &sorted));
-    ALLOCATE(scratch, number, grid->count[0]);
-    ALLOCATE(scratch, apexes, grid->count[0]);
-
-    /* The apex of each entity takes the place of an incidence that is done with. */
-    const entity_t bases = grid->count[dimension - 1];
-    entity_t total = 0;
-    for (entity_t base = 0, begin = 0; base < bases; base++) {
-        const entity_t count = list_apexes(sorted + begin, sorted + end[base], number, apexes);
-        for (entity_t i = 0; i < count; i++)
-            number[apexes[i]] = total + i;
-        for (; begin < end[base]; begin++)
-            grid->cell_entities[sorted[begin].slot] = number[sorted[begin].apex];
-        for (entity_t i = 0; i < count; i++)
-            sorted[total++].apex = apexes[i];
-        end[base] = total;
-    }
-
-    grid->count[dimension] = total;
-    ALLOCATE(memory, grid->vertices[dimension], (count_t)total * (dimension + 1));
-    for (entity_t base = 0, entity = 0; base < bases; base++)
-        for (; entity < end[base]; entity++) {
-            entity_t *vertices = mesh_vertices_of(grid, dimension, entity);
-            for (int a = 0; a < dimension; a++)
-                vertices[a] = mesh_vertices_of(grid, dimension - 1, base)[a];
-            vertices[dimension] = sorted[entity].apex;
-        }
-    return STRATA_OK;
-}
-
 static strata_status find_boundary(pool *memory, mesh *grid)
 {
     const int dimension = grid->dimension;
@@ -247,7 +128,10 @@ static strata_status find_boundary(pool *memory, mesh *grid)
     ALLOCATE(scratch, cells_at, grid->count[dimension - 1]);
     for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
         for (int a = 0; a <= dimension; a++) {
-            const entity_t facet = mesh_cell_entity(grid, cell, all ^ (1U << a));
+            const corner_set others = all ^ (1U << a);
+            const entity_t facet = mesh_cell_entity(grid, cell, others);
+            __builtin_prefetch(
+                &cells_at[mesh_cell_entity(grid, mesh_cell_ahead(grid, cell), others)], 1);
             if (++cells_at[facet] <= 2)
                 continue;
             const entity_t *vertices = mesh_vertices_of(grid, dimension - 1, facet);
@@ -294,25 +178,33 @@ static strata_status find_parts(pool *memory, mesh *grid)
     return STRATA_OK;
 }
 
+/* Orders the cells' vertices, and enters them and the cell itself among its entities. */
+static void start_rows(void *context, count_t begin, count_t end)
+{
+    const mesh *grid = context;
+    const int dimension = grid->dimension;
+    for (entity_t cell = (entity_t)begin; cell < end; cell++) {
+        entity_t *corner = mesh_vertices_of(grid, dimension, cell);
+        entity_t *row = grid->cell_entities + ((count_t)cell << (dimension + 1));
+        order_corners(dimension, corner);
+        for (int a = 0; a <= dimension; a++)
+            row[1 << a] = corner[a];
+        row[(2 << dimension) - 1] = cell;
+    }
+}
+
 strata_status mesh_connect(pool *memory, mesh *grid)
 {
     const int dimension = grid->dimension;
-    const count_t row_length = 2 << dimension;
+
     ALLOCATE(memory, grid->vertices[0], grid->count[0]);
     for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
         grid->vertices[0][vertex] = vertex;
 
-    ALLOCATE(memory, grid->cell_entities, grid->count[dimension] * row_length);
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
-        entity_t *corner = mesh_vertices_of(grid, dimension, cell);
-        entity_t *row = grid->cell_entities + cell * row_length;
-        order_corners(dimension, corner);
-        for (int a = 0; a <= dimension; a++)
-            row[1 << a] = corner[a];
-        row[row_length - 1] = cell;
-    }
-    for (int between = 1; between < dimension; between++)
-        TRY(number_entities(memory, grid, between));
+    ALLOCATE(memory, grid->cell_entities, (count_t)grid->count[dimension] << (dimension + 1));
+    parallel_for(grid->count[dimension], start_rows, grid);
+    if (dimension > 1)
+        TRY(mesh_number_entities(memory, grid));
     TRY(find_boundary(memory, grid));
     return find_parts(memory, grid);
 }

@@ -23,6 +23,9 @@ void mesh_choose_diagonals(mesh *grid);
  * cell, and no cell may repeat a vertex. Refuses a facet with more than two cells. */
 strata_status mesh_connect(pool *memory, mesh *grid);
 
+/* The step of mesh_connect that finds what lies between the vertices and the cells. */
+strata_status mesh_number_entities(pool *memory, mesh *grid);
+
 /* The entity with these dimension + 1 vertices, in any order, or NO_ENTITY. Not for cells. */
 entity_t mesh_find_entity(const mesh *grid, int dimension, const entity_t *vertices);
 
@@ -36,6 +39,26 @@ void entities_sort(entity_t *list, count_t count);
 static inline entity_t *mesh_vertices_of(const mesh *grid, int dimension, entity_t entity)
 {
     return grid->vertices[dimension] + (count_t)entity * (dimension + 1);
+}
+
+/* A mesher numbers cells and vertices with little locality, so a loop over a large mesh waits for
+ * memory unless it asks this many cells ahead for what it will need. */
+enum { CELLS_AHEAD = 12 };
+
+static inline entity_t mesh_cell_ahead(const mesh *grid, entity_t cell)
+{
+    return MIN(cell + CELLS_AHEAD, grid->count[grid->dimension] - 1);
+}
+
+/* Forced inline, since GCC drops a call to a function that only prefetches. */
+__attribute__((always_inline)) static inline void mesh_prefetch_positions(const mesh *grid,
+                                                                          entity_t cell)
+{
+    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, mesh_cell_ahead(grid, cell));
+    for (int a = 0; a <= grid->dimension; a++) {
+        __builtin_prefetch(&grid->position[corner[a]][0]);
+        __builtin_prefetch(&grid->position[corner[a]][2]);
+    }
 }
 
 /* Writes "(x, y)", the middle of the vertices, for a message. */

@@ -1,4 +1,5 @@
 /* From the elements of the highest dimension to the vertices and cells of a mesh. */
+#include "core/base/parallel.h"
 #include "mesh/geometry.h"
 #include "mesh/gmsh/msh.h"
 #include "mesh/space.h"
@@ -19,8 +20,7 @@ typedef struct cell_maker {
     msh_numbering *numbering;
     mesh *grid;
     place where;
-    key_table known; /* the cells so far, by their vertices */
-    count_t element_count, piece_count;
+    count_t element_count;
 } cell_maker;
 
 static strata_status find_dimension(const msh_content *file, int *dimension)
@@ -132,38 +132,9 @@ static void choose_diagonal(const mesh *grid, const entity_t corner[4],
             pieces[half][k] = corner[((other > given) + 2 * half + k) % 4];
 }
 
-static bool has_vertices(const mesh *grid, entity_t cell, const entity_t *sorted)
-{
-    entity_t own[MOST_CORNERS];
-    const size_t bytes = (size_t)(grid->dimension + 1) * sizeof *own;
-    memcpy(own, mesh_vertices_of(grid, grid->dimension, cell), bytes);
-    entities_sort(own, grid->dimension + 1);
-    return memcmp(own, sorted, bytes) == 0;
-}
-
-/* The cell with these vertices, which is new unless an earlier element had them: MSH 2 repeats a
- * cell for each of its groups, and partitions repeat their ghosts. */
-static entity_t enter_cell(cell_maker *maker, entity_t corner[MOST_CORNERS], count_t tag)
-{
-    mesh *grid = maker->grid;
-    const int dimension = grid->dimension;
-    const entity_t next = grid->count[dimension];
-    for (int a = 0; a <= dimension; a++)
-        mesh_vertices_of(grid, dimension, next)[a] = corner[a];
-    entities_sort(corner, dimension + 1);
-    uint64_t key = 0;
-    for (int a = 0; a <= dimension; a++)
-        key = key_scramble(key) + (uint64_t)corner[a];
-    for (entity_t cell; (cell = key_table_enter(&maker->known, key, next)) != next; key++)
-        if (has_vertices(grid, cell, corner))
-            return cell;
-    grid->cell_tag[next] = tag;
-    return grid->count[dimension]++;
-}
-
 static strata_status add_element(cell_maker *maker, const element_block *block, count_t element)
 {
-    const mesh *grid = maker->grid;
+    mesh *grid = maker->grid;
     const element_shape *shape = block->shape;
     const count_t tag = maker->file->element_tag[block->first_element + element];
     entity_t corner[MOST_SHAPE_CORNERS] = {0}, pieces[MOST_PIECES][MOST_CORNERS];
@@ -182,16 +153,18 @@ static strata_status add_element(cell_maker *maker, const element_block *block, 
                       "simplices\n  mesh the model with triangles or tetrahedra",
                       tag, mesh_describe_position(grid, corner, shape->corners).text);
     maker->numbering->piece_count[maker->element_count++] = (uint8_t)count;
-    for (int k = 0; k < count; k++)
-        maker->numbering->cell_of[maker->piece_count++] = enter_cell(maker, pieces[k], tag);
+    for (int k = 0; k < count; k++) {
+        const entity_t cell = grid->count[grid->dimension]++;
+        for (int a = 0; a <= shape->dimension; a++)
+            mesh_vertices_of(grid, shape->dimension, cell)[a] = pieces[k][a];
+        grid->cell_tag[cell] = tag;
+    }
     return STRATA_OK;
 }
 
 static strata_status add_cells(cell_maker *maker)
 {
-    SCRATCH_POOL(scratch);
     mesh *grid = maker->grid;
-    TRY(key_table_reserve(scratch, &maker->known, grid->count[grid->dimension]));
     grid->count[grid->dimension] = 0;
     for (count_t b = 0; b < maker->file->block_count; b++) {
         const element_block *block = &maker->file->blocks[b];
@@ -201,17 +174,71 @@ static strata_status add_cells(cell_maker *maker)
     return STRATA_OK;
 }
 
-static strata_status refuse_flat_cells(const mesh *grid, place where)
+/* A sum, so that the order of the vertices does not matter. */
+static uint64_t key_of_cell(const mesh *grid, entity_t cell)
+{
+    uint64_t key = 0;
+    for (int a = 0; a <= grid->dimension; a++)
+        key += key_scramble((uint64_t)mesh_vertices_of(grid, grid->dimension, cell)[a] + 1);
+    return key;
+}
+
+static bool are_one_cell(const mesh *grid, entity_t cell, entity_t other)
+{
+    entity_t sorted[2][MOST_CORNERS] = {{0}};
+    for (int k = 0; k < 2; k++) {
+        for (int a = 0; a <= grid->dimension; a++)
+            sorted[k][a] = mesh_vertices_of(grid, grid->dimension, k ? other : cell)[a];
+        entities_sort(sorted[k], MOST_CORNERS);
+    }
+    return memcmp(sorted[0], sorted[1], sizeof sorted[0]) == 0;
+}
+
+/* MSH 2 repeats a cell for each of its groups, and partitions repeat their ghosts. */
+static strata_status merge_repeated_cells(mesh *grid, entity_t *cell_of)
+{
+    SCRATCH_POOL(scratch);
+    const int dimension = grid->dimension;
+    key_table known = {0};
+    TRY(key_table_reserve(scratch, &known, grid->count[dimension]));
+    entity_t kept = 0;
+    for (entity_t piece = 0; piece < grid->count[dimension]; piece++) {
+        key_table_prefetch(&known, key_of_cell(grid, mesh_cell_ahead(grid, piece)));
+        uint64_t key = key_of_cell(grid, piece);
+        entity_t cell;
+        do
+            cell = key_table_enter(&known, key++, kept);
+        while (cell != kept && !are_one_cell(grid, cell, piece));
+        cell_of[piece] = cell;
+        if (cell != kept)
+            continue;
+        for (int a = 0; a <= dimension; a++)
+            mesh_vertices_of(grid, dimension, kept)[a] =
+                mesh_vertices_of(grid, dimension, piece)[a];
+        grid->cell_tag[kept++] = grid->cell_tag[piece];
+    }
+    grid->count[dimension] = kept;
+    return STRATA_OK;
+}
+
+static void count_flat_cells(void *grid, count_t begin, count_t end, double *count)
+{
+    for (entity_t cell = (entity_t)begin; cell < end; cell++)
+        *count += mesh_cell_is_flat(grid, cell);
+}
+
+static strata_status refuse_flat_cells(mesh *grid, place where)
 {
     static const char *const measures[] = {"", "length", "area", "volume"};
-    entity_t count = 0, first = 0;
-    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
-        if (mesh_cell_is_flat(grid, cell) && count++ == 0)
-            first = cell;
+    double count = 0;
+    parallel_sum(grid->count[grid->dimension], count_flat_cells, grid, 1, &count);
     if (count == 0)
         return STRATA_OK;
+    entity_t first = 0;
+    while (!mesh_cell_is_flat(grid, first))
+        first++;
     return REFUSE(where,
-                  "element %" PRId64 " at %s is flat: it has no %s (flat cells: %d of %d)\n"
+                  "element %" PRId64 " at %s is flat: it has no %s (flat cells: %.0f of %d)\n"
                   "  mesh the model again, with Mesh.Optimize = 1 or another algorithm or size",
                   grid->cell_tag[first], mesh_describe_cell(grid, first).text,
                   measures[grid->dimension], count, grid->count[grid->dimension]);
@@ -263,6 +290,7 @@ strata_status msh_make_cells(pool *memory, pool *scratch, const msh_content *fil
     cell_maker maker = {file, numbering, grid, {file->path, 0, 0}};
     TRY(flatten(&maker));
     TRY(add_cells(&maker));
+    TRY(merge_repeated_cells(grid, numbering->cell_of));
     TRY(refuse_flat_cells(grid, maker.where));
     mesh_choose_diagonals(grid);
     TRY(mesh_connect(memory, grid));

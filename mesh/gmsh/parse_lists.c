@@ -70,23 +70,31 @@ static strata_status parse_position(parser *state)
     return state->in.status;
 }
 
+static entity_t find_node(const parser *state, count_t tag)
+{
+    if (tag > 0 && tag <= state->nodes_in_order)
+        return (entity_t)(tag - 1);
+    return key_table_find(&state->node_index, (uint64_t)tag);
+}
+
 /* A node may be listed again, as partitions do, but only in the same place. */
 static strata_status index_nodes(parser *state, entity_t first)
 {
     const msh_content *file = state->file;
+    while (first == state->nodes_in_order && first < file->node_count &&
+           state->node_tag[first] == first + 1)
+        state->nodes_in_order = ++first;
     TRY(key_table_reserve(state->scratch, &state->node_index, file->node_count - first));
     for (entity_t node = first; node < file->node_count; node++) {
         const count_t tag = state->node_tag[node];
-        const entity_t earlier = key_table_enter(&state->node_index, (uint64_t)tag, node);
-        if (earlier == node)
-            continue;
+        key_table_enter(&state->node_index, (uint64_t)tag, node);
+        const entity_t earlier = find_node(state, tag);
         for (int i = 0; i < 3; i++)
             if (file->position[earlier][i] != file->position[node][i])
                 return REFUSE(((place){file->path, 0, 0}),
                               "node %" PRId64 " is listed twice, in different places\n"
                               "  give each node a tag of its own",
                               tag);
-        state->node_tag[node] = INT64_MIN;
     }
     return state->in.status;
 }
@@ -142,14 +150,6 @@ strata_status parse_nodes(parser *state)
 strata_status parse_parametric_nodes(parser *state)
 {
     return parse_node_records(state, true);
-}
-
-/* Most files number their nodes in order, and need no look in the table. */
-static entity_t find_node(const parser *state, count_t tag)
-{
-    if (tag > 0 && tag <= state->file->node_count && state->node_tag[tag - 1] == tag)
-        return (entity_t)(tag - 1);
-    return key_table_find(&state->node_index, (uint64_t)tag);
 }
 
 static element_type parse_type(parser *state)

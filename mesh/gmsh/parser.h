@@ -23,7 +23,9 @@ typedef struct parser {
     msh_content *file;
 
     count_t *node_tag;
-    key_table node_index, entity_index;
+    entity_t nodes_in_order; /* so many nodes at the start have the tags 1, 2, 3... */
+    key_table node_index;    /* of the others */
+    key_table entity_index;
     model_entity *entities;
     count_t physical_count, element_node_count;
     struct {

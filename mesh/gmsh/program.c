@@ -69,12 +69,14 @@ static strata_status create_workspace(pool *memory, workspace **created)
     return STRATA_OK;
 }
 
-/* A script's own settings override the command line, so ours are also read after it. */
+/* A script's own settings override the command line, so ours are read after it. That also leaves
+ * alone the files that the script saves for itself. */
 static strata_status write_options(const char *options, const gmsh_request *request)
 {
     SCRATCH_POOL(scratch);
     file_writer *file;
     TRY(file_create(scratch, options, &file));
+    file_print(file, "Mesh.Format = 1;\nMesh.MshFileVersion = 4.1;\nMesh.Binary = 1;\n");
     file_print(file, "Mesh.ElementOrder = %d;\n", request->curved ? 2 : 1);
     if (request->untangles)
         file_print(file, "Mesh.HighOrderOptimize = 1;\n");
@@ -117,10 +119,10 @@ static strata_status run_and_wait(const workspace *space, const char *path, doub
     const char *model, *largest;
     TRY(text_create(scratch, &model, "%s%s", path[0] == '-' ? "./" : "", path));
     TRY(text_create(scratch, &largest, "%.17g", size));
-    const char *const words[] = {
-        "gmsh",  model, space->options, "-3", "-format", "msh41",
-        "-bin",  "-o",  space->output,  "-v", "2",       size > 0 ? "-clmax" : NULL,
-        largest, NULL};
+    const char *const words[] = {"gmsh",  model, space->options,
+                                 "-3",    "-o",  space->output,
+                                 "-v",    "2",   size > 0 ? "-clmax" : NULL,
+                                 largest, NULL};
     char *arguments[LENGTH(words)]; /* posix_spawn's type lacks a const that it honours */
     memcpy(arguments, words, sizeof words);
 

@@ -32,20 +32,19 @@ static void the_shapes_of_a_cad_file_are_groups(void **state)
     (void)state;
     SCRATCH_POOL(memory);
     const char *folder = test_folder(memory), *script;
-    assert_ok(
-        text_create(memory, &script,
-                    "SetFactory(\"OpenCASCADE\");\nRectangle(1) = {0, 0, 0, 2, 1};\n"
-                    "Mesh.CharacteristicLengthMax = 1;\nSyncModel;\nSave \"%s/-plate.brep\";\n",
-                    folder));
+    assert_ok(text_create(memory, &script,
+                          "SetFactory(\"OpenCASCADE\");\nRectangle(1) = {0, 0, 0, 2, 1};\n"
+                          "Mesh.CharacteristicLengthMax = 1;\nSave \"%s/-plate.brep\";\n",
+                          folder));
     mesh *grid;
     assert_ok(read_script(memory, script, 0.125, &grid));
     assert_int_equal(summary_of(grid).boundary_facets, 48);
     assert_int_equal(chdir(folder), 0);
-    assert_ok(mesh_read(memory, "-plate.brep", 0.25, false, &grid));
+    assert_ok(mesh_read(memory, "-plate.brep", 0.125, false, &grid));
     assert_int_equal(chdir(SOURCE_DIR), 0);
     assert_int_equal(group_size(grid, 2, "1"), grid->count[2]);
-    assert_int_equal(group_size(grid, 1, "1"), 8);
-    assert_int_equal(group_size(grid, 1, "4"), 4);
+    assert_int_equal(group_size(grid, 1, "1"), 16);
+    assert_int_equal(group_size(grid, 1, "4"), 8);
 }
 
 /* The largest distance from the unit sphere of a node on the edges of the boundary's facets. */

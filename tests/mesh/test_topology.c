@@ -66,6 +66,27 @@ static void entities_fit_their_cells(void **state)
     }
 }
 
+/* A wheel of tetrahedra around one edge, whose stars are as large as the mesh. */
+static void a_crowded_edge_is_connected(void **state)
+{
+    (void)state;
+    SCRATCH_POOL(memory);
+    enum { SPOKES = 500 };
+    mesh *grid;
+    assert_ok(mesh_allocate(memory, "wheel", 3, SPOKES + 2, SPOKES, &grid));
+    grid->position[1][2] = 1;
+    for (entity_t cell = 0; cell < SPOKES; cell++) {
+        const entity_t corner[4] = {0, 2 + 7 * cell % SPOKES, 1, 2 + 7 * (cell + 1) % SPOKES};
+        for (int a = 0; a < 4; a++)
+            mesh_vertices_of(grid, 3, cell)[a] = corner[a];
+        grid->position[corner[1]][0] = cos(2 * M_PI * cell / SPOKES);
+        grid->position[corner[1]][1] = sin(2 * M_PI * cell / SPOKES);
+    }
+    assert_ok(mesh_connect(memory, grid));
+    assert_int_equal(grid->count[1], 3 * SPOKES + 1);
+    check_incidence(grid);
+}
+
 static double diagonal(const mesh *grid, entity_t a, entity_t b, entity_t c, entity_t d)
 {
     double step[3];
@@ -191,6 +212,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(entities_fit_their_cells),
+        cmocka_unit_test(a_crowded_edge_is_connected),
         cmocka_unit_test(tetrahedra_take_their_shortest_diagonal),
         cmocka_unit_test(a_refined_box_stays_kuhn),
         cmocka_unit_test(children_keep_the_map_and_groups),
