@@ -248,7 +248,7 @@ static const expression *known_derivative(graph *all, const expression *f, int d
 static const expression *apply_rule(graph *all, const expression *f, int direction,
                                     const expression **first)
 {
-    const expression *d[MOST_OPERANDS] = {NULL};
+    const expression *const zero = graph_constant(all, 0), *d[MOST_OPERANDS] = {zero, zero, zero};
     for (int i = f->kind == OP_IF; i < MOST_OPERANDS && f->operands[i]; i++) {
         d[i] = known_derivative(all, f->operands[i], direction);
         *first = f->operands[i];
@@ -257,7 +257,8 @@ static const expression *apply_rule(graph *all, const expression *f, int directi
     }
     if (f->kind == OP_IF)
         return graph_if(all, f->operands[0], d[1], d[2]);
-    const expression *df = d[1] ? binary_rule(all, f, d[0], d[1]) : unary_rule(all, f, d[0]);
+    const expression *df =
+        f->operands[1] ? binary_rule(all, f, d[0], d[1]) : unary_rule(all, f, d[0]);
     const bool by_field = direction >= VARIABLE_FIRST_FIELD && direction < DIRECTION_TOTAL;
     return by_field ? settle_at_root(all, f, d[0], df) : df;
 }

@@ -15,8 +15,8 @@ strata_status expression_parse(expression_scope *scope, const node *text, const 
 {
     TRY(scope_parse(scope, text, parsed));
     if ((*parsed)->kind == OP_CONSTANT && !isfinite((*parsed)->value))
-        return token_refuse(text, text->text, "the value is not finite: it is %s",
-                            isnan((*parsed)->value) ? "undefined (NaN)" : "infinite");
+        return REFUSE_TEXT(text, text->text, "the value is not finite: it is %s",
+                           isnan((*parsed)->value) ? "undefined (NaN)" : "infinite");
     return STRATA_OK;
 }
 

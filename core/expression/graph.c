@@ -59,7 +59,7 @@ static strata_status make_room(graph *all)
     ALLOCATE(all->memory, buckets, count);
     all->buckets = buckets;
     all->bucket_count = count;
-    for (int i = 0; i < old_count; i++)
+    for (int i = 0; old && i < old_count; i++)
         for (expression *vertex = old[i], *next; vertex; vertex = next) {
             next = vertex->next_in_bucket;
             file_in_bucket(all, vertex);

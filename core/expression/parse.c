@@ -90,7 +90,7 @@ static strata_status check_built(parser *input, token cause)
     const strata_status status = graph_status(input->all);
     if (status != STRATA_BAD_INPUT)
         return status;
-    return token_refuse(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
+    return REFUSE_TEXT(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
 }
 
 static bool is_between_digits(const parser *input, const char *comma)
@@ -101,8 +101,8 @@ static bool is_between_digits(const parser *input, const char *comma)
 
 static strata_status refuse_decimal_comma(const parser *input, const char *comma)
 {
-    return token_refuse(input->text, comma,
-                        "this looks like a decimal comma: write a number with a point, as in 0.5");
+    return REFUSE_TEXT(input->text, comma,
+                       "this looks like a decimal comma: write a number with a point, as in 0.5");
 }
 
 /* For a token that cannot follow a complete operand. `opening` is the open parenthesis, or NULL. */
@@ -112,7 +112,7 @@ static strata_status refuse_after_operand(const parser *input, const char *openi
     if (is_between_digits(input, found.start))
         return refuse_decimal_comma(input, found.start);
     if (found.kind == TOKEN_END)
-        return token_refuse(input->text, opening, "this parenthesis is not closed");
+        return REFUSE_TEXT(input->text, opening, "this parenthesis is not closed");
     const char *remedy = found.kind != TOKEN_SYMBOL || sees(input, "(")
                              ? ": an operator, such as *, is missing before it"
                          : sees(input, ")") ? ": no parenthesis is open"
@@ -121,8 +121,8 @@ static strata_status refuse_after_operand(const parser *input, const char *openi
                          : sees(input, "%") ? ": a remainder is written mod(a, b)"
                          : sees(input, "?") ? ": a choice is written if(condition, a, b)"
                                             : "";
-    return token_refuse(input->text, found.start, "unexpected \"%.*s\"%s", TOKEN_SHOWN(found),
-                        remedy);
+    return REFUSE_TEXT(input->text, found.start, "unexpected \"%.*s\"%s", TOKEN_SHOWN(found),
+                       remedy);
 }
 
 static strata_status close_parenthesis(parser *input, token opening)
@@ -146,11 +146,10 @@ static strata_status refuse_function(const parser *input, token name)
     char typed[64];
     text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
     if (scope_knows(input->scope, name))
-        return token_refuse(input->text, name.start,
-                            "\"%s\" is a value, not a function: a product is written %s*(...)",
-                            typed, typed);
-    const strata_status status =
-        token_refuse(input->text, name.start, "unknown function \"%s\"", typed);
+        return REFUSE_TEXT(input->text, name.start,
+                           "\"%s\" is a value, not a function: a product is written %s*(...)",
+                           typed, typed);
+    token_blame(input->text, name.start, "unknown function \"%s\"", typed);
     suggestion search = {.typed = typed};
     for (int i = 0; i < LENGTH(functions); i++) {
         message_append("%s%s", i ? ", " : "\n  the functions are: ", functions[i].name);
@@ -158,7 +157,7 @@ static strata_status refuse_function(const parser *input, token name)
     }
     message_append(".");
     suggestion_append(&search);
-    return status;
+    return STRATA_BAD_INPUT;
 }
 
 static const expression *call(graph *all, const function *called, const expression *const *given)
@@ -209,10 +208,10 @@ static strata_status parse_call(parser *input, token name, const expression **va
     if (bare_comma && (any_count ? spaced_comma : count > called->arguments))
         return refuse_decimal_comma(input, bare_comma);
     if (any_count ? count < 2 : count != called->arguments)
-        return token_refuse(input->text, name.start, "%s takes %s%d argument%s, not %d",
-                            called->name, any_count ? "at least " : "",
-                            any_count ? 2 : called->arguments, called->arguments > 1 ? "s" : "",
-                            count);
+        return REFUSE_TEXT(input->text, name.start, "%s takes %s%d argument%s, not %d",
+                           called->name, any_count ? "at least " : "",
+                           any_count ? 2 : called->arguments, called->arguments > 1 ? "s" : "",
+                           count);
     *value = call(input->all, called, given);
     return STRATA_OK;
 }
@@ -223,7 +222,7 @@ static strata_status parse_number(parser *input, token number, const expression 
     const double read =
         number.length == 1 ? *number.start - '0' : text_to_double(number.start, NULL);
     if (!isfinite(read))
-        return token_refuse(input->text, number.start, "this number is too large");
+        return REFUSE_TEXT(input->text, number.start, "this number is too large");
     *value = graph_constant(input->all, read);
     return STRATA_OK;
 }
@@ -245,16 +244,16 @@ static strata_status parse_operand(parser *input, const expression **value)
     } else if (first.kind == TOKEN_NUMBER) {
         TRY(parse_number(input, first, value));
     } else if (first.kind == TOKEN_END) {
-        return token_refuse(input->text, first.start, "a value is missing at the end");
+        return REFUSE_TEXT(input->text, first.start, "a value is missing at the end");
     } else if (first.kind != TOKEN_NAME) {
-        return token_refuse(input->text, first.start, "expected a value, not \"%.*s\"",
-                            TOKEN_SHOWN(first));
+        return REFUSE_TEXT(input->text, first.start, "expected a value, not \"%.*s\"",
+                           TOKEN_SHOWN(first));
     } else if (sees(input, "(")) {
         TRY(parse_call(input, first, value));
     } else if (find_function(first) && !scope_knows(input->scope, first)) {
-        return token_refuse(input->text, first.start,
-                            "the function \"%.*s\" needs its arguments in parentheses",
-                            TOKEN_SHOWN(first));
+        return REFUSE_TEXT(input->text, first.start,
+                           "the function \"%.*s\" needs its arguments in parentheses",
+                           TOKEN_SHOWN(first));
     } else {
         TRY(scope_look_up(input->scope, input->text, first, value));
     }
@@ -286,16 +285,16 @@ static const infix *next_infix(const parser *input)
 static strata_status parse_above(parser *input, precedence least, const expression **value)
 {
     if (input->depth++ > EXPRESSION_MOST_DEPTH)
-        return token_refuse(input->text, input->next.start,
-                            "the expression is nested too deeply: the limit is %d levels",
-                            EXPRESSION_MOST_DEPTH);
+        return REFUSE_TEXT(input->text, input->next.start,
+                           "the expression is nested too deeply: the limit is %d levels",
+                           EXPRESSION_MOST_DEPTH);
     TRY(parse_operand(input, value));
     bool compared = false;
     for (const infix *sign; (sign = next_infix(input)) && sign->binds >= least;) {
         const token written = advance(input);
         if (compared && sign->binds == BINDS_COMPARISON)
-            return token_refuse(input->text, written.start,
-                                "comparisons cannot be chained: write a < b and b < c");
+            return REFUSE_TEXT(input->text, written.start,
+                               "comparisons cannot be chained: write a < b and b < c");
         compared = sign->binds == BINDS_COMPARISON;
         const expression *right;
         TRY(parse_above(input, MIN(sign->binds + 1, BINDS_POWER), &right));
@@ -309,13 +308,12 @@ static strata_status parse_above(parser *input, precedence least, const expressi
 strata_status scope_parse(expression_scope *scope, const node *text, const expression **parsed)
 {
     if (text->kind != NODE_TEXT) {
-        const strata_status status =
-            token_refuse(text, NULL, "one number or expression is needed, %s",
-                         text->kind == NODE_LIST ? "not a list"
-                         : text->count           ? "not a map"
-                                                 : "but there is no value");
+        token_blame(text, NULL, "one number or expression is needed, %s",
+                    text->kind == NODE_LIST ? "not a list"
+                    : text->count           ? "not a map"
+                                            : "but there is no value");
         node_append_comma_hint(text);
-        return status;
+        return STRATA_BAD_INPUT;
     }
     parser input = {scope, &scope->all, text, token_read(text->text), 0};
     const expression *value = NULL;

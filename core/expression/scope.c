@@ -53,7 +53,7 @@ static strata_status refuse_name(const expression_scope *scope, const node *text
 {
     char typed[LONGEST_TYPED];
     text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
-    const strata_status status = token_refuse(text, name.start, "unknown name \"%s\"", typed);
+    token_blame(text, name.start, "unknown name \"%s\"", typed);
     suggestion search = {.typed = typed};
     message_append("\n  the names are: ");
     for (count_t i = 0; i < scope->definition_count; i++) {
@@ -70,7 +70,7 @@ static strata_status refuse_name(const expression_scope *scope, const node *text
     suggestion_offer(&search, "pi");
     message_append("pi.");
     suggestion_append(&search);
-    return status;
+    return STRATA_BAD_INPUT;
 }
 
 /* The variable of that name, or -1. Of fields that differ only in letter case, the exact one. */
@@ -161,13 +161,12 @@ static token next_need(const expression_scope *scope, definition *user, definiti
 
 static strata_status refuse_loop(const definition *user, const definition *needed, token word)
 {
-    const strata_status status = token_refuse(
-        user->text, word.start, "\"%.60s\" is defined in terms of itself", needed->name);
+    token_blame(user->text, word.start, "\"%.60s\" is defined in terms of itself", needed->name);
     message_append("\n  %.40s is used by ", needed->name);
     for (int i = 0; user != needed && i < MOST_NAMES_LISTED; i++, user = user->needed_by)
         message_append("%.40s, which is used by ", user->name);
     message_append("%.40s", user == needed ? user->name : "...");
-    return status;
+    return STRATA_BAD_INPUT;
 }
 
 /* Parses what a definition needs before the definition itself, depth first along `needed_by`. */
@@ -194,7 +193,7 @@ strata_status expression_scope_define(expression_scope *scope, const node *defin
     if (!definitions)
         return STRATA_OK;
     if (definitions->kind != NODE_MAP)
-        return token_refuse(definitions, NULL, "a map of names is needed, such as {H: 0.41}");
+        return REFUSE_TEXT(definitions, NULL, "a map of names is needed, such as {H: 0.41}");
     definition *entries;
     count_t count = 0;
     ALLOCATE(scope->all.memory, entries, scope->definition_count + definitions->count);

@@ -82,7 +82,7 @@ static void append_excerpt(const char *text, const char *at)
     message_append("%s\n    %*s^", *end ? "..." : "", column, "");
 }
 
-strata_status token_refuse(const node *text, const char *at, const char *format, ...)
+void token_blame(const node *text, const char *at, const char *format, ...)
 {
     char cause[MESSAGE_CAPACITY];
     va_list arguments;
@@ -92,10 +92,10 @@ strata_status token_refuse(const node *text, const char *at, const char *format,
 
     SCRATCH_POOL(scratch);
     const char *path;
-    TRY(node_path(scratch, text, &path));
+    if (node_path(scratch, text, &path) != STRATA_OK)
+        path = "";
     const place where = at ? node_place_in_text(text, (size_t)(at - text->text)) : text->where;
     message_set(where, "%.200s%s%s", path, path[0] ? ": " : "", cause);
     if (at)
         append_excerpt(text->text, at);
-    return STRATA_BAD_INPUT;
 }

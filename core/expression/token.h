@@ -20,8 +20,8 @@ bool token_is(token word, const char *spelling);
 
 /* Records "path: cause" for the text node, and shows the text with a mark under `at`, unless that
  * is NULL. */
-strata_status token_refuse(const node *text, const char *at, const char *format, ...)
-    PRINTF_LIKE(3);
+void token_blame(const node *text, const char *at, const char *format, ...) PRINTF_LIKE(3);
+#define REFUSE_TEXT(...) (token_blame(__VA_ARGS__), STRATA_BAD_INPUT)
 
 /* For "%.*s": as much of the token as a message should show. */
 #define TOKEN_SHOWN(word) MIN((word).length, 60), (word).start
