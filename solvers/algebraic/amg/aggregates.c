@@ -78,7 +78,7 @@ static strata_status match(pool *memory, const sparse *weights, aggregates *pair
 }
 
 /* The pairs are matched in turn by the couplings of their Galerkin matrix. */
-strata_status aggregates_pairwise(pool *memory, const grid *nodes, const sparse *weights,
+strata_status aggregates_pairwise(pool *memory, const amg_level *nodes, const sparse *weights,
                                   double threshold, aggregates *created)
 {
     SCRATCH_POOL(scratch);
@@ -90,7 +90,8 @@ strata_status aggregates_pairwise(pool *memory, const grid *nodes, const sparse 
     TRY(sparse_transpose(scratch, spread, &gather));
     TRY(galerkin_product(scratch, gather, nodes, spread, &pair_matrix));
     TRY(diagonal_of(scratch, pair_matrix, &diagonal));
-    TRY(strong_couplings(scratch, &(grid){pair_matrix, diagonal}, threshold, true, &pair_weights));
+    TRY(strong_couplings(scratch, &(amg_level){pair_matrix, diagonal}, threshold, true,
+                         &pair_weights));
     TRY(match(scratch, pair_weights, &quads));
 
     for (count_t pair = 0; pair < created->count; pair++)

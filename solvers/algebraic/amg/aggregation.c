@@ -13,7 +13,7 @@ enum { POWER_STEPS = 12 };
 static const double DAMPING = 4.0 / 3;
 
 typedef struct node_graph {
-    const grid *of;
+    const amg_level *of;
     sparse *members;
 } node_graph;
 
@@ -44,7 +44,7 @@ static void node_row(void *context, count_t node, sparse_row *row, int thread)
     sparse_row_add(row, node, MAX(sum, 1));
 }
 
-static strata_status graph_of_nodes(pool *memory, const grid *fine, sparse **graph)
+static strata_status graph_of_nodes(pool *memory, const amg_level *fine, sparse **graph)
 {
     SCRATCH_POOL(scratch);
     node_graph job = {fine};
@@ -79,9 +79,9 @@ static strata_status symmetric_part(pool *memory, const sparse *matrix, sparse *
 }
 
 /* A scalar grid with an unknown for each node and symmetric couplings. */
-static strata_status grid_of_nodes(pool *memory, const grid *fine, grid *nodes)
+static strata_status grid_of_nodes(pool *memory, const amg_level *fine, amg_level *nodes)
 {
-    *nodes = (grid){fine->matrix, fine->diagonal};
+    *nodes = (amg_level){fine->matrix, fine->diagonal};
     if (!fine->node && fine->is_symmetric)
         return STRATA_OK;
     sparse *matrix;
@@ -89,7 +89,7 @@ static strata_status grid_of_nodes(pool *memory, const grid *fine, grid *nodes)
     TRY(fine->node ? graph_of_nodes(memory, fine, &matrix)
                    : symmetric_part(memory, fine->matrix, &matrix));
     TRY(diagonal_of(memory, matrix, &diagonal));
-    *nodes = (grid){matrix, diagonal};
+    *nodes = (amg_level){matrix, diagonal};
     return STRATA_OK;
 }
 
@@ -97,7 +97,7 @@ static strata_status grid_of_nodes(pool *memory, const grid *fine, grid *nodes)
  * keeps P sparse under anisotropy. A system cannot be: W does not preserve its near-null vectors.
  */
 typedef struct smoothing {
-    const grid *fine;
+    const amg_level *fine;
     const sparse *weights; /* NULL for a system */
     const sparse *tentative;
     double damping;
@@ -140,7 +140,7 @@ static void smoothed_row(void *context, count_t i, sparse_row *row, int thread)
         sparse_row_add_row(row, factor * matrix->value[k], job->tentative, matrix->column[k]);
 }
 
-static strata_status smooth(pool *memory, const grid *fine, const sparse *weights,
+static strata_status smooth(pool *memory, const amg_level *fine, const sparse *weights,
                             const sparse *tentative, sparse **prolongation)
 {
     smoothing job = {fine, fine->vector_count == 1 && !fine->node ? weights : NULL, tentative};
@@ -153,10 +153,11 @@ static strata_status smooth(pool *memory, const grid *fine, const sparse *weight
 }
 
 strata_status coarsen_by_aggregation(pool *memory, pool *scratch, const coarsening_rule *rule,
-                                     const grid *fine, sparse **prolongation, grid *coarse)
+                                     const amg_level *fine, sparse **prolongation,
+                                     amg_level *coarse)
 {
     SCRATCH_POOL(step);
-    grid nodes;
+    amg_level nodes;
     sparse *weights, *tentative;
     aggregates groups;
     TRY(grid_of_nodes(step, fine, &nodes));

@@ -46,7 +46,8 @@ const method amg_method = {
     .about =
         {"amg", "Algebraic",
          "Algebraic multigrid: a cycle on levels that are made from the matrix alone.",
-         "P from the strong couplings of A; the next level is P^T A P",
+         "P from the strong couplings of A; the next level is P^T A P, upwinded if A is "
+         "nonsymmetric",
          "For a fine mesh with no refinements, a large coarse mesh, strong anisotropy or rough "
          "coefficients, inside cg or gmres. Classical coarsening takes the fewest iterations; "
          "aggressive and smoothed-aggregation take less memory and, in 3D, less time. "

@@ -18,14 +18,14 @@ typedef struct coarsening_rule {
     bool is_pairwise, is_smoothed; /* and these for aggregation */
 } coarsening_rule;
 
-/* What coarsening knows of a level. It gives the next level's, but for the matrix and its diagonal.
- */
-typedef struct grid {
+/* What coarsening knows of a level. */
+typedef struct amg_level {
     const sparse *matrix;
     const double *diagonal; /* zero for the unknowns that take no part */
     bool is_symmetric;
 
-    /* A splitting treats each component of a system on its own. NULL for a scalar. */
+    /* Of each unknown, or -1 if it mixes several; NULL for a scalar. A splitting keeps them apart.
+     */
     const int32_t *component;
 
     /* Aggregation keeps a node's unknowns together, and reproduces the near-null vectors. */
@@ -36,14 +36,15 @@ typedef struct grid {
 
     /* An unknown of the finer level that has the same value in a constant vector, or -1. */
     const column_t *origin;
-} grid;
+} amg_level;
 
-/* The prolongation goes to `memory`, and the arrays of `coarse` to `scratch`. There may be no
- * coarse unknowns at all, if relaxation alone will do. */
+/* The prolongation goes to `memory`. The origins of `coarse`, and for aggregation its nodes and
+ * vectors, go to `scratch`. There may be no coarse unknowns at all, if relaxation alone will do. */
 strata_status coarsen_by_splitting(pool *memory, pool *scratch, const coarsening_rule *rule,
-                                   const grid *fine, sparse **prolongation, grid *coarse);
+                                   const amg_level *fine, sparse **prolongation, amg_level *coarse);
 strata_status coarsen_by_aggregation(pool *memory, pool *scratch, const coarsening_rule *rule,
-                                     const grid *fine, sparse **prolongation, grid *coarse);
+                                     const amg_level *fine, sparse **prolongation,
+                                     amg_level *coarse);
 
 /* The strong couplings of a grid, as positive weights with which a smooth error satisfies
  * e_i = sum_j w_ij e_j. A row sums to at most 1, and is empty if the diagonal dominates.
@@ -51,7 +52,7 @@ strata_status coarsen_by_aggregation(pool *memory, pool *scratch, const coarseni
  * j is strong for i if -a_ij s_j >= threshold * max_k (-a_ik s_k), for a positive diagonal. The
  * scale s is 1, or with `is_scaled` 1 / sqrt(a_jj), which keeps an aggregate on one side of a jump
  * in the coefficient. */
-strata_status strong_couplings(pool *memory, const grid *of, double threshold, bool is_scaled,
+strata_status strong_couplings(pool *memory, const amg_level *of, double threshold, bool is_scaled,
                                sparse **weights);
 
 /* A C/F splitting: for each point its number among the coarse ones, or -1. Every point with strong
@@ -80,7 +81,7 @@ typedef struct aggregates {
 strata_status aggregates_greedy(pool *memory, const sparse *weights, aggregates *created);
 
 /* Pairs of pairs. `weights` are the strong couplings of the grid at that threshold. */
-strata_status aggregates_pairwise(pool *memory, const grid *nodes, const sparse *weights,
+strata_status aggregates_pairwise(pool *memory, const amg_level *nodes, const sparse *weights,
                                   double threshold, aggregates *created);
 
 /* The matrix with a 1 in column group[i] of row i, unless that is -1. */
@@ -88,12 +89,17 @@ strata_status membership_matrix(pool *memory, count_t size, const column_t *grou
                                 sparse **matrix);
 
 /* The prolongation that has the near-null vectors in its range, one aggregate at a time. */
-strata_status tentative_prolongation(pool *memory, pool *scratch, const grid *fine,
-                                     const aggregates *groups, sparse **prolongation, grid *coarse);
+strata_status tentative_prolongation(pool *memory, pool *scratch, const amg_level *fine,
+                                     const aggregates *groups, sparse **prolongation,
+                                     amg_level *coarse);
 
 /* R A P, without the entries of A that are round-off. */
-strata_status galerkin_product(pool *memory, const sparse *restriction, const grid *fine,
+strata_status galerkin_product(pool *memory, const sparse *restriction, const amg_level *fine,
                                const sparse *prolongation, sparse **product);
+
+/* Replaces a matrix, made in that pool, by one with the least artificial diffusion that lets no
+ * convection within a component outweigh its diffusion. Row and column sums stay as they are. */
+strata_status add_upwinding(pool *memory, const int32_t *component, sparse **matrix);
 
 /* The diagonal of a square matrix. */
 strata_status diagonal_of(pool *memory, const sparse *matrix, double **diagonal);

@@ -1,4 +1,4 @@
-/* The coarse matrix R A P. */
+/* The coarse matrix: R A P, and the diffusion that it needs where convection dominates. */
 #include "solvers/algebraic/amg/coarsening.h"
 
 #include "core/base/parallel.h"
@@ -8,7 +8,7 @@
 
 typedef struct triple {
     const sparse *restriction, *prolongation;
-    const grid *fine;
+    const amg_level *fine;
 } triple;
 
 /* Adds a multiple of row i of A P. Meshes with right angles store entries that are zero up to
@@ -40,7 +40,7 @@ static void whole_product_row(void *context, count_t c, sparse_row *row, int thr
 }
 
 /* A P is stored only if its rows are used more than once. */
-strata_status galerkin_product(pool *memory, const sparse *restriction, const grid *fine,
+strata_status galerkin_product(pool *memory, const sparse *restriction, const amg_level *fine,
                                const sparse *prolongation, sparse **product)
 {
     SCRATCH_POOL(scratch);
@@ -51,6 +51,47 @@ strata_status galerkin_product(pool *memory, const sparse *restriction, const gr
     sparse *half;
     TRY(sparse_build(scratch, size, coarse_size, half_product_row, &job, &half));
     return sparse_multiply(memory, restriction, half, product);
+}
+
+typedef struct upwinding {
+    const sparse *matrix;
+    const int32_t *component;
+    sparse *transposed;
+} upwinding;
+
+/* The symmetric part of a coupling is diffusion, and the skew part convection. Each level doubles
+ * their ratio, the mesh Peclet number, and past 1 relaxation diverges. */
+static void upwind_row(void *context, count_t i, sparse_row *row, int thread)
+{
+    (void)thread;
+    const upwinding *job = context;
+    const double sign = copysign(1, sparse_entry(job->matrix, i, i));
+    sparse_row_add_row(row, 1, job->matrix, i);
+    sparse_row_add_row(row, 0, job->transposed, i);
+    const sparse_entries entries = sparse_row_entries(row);
+    double added = 0;
+    for (count_t k = 0; k < entries.count; k++) {
+        const int32_t *component = job->component;
+        if (component && (component[i] < 0 || component[i] != component[entries.column[k]]))
+            continue;
+        const double mirrored = sparse_entry(job->transposed, i, entries.column[k]);
+        const double diffusion = MAX(0, -sign * (entries.value[k] + mirrored) / 2);
+        const double excess = sign * MAX(0, fabs(entries.value[k] - mirrored) / 2 - diffusion);
+        entries.value[k] -= excess;
+        added += excess;
+    }
+    sparse_row_add(row, i, added);
+}
+
+strata_status add_upwinding(pool *memory, const int32_t *component, sparse **matrix)
+{
+    SCRATCH_POOL(scratch);
+    sparse *given = *matrix;
+    upwinding job = {given, component};
+    TRY(sparse_transpose(scratch, given, &job.transposed));
+    TRY(sparse_build(memory, given->rows, given->rows, upwind_row, &job, matrix));
+    sparse_free(memory, given);
+    return STRATA_OK;
 }
 
 typedef struct extraction {

@@ -7,13 +7,14 @@ enum { MOST_LEVELS = 40, SMALL_ENOUGH = 200 };
 /* A coarse level with more than this share of the unknowns is not worth having. */
 static const double STALLED = 0.95;
 
-static strata_status check_entries(const grid *top)
+static strata_status check_entries(const amg_level *top)
 {
     const sparse *matrix = top->matrix;
     for (count_t i = 0; i < matrix->rows; i++) {
         if (!isfinite(top->diagonal[i]))
-            return REFUSE(NOWHERE, "amg found an entry that is not finite in row %lld",
-                          (long long)i + 1);
+            return FAIL(STRATA_NOT_CONVERGED,
+                        "amg did not converge: the diagonal is not finite in row %lld",
+                        (long long)i + 1);
         for (count_t k = matrix->start[i]; top->diagonal[i] == 0 && k < matrix->start[i + 1]; k++)
             if (matrix->column[k] != i && matrix->value[k] != 0)
                 return REFUSE(NOWHERE,
@@ -24,7 +25,7 @@ static strata_status check_entries(const grid *top)
     return STRATA_OK;
 }
 
-static strata_status number_fields(pool *memory, const level *system, grid *top)
+static strata_status number_fields(pool *memory, const level *system, amg_level *top)
 {
     int32_t *component, components = 0;
     column_t *node;
@@ -45,10 +46,10 @@ static strata_status number_fields(pool *memory, const level *system, grid *top)
     return STRATA_OK;
 }
 
-static strata_status describe_top(pool *memory, level *system, bool by_aggregation, grid *top)
+static strata_status describe_top(pool *memory, level *system, bool by_aggregation, amg_level *top)
 {
     double *diagonal;
-    *top = (grid){.is_symmetric = system->is_symmetric, .nodes = system->size};
+    *top = (amg_level){.is_symmetric = system->is_symmetric, .nodes = system->size};
     TRY(level_matrix(system, &top->matrix));
     ALLOCATE(memory, diagonal, system->size);
     TRY(level_diagonal(system, diagonal));
@@ -58,6 +59,17 @@ static strata_status describe_top(pool *memory, level *system, bool by_aggregati
         TRY(number_fields(memory, system, top));
     if (by_aggregation)
         TRY(level_near_null_space(system, &top->vector_count, &top->vectors));
+    return STRATA_OK;
+}
+
+static strata_status inherit_components(pool *memory, const amg_level *fine, count_t size,
+                                        amg_level *coarse)
+{
+    int32_t *component;
+    ALLOCATE(memory, component, size);
+    for (count_t c = 0; c < size; c++)
+        component[c] = coarse->origin[c] < 0 ? -1 : fine->component[coarse->origin[c]];
+    coarse->component = component;
     return STRATA_OK;
 }
 
@@ -78,9 +90,9 @@ static bool reproduces(const sparse *prolongation, const int32_t *part, const nu
 
 /* A part that has shrunk to one unknown has only round-off for its diagonal entry. It needs no
  * correction, so it is marked as fixed. Parts are numbered anew, without those that are gone. */
-static strata_status inherit_constants(pool *memory, const null_space *fine, const grid *coarse,
-                                       const sparse *prolongation, bool *is_fixed,
-                                       null_space *constants)
+static strata_status inherit_constants(pool *memory, const null_space *fine,
+                                       const amg_level *coarse, const sparse *prolongation,
+                                       bool *is_fixed, null_space *constants)
 {
     SCRATCH_POOL(scratch);
     const count_t size = prolongation->columns;
@@ -108,7 +120,7 @@ static strata_status inherit_constants(pool *memory, const null_space *fine, con
 }
 
 /* The same goes for any coarse unknown whose energy is round-off beside sum_i p_ic^2 |a_ii|. */
-static void fix_null_unknowns(const grid *fine, const sparse *restriction, sparse *matrix,
+static void fix_null_unknowns(const amg_level *fine, const sparse *restriction, sparse *matrix,
                               bool *is_fixed, double *diagonal)
 {
     bool any = false;
@@ -138,9 +150,9 @@ static void mute_rows(sparse *restriction, const bool *is_fixed)
 }
 
 /* Completes the coarse grid, and makes its level and the transfer to it. */
-static strata_status add_level(pool *memory, pool *scratch, const level *above, const grid *fine,
-                               const sparse *prolongation, grid *coarse, level **below,
-                               transfer **link)
+static strata_status add_level(pool *memory, pool *scratch, const level *above,
+                               const amg_level *fine, const sparse *prolongation, amg_level *coarse,
+                               level **below, transfer **link)
 {
     sparse *restriction, *matrix;
     double *diagonal;
@@ -148,6 +160,10 @@ static strata_status add_level(pool *memory, pool *scratch, const level *above, 
     null_space constants = {0};
     TRY(sparse_transpose(memory, prolongation, &restriction));
     TRY(galerkin_product(memory, restriction, fine, prolongation, &matrix));
+    if (fine->component)
+        TRY(inherit_components(scratch, fine, matrix->rows, coarse));
+    if (!fine->is_symmetric)
+        TRY(add_upwinding(memory, coarse->component, &matrix));
     TRY(diagonal_of(scratch, matrix, &diagonal));
     ALLOCATE(memory, is_fixed, matrix->rows);
     if (above->constants.count > 0)
@@ -157,6 +173,7 @@ static strata_status add_level(pool *memory, pool *scratch, const level *above, 
     mute_rows(restriction, is_fixed);
     coarse->matrix = matrix;
     coarse->diagonal = diagonal;
+    coarse->is_symmetric = fine->is_symmetric;
     TRY(level_from_matrix(memory, matrix, is_fixed, fine->is_symmetric, below));
     (*below)->constants = constants;
     return transfer_from_matrices(memory, prolongation, restriction, link);
@@ -168,7 +185,7 @@ strata_status amg_hierarchy_create(pool *memory, level *system, coarsening_rule 
     SCRATCH_POOL(scratch);
     level *levels[MOST_LEVELS];
     transfer *links[MOST_LEVELS];
-    grid fine, coarse;
+    amg_level fine, coarse;
     TRY(describe_top(scratch, system, rule.by_aggregation, &fine));
     TRY(level_view(memory, system, &levels[0]));
     const count_t top_entries = MAX(1, fine.matrix->start[system->size]);

@@ -143,26 +143,8 @@ static strata_status interpolate(pool *memory, const coarsening_rule *rule, cons
     return STRATA_OK;
 }
 
-static strata_status describe_coarse(pool *memory, const grid *fine, const splitting *points,
-                                     grid *coarse)
-{
-    column_t *origin;
-    int32_t *component = NULL;
-    ALLOCATE(memory, origin, points->coarse_count);
-    if (fine->component)
-        ALLOCATE(memory, component, points->coarse_count);
-    for (column_t i = 0; i < fine->matrix->rows; i++)
-        if (points->number[i] >= 0) {
-            origin[points->number[i]] = i;
-            if (component)
-                component[points->number[i]] = fine->component[i];
-        }
-    *coarse = (grid){.is_symmetric = fine->is_symmetric, .component = component, .origin = origin};
-    return STRATA_OK;
-}
-
 strata_status coarsen_by_splitting(pool *memory, pool *scratch, const coarsening_rule *rule,
-                                   const grid *fine, sparse **prolongation, grid *coarse)
+                                   const amg_level *fine, sparse **prolongation, amg_level *coarse)
 {
     SCRATCH_POOL(step);
     sparse *weights;
@@ -173,5 +155,12 @@ strata_status coarsen_by_splitting(pool *memory, pool *scratch, const coarsening
     if (rule->is_aggressive)
         TRY(splitting_thin_out(weights, &points));
     TRY(interpolate(memory, rule, weights, &points, prolongation));
-    return describe_coarse(scratch, fine, &points, coarse);
+
+    column_t *origin;
+    ALLOCATE(scratch, origin, points.coarse_count);
+    for (column_t i = 0; i < weights->rows; i++)
+        if (points.number[i] >= 0)
+            origin[points.number[i]] = i;
+    *coarse = (amg_level){.origin = origin};
+    return STRATA_OK;
 }

@@ -16,13 +16,13 @@ static const double DOMINATED = 0.1;
 static const double TIE = 1 - 1e-9;
 
 typedef struct strength {
-    const grid *of;
+    const amg_level *of;
     double threshold;
     double *scale; /* NULL for 1 */
 } strength;
 
 /* -a_ij for a positive diagonal, or zero if j is not another unknown of the same component. */
-static inline double coupling(const grid *of, count_t i, count_t k, double sign)
+static inline double coupling(const amg_level *of, count_t i, count_t k, double sign)
 {
     const column_t j = of->matrix->column[k];
     const bool counts = j != i && (!of->component || of->component[j] == of->component[i]);
@@ -33,7 +33,7 @@ static void weight_row(void *context, count_t i, sparse_row *row, int thread)
 {
     (void)thread;
     const strength *job = context;
-    const grid *of = job->of;
+    const amg_level *of = job->of;
     const sparse *matrix = of->matrix;
     const count_t begin = matrix->start[i], end = matrix->start[i + 1];
     const double sign = copysign(1, of->diagonal[i]), diagonal = fabs(of->diagonal[i]);
@@ -71,7 +71,7 @@ static void find_scales(void *context, count_t begin, count_t end)
         job->scale[i] = job->of->diagonal[i] == 0 ? 0 : 1 / sqrt(fabs(job->of->diagonal[i]));
 }
 
-strata_status strong_couplings(pool *memory, const grid *of, double threshold, bool is_scaled,
+strata_status strong_couplings(pool *memory, const amg_level *of, double threshold, bool is_scaled,
                                sparse **weights)
 {
     SCRATCH_POOL(scratch);

@@ -11,7 +11,7 @@
 static const double DEPENDENT = 1e-20; /* what is left of a vector's square */
 
 typedef struct tentative {
-    const grid *fine;
+    const amg_level *fine;
     count_t size;
     int count;       /* of vectors */
     column_t *group; /* the aggregate of each unknown, or -1 */
@@ -109,7 +109,7 @@ static void tentative_row(void *context, count_t i, sparse_row *row, int thread)
 static strata_status find_members(pool *memory, const aggregates *groups, tentative *job)
 {
     SCRATCH_POOL(scratch);
-    const grid *fine = job->fine;
+    const amg_level *fine = job->fine;
     sparse *membership;
     ALLOCATE(memory, job->group, job->size);
     for (count_t i = 0; i < job->size; i++)
@@ -119,8 +119,9 @@ static strata_status find_members(pool *memory, const aggregates *groups, tentat
     return sparse_transpose(memory, membership, &job->members);
 }
 
-strata_status tentative_prolongation(pool *memory, pool *scratch, const grid *fine,
-                                     const aggregates *groups, sparse **prolongation, grid *coarse)
+strata_status tentative_prolongation(pool *memory, pool *scratch, const amg_level *fine,
+                                     const aggregates *groups, sparse **prolongation,
+                                     amg_level *coarse)
 {
     SCRATCH_POOL(step);
     tentative job = {fine, fine->matrix->rows, fine->vector_count};
@@ -138,11 +139,10 @@ strata_status tentative_prolongation(pool *memory, pool *scratch, const grid *fi
     ALLOCATE(scratch, job.coarse_vectors, coarse_size * job.count);
     parallel_for(groups->count, describe_aggregates, &job);
     const bool is_scalar = job.count == 1;
-    *coarse = (grid){.is_symmetric = fine->is_symmetric,
-                     .nodes = is_scalar ? coarse_size : groups->count,
-                     .node = is_scalar ? NULL : job.node,
-                     .vector_count = job.count,
-                     .vectors = job.coarse_vectors,
-                     .origin = job.origin};
+    *coarse = (amg_level){.nodes = is_scalar ? coarse_size : groups->count,
+                          .node = is_scalar ? NULL : job.node,
+                          .vector_count = job.count,
+                          .vectors = job.coarse_vectors,
+                          .origin = job.origin};
     return sparse_build(memory, job.size, coarse_size, tentative_row, &job, prolongation);
 }
