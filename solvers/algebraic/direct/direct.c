@@ -19,6 +19,7 @@ typedef struct direct {
     count_t kept, borders;
     column_t *unknown; /* of the level, for each that is kept */
     column_t *number;  /* the other way round, or -1 */
+    column_t *next;    /* links each border to the kept unknowns of its part, counted from 1 */
     factor inverse;
     double *b, *x;
 } direct;
@@ -47,9 +48,8 @@ static void reduced_row(void *context, count_t index, sparse_row *row, int threa
     const direct *self = context;
     const sparse *matrix = self->matrix;
     if (index >= self->kept) {
-        for (count_t j = 0; j < self->kept; j++)
-            if (null_space_part(self->constants, self->unknown[j]) == index - self->kept)
-                sparse_row_add(row, j, 1 / sqrt((double)self->kept));
+        for (column_t j = self->next[index]; j > 0; j = self->next[j - 1])
+            sparse_row_add(row, j - 1, 1 / sqrt((double)self->kept));
         return;
     }
     const column_t i = self->unknown[index];
@@ -83,6 +83,19 @@ static strata_status choose_unknowns(pool *memory, level *system, direct *self)
     return STRATA_OK;
 }
 
+static strata_status link_borders(pool *memory, direct *self)
+{
+    ALLOCATE(memory, self->next, self->kept + self->borders);
+    for (column_t j = 0; j < self->kept; j++) {
+        const int part = null_space_part(self->constants, self->unknown[j]);
+        if (part >= 0) {
+            self->next[j] = self->next[self->kept + part];
+            self->next[self->kept + part] = j + 1;
+        }
+    }
+    return STRATA_OK;
+}
+
 static strata_status setup(solver *base)
 {
     level *system = base->system;
@@ -95,6 +108,8 @@ static strata_status setup(solver *base)
         if (!isfinite(self->matrix->value[k]))
             return solver_break_down(base, "the matrix has an entry that is not finite");
     TRY(choose_unknowns(base->memory, system, self));
+    if (self->borders > 0)
+        TRY(link_borders(base->memory, self));
 
     const count_t size = self->kept + self->borders;
     const matrix_kind kind = system->is_saddle_point ? MATRIX_SADDLE_POINT

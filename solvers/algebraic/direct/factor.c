@@ -122,7 +122,7 @@ static strata_status choose(pool *memory, const sparse *matrix, matrix_kind kind
         pool_release(attempt);
     }
     if (matrix->rows <= DENSE_IF_SINGULAR)
-        return factor_pseudo_inverse(memory, matrix, created);
+        return factor_dense(memory, matrix, created);
     return factor_shifted(memory, matrix, kind, created);
 }
 

@@ -26,8 +26,8 @@ strata_status factor_cholesky(pool *memory, const sparse *matrix, factor *create
 /* P A Q = L U. `solve` is NULL if a pivot is zero. */
 strata_status factor_lu(pool *memory, const sparse *matrix, matrix_kind kind, factor *created);
 
-/* The pseudo-inverse, by a dense singular value decomposition. */
-strata_status factor_pseudo_inverse(pool *memory, const sparse *matrix, factor *created);
+/* The inverse or, if A is singular, the pseudo-inverse, by dense factorizations. */
+strata_status factor_dense(pool *memory, const sparse *matrix, factor *created);
 
 /* Refuses a factor of that many bytes if the machine does not have them. */
 strata_status factor_check_room(count_t unknowns, double bytes);
