@@ -9,6 +9,8 @@
 /* Relative to the product with a random vector. */
 static const double ASYMMETRY = 1e-12, ZERO_PRODUCT = 1e-14;
 
+enum { SIGN_PROBES = 16 };
+
 typedef struct callback {
     strata_linear_operator *apply;
     void *user;
@@ -40,6 +42,27 @@ static void take_step(level *system, const level_step *step)
 static strata_status give_diagonal(level *system, double *diagonal)
 {
     vector_copy(system->size, ((const callback *)system->data)->diagonal, diagonal);
+    return STRATA_OK;
+}
+
+/* With no entries these are estimates. Twice the diagonal bounds a row that the diagonal dominates,
+ * and products with random signs come near the sum of any other. */
+static strata_status estimate_row_sums(level *system, double *sums)
+{
+    SCRATCH_POOL(scratch);
+    const count_t size = system->size;
+    double *signs, *product;
+    ALLOCATE(scratch, signs, size);
+    ALLOCATE(scratch, product, size);
+    for (count_t i = 0; i < size; i++)
+        sums[i] = 2 * fabs(((const callback *)system->data)->diagonal[i]);
+    for (count_t round = 0; round < SIGN_PROBES; round++) {
+        for (count_t i = 0; i < size; i++)
+            signs[i] = random_at((uint64_t)(round * size + i)) < 0.5 ? -1 : 1;
+        level_apply(system, signs, product);
+        for (count_t i = 0; i < size; i++)
+            sums[i] = MAX(sums[i], fabs(product[i]));
+    }
     return STRATA_OK;
 }
 
@@ -79,7 +102,8 @@ strata_status user_system_from_operator(pool *memory, count_t size, strata_linea
                                         void *user, const double *diagonal, strata_status *failure,
                                         level **created)
 {
-    static const level_methods bare = {take_step}, with_diagonal = {take_step, give_diagonal};
+    static const level_methods bare = {take_step};
+    static const level_methods with_diagonal = {take_step, give_diagonal, estimate_row_sums};
     callback *self;
     ALLOCATE(memory, self, 1);
     *self = (callback){apply, user, diagonal, failure};
