@@ -88,9 +88,9 @@ strata_status mesh_box(pool *memory, int dimension, const count_t cells[3], cons
     mesh *grid;
     TRY(mesh_allocate(memory, "box", dimension, vertex_count, cell_count, &grid));
 
-    box_shape shape = {{0}, {0}};
-    for (int axis = 0; axis < dimension; axis++) {
-        shape.cells[axis] = (entity_t)cells[axis];
+    box_shape shape;
+    for (int axis = 0; axis < 3; axis++) {
+        shape.cells[axis] = axis < dimension ? (entity_t)cells[axis] : 0;
         shape.stride[axis] = axis ? shape.stride[axis - 1] * (shape.cells[axis - 1] + 1) : 1;
     }
     fill_box(grid, &shape, low, high);

@@ -164,14 +164,19 @@ static element_type parse_type(parser *state)
     return type;
 }
 
+static int kept_nodes(const parser *state, element_type type)
+{
+    return type.shape->corners + (state->curved ? type.shape->edge_count * (type.order - 1) : 0);
+}
+
 static strata_status open_block(parser *state, element_type type, const model_entity *groups)
 {
     msh_content *file = state->file;
-    const int on_edges = state->curved ? type.shape->edge_count * (type.order - 1) : 0;
+
     RESERVE(state->memory, file->blocks, state->room.blocks, file->block_count + 1);
     file->blocks[file->block_count++] = (element_block){.shape = type.shape,
                                                         .order = type.order,
-                                                        .kept = type.shape->corners + on_edges,
+                                                        .kept = kept_nodes(state, type),
                                                         .physical_count = groups->physical_count,
                                                         .first_physical = groups->first_physical,
                                                         .first_element = file->element_count,
@@ -229,7 +234,7 @@ static strata_status parse_element_record(parser *state, count_t tag, element_ty
         groups.physical_count = (int)(state->physical_count - groups.first_physical);
         TRY(open_block(state, type, &groups));
     }
-    TRY(reserve_elements(state, 1, file->blocks[file->block_count - 1].kept));
+    TRY(reserve_elements(state, 1, kept_nodes(state, type)));
     return parse_element_nodes(state, tag, type.nodes);
 }
 
@@ -270,7 +275,7 @@ static strata_status parse_element_block(parser *state)
 
     const entity_t entity = key_table_find(&state->entity_index, key_of_tag(dimension, tag));
     TRY(open_block(state, type, entity == NO_ENTITY ? &unlisted : &state->entities[entity]));
-    TRY(reserve_elements(state, count, state->file->blocks[state->file->block_count - 1].kept));
+    TRY(reserve_elements(state, count, kept_nodes(state, type)));
     for (count_t i = 0; i < count; i++)
         TRY(parse_element_nodes(state, parse_tag(state), type.nodes));
     return STRATA_OK;
