@@ -35,9 +35,9 @@ static strata_status check_axis(int axis, count_t cells, double low, double high
     return STRATA_OK;
 }
 
-static void fill_box(mesh *grid, const box_shape *shape, const double low[3], const double high[3])
+static void fill_box(mesh *grid, int dimension, const box_shape *shape, const double low[3],
+                     const double high[3])
 {
-    const int dimension = grid->dimension;
     entity_t cell = 0;
     for (entity_t vertex = 0; vertex < grid->count[0]; vertex++) {
         bool starts_brick = true;
@@ -93,7 +93,7 @@ strata_status mesh_box(pool *memory, int dimension, const count_t cells[3], cons
         shape.cells[axis] = axis < dimension ? (entity_t)cells[axis] : 0;
         shape.stride[axis] = axis ? shape.stride[axis - 1] * (shape.cells[axis - 1] + 1) : 1;
     }
-    fill_box(grid, &shape, low, high);
+    fill_box(grid, dimension, &shape, low, high);
     mesh_choose_diagonals(grid);
     TRY(mesh_connect(memory, grid));
 
