@@ -301,29 +301,42 @@ static strata_status read_file(pool *memory, const char *path, reader *file)
     return read_entries(memory, text.at, bytes + size, file);
 }
 
-/* A counting sort into rows, which may have repeated columns, in any order. A symmetry gives each
- * entry off the diagonal its mirror image; the zeros of an array are left out. */
+/* The first pass counts each row's entries, and the second fills the row from its end. */
+static void put_entry(const sparse *rows, bool is_counting, column_t row, column_t column,
+                      double value)
+{
+    if (is_counting) {
+        rows->start[row]++;
+        return;
+    }
+    const count_t at = --rows->start[row];
+    rows->column[at] = column;
+    rows->value[at] = value;
+}
+
+/* A symmetry gives each entry off the diagonal its mirror image. An array's zeros are left out. */
+static void put_entries(const sparse *rows, bool is_counting, const reader *file)
+{
+    for (count_t k = file->entries - 1; k >= 0; k--) {
+        const double value = file->value[k];
+        if (file->format == ARRAY && value == 0)
+            continue;
+        put_entry(rows, is_counting, file->row[k], file->column[k], value);
+        if (file->symmetry != GENERAL && file->row[k] != file->column[k])
+            put_entry(rows, is_counting, file->column[k], file->row[k],
+                      file->symmetry == SKEW ? -value : value);
+    }
+}
+
+/* A counting sort into rows, which may have repeated columns, in any order. */
 static strata_status sort_by_row(pool *memory, const reader *file, sparse **rows)
 {
-    const bool mirrors = file->symmetry != GENERAL;
-    TRY(sparse_create(memory, file->rows, file->columns, file->entries << mirrors, rows));
-    const sparse sorted = **rows;
-    for (int placing = 0; placing <= 1; placing++) {
-        for (count_t k = file->entries - 1; k >= 0; k--) {
-            const column_t ends[2] = {file->row[k], file->column[k]};
-            const bool is_absent = file->format == ARRAY && file->value[k] == 0;
-            for (int side = 0; side <= (mirrors && ends[0] != ends[1]) && !is_absent; side++) {
-                const count_t at = sorted.start[ends[side]] += placing ? -1 : +1;
-                if (placing) {
-                    sorted.column[at] = ends[!side];
-                    sorted.value[at] =
-                        side && file->symmetry == SKEW ? -file->value[k] : file->value[k];
-                }
-            }
-        }
-        for (count_t i = 0; !placing && i < file->rows; i++)
-            sorted.start[i + 1] += sorted.start[i];
-    }
+    const count_t most = file->symmetry == GENERAL ? file->entries : 2 * file->entries;
+    TRY(sparse_create(memory, file->rows, file->columns, most, rows));
+    put_entries(*rows, true, file);
+    for (count_t i = 0; i < file->rows; i++)
+        (*rows)->start[i + 1] += (*rows)->start[i];
+    put_entries(*rows, false, file);
     return STRATA_OK;
 }
 

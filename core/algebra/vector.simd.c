@@ -18,11 +18,11 @@ static void update(void *context, count_t begin, count_t end)
 #pragma omp simd
         for (count_t i = begin; i < end; i++)
             v.y[i] = v.a * v.x[i];
-    } else {
-#pragma omp simd
-        for (count_t i = begin; i < end; i++)
-            v.y[i] = v.a * v.x[i] + v.b * v.y[i];
+        return;
     }
+#pragma omp simd
+    for (count_t i = begin; i < end; i++)
+        v.y[i] = v.a * v.x[i] + v.b * v.y[i];
 }
 
 static void dot(void *context, count_t begin, count_t end, double *sum)

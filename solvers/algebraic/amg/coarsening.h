@@ -13,9 +13,9 @@ typedef enum interpolation_kind {
 typedef struct coarsening_rule {
     double strength;
     bool by_aggregation;
-    bool is_aggressive; /* these two are for a C/F splitting */
+    bool is_pairwise, is_smoothed; /* these two are for aggregation */
+    bool is_aggressive;            /* and these for a C/F splitting */
     interpolation_kind interpolation;
-    bool is_pairwise, is_smoothed; /* and these for aggregation */
 } coarsening_rule;
 
 /* What coarsening knows of a level. */
