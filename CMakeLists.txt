@@ -66,7 +66,6 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set(avx2_flags -mavx2 -mfma)
   set(avx512_flags -mavx512f -mavx512vl -mavx512dq -mfma -mprefer-vector-width=512)
 endif()
-if(simd_sources)
 foreach(target IN LISTS simd_targets)
   add_library(strata_${target} OBJECT ${simd_sources})
   target_link_libraries(strata_${target} PRIVATE strata_settings)
@@ -74,13 +73,22 @@ foreach(target IN LISTS simd_targets)
   target_compile_options(strata_${target} PRIVATE ${${target}_flags} -ffp-contract=fast)
   list(APPEND objects $<TARGET_OBJECTS:strata_${target}>)
 endforeach()
-endif()
 
-# The same code with its private symbols in reach, for the tests and benchmarks.
+add_library(strata SHARED ${objects})
+target_link_libraries(strata PRIVATE strata_settings)
+
+add_executable(strata_command apps/main.c)
+set_target_properties(strata_command PROPERTIES OUTPUT_NAME strata)
+target_link_libraries(strata_command PRIVATE strata_internal)
+
+# The same code with its private symbols in reach, for the command, the tests and the benchmarks.
 add_library(strata_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(strata_internal PUBLIC strata_settings)
 
 if(STRATA_TESTS)
   enable_testing()
   add_subdirectory(tests)
+endif()
+if(STRATA_BENCHMARKS)
+  add_subdirectory(tests/bench)
 endif()

@@ -1,0 +1,46 @@
+#include "fem/element/basis.h"
+
+const int *basis_node_corners(int dimension, int node)
+{
+    static const int corners[][2] = {{0, 0}, {1, 1}, {2, 2}, {3, 3}};
+    static const int edges[][2] = {{0, 1}, {1, 2}, {0, 2}, {0, 3}, {1, 3}, {2, 3}};
+    return node <= dimension ? corners[node] : edges[node - dimension - 1];
+}
+
+void basis_offsets(const tiling *tiles, const tile_shape *shape, int degree,
+                   spot_t offsets[MOST_NODES])
+{
+    const int dimension = tiles->points.dimension;
+    for (int node = 0; node < basis_nodes(dimension, degree); node++) {
+        const int *ends = basis_node_corners(dimension, node);
+        offsets[node] = 0;
+        for (int axis = 0; axis < dimension; axis++) {
+            const int halves = shape->corner[ends[0]][axis] + shape->corner[ends[1]][axis];
+            offsets[node] += halves * tiles->spacing / 2 * tiles->points.stride[axis];
+        }
+    }
+}
+
+/* With barycentric coordinates l: l_a in P1; l_a (2 l_a - 1) and 4 l_a l_b in P2. */
+void basis_evaluate(const tile_shape *shape, int dimension, int degree, const double offset[3],
+                    double jets[MOST_NODES][JET])
+{
+    double l[MOST_CORNERS], gradient[MOST_CORNERS][3];
+    tile_barycentric(shape, dimension, offset, l, gradient);
+    for (int node = 0; node < basis_nodes(dimension, degree); node++) {
+        const int *ends = basis_node_corners(dimension, node);
+        const int a = ends[0], b = ends[1];
+        double by_a = 1, by_b = 0;
+        jets[node][0] = l[a];
+        if (a != b) {
+            jets[node][0] = 4 * l[a] * l[b];
+            by_a = 4 * l[b];
+            by_b = 4 * l[a];
+        } else if (degree == 2) {
+            jets[node][0] = l[a] * (2 * l[a] - 1);
+            by_a = 4 * l[a] - 1;
+        }
+        for (int axis = 0; axis < 3; axis++)
+            jets[node][1 + axis] = by_a * gradient[a][axis] + by_b * gradient[b][axis];
+    }
+}

@@ -1,0 +1,18 @@
+/* Quadrature on simplices, with positive weights and all points inside. */
+#ifndef FEM_ELEMENT_QUADRATURE_H
+#define FEM_ELEMENT_QUADRATURE_H
+
+#include "mesh/mesh.h"
+
+enum { MOST_QUADRATURE_DEGREE = 6, MOST_QUADRATURE_POINTS = 80 };
+
+typedef struct quadrature {
+    int count;
+    double barycentric[MOST_QUADRATURE_POINTS][MOST_CORNERS];
+    double weight[MOST_QUADRATURE_POINTS]; /* they add up to 1 */
+} quadrature;
+
+/* A rule that is exact up to that degree, in 0 to 3 dimensions. */
+void quadrature_of_degree(int dimension, int degree, quadrature *rule);
+
+#endif

@@ -1,0 +1,172 @@
+#include "fem/form/form.h"
+
+#include "core/base/text.h"
+
+#include <string.h>
+
+strata_status strata_form_create(strata_form **form)
+{
+    if (!form)
+        return REFUSE(NOWHERE, "strata_form_create: the result pointer is NULL");
+    pool memory = {NULL};
+    ALLOCATE(&memory, *form, 1);
+    (*form)->memory = memory;
+    return STRATA_OK;
+}
+
+void strata_form_destroy(strata_form *form)
+{
+    if (!form)
+        return;
+    pool memory = form->memory;
+    pool_release(&memory);
+}
+
+static strata_status check_sound(const strata_form *form)
+{
+    if (!form)
+        return REFUSE(NOWHERE, "the form is NULL");
+    if (form->failure != STRATA_OK)
+        message_adopt(form->failure_message);
+    return form->failure;
+}
+
+strata_status form_check(const strata_form *form)
+{
+    TRY(check_sound(form));
+    return form->field_count > 0 ? STRATA_OK : REFUSE(NOWHERE, "the form has no field");
+}
+
+static strata_status remember(strata_form *form, strata_status status)
+{
+    form->failure = status;
+    if (status != STRATA_OK)
+        text_format(form->failure_message, MESSAGE_CAPACITY, "%s", strata_error_message());
+    return status;
+}
+
+static bool is_name(const char *name)
+{
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+    return name && name[0] > '9' && name[strspn(name, letters)] == '\0';
+}
+
+/* Fields and boundary coefficients are keys of one map; cell coefficients have their own. */
+static bool share_keys(input_role a, input_role b)
+{
+    return (a == INPUT_COEFFICIENT) == (b == INPUT_COEFFICIENT);
+}
+
+static strata_status add_input(strata_form *form, int id, form_input input)
+{
+    if (!is_name(input.name))
+        return REFUSE(NOWHERE, "a name in a form is letters, digits and _, not \"%s\"",
+                      input.name ? input.name : "");
+    if (id < 0 || id >= STRATA_MOST_IDS)
+        return REFUSE(NOWHERE, "the id of \"%s\" is %d, not from 0 to %d", input.name, id,
+                      STRATA_MOST_IDS - 1);
+    if ((unsigned)input.shape >
+        (input.role == INPUT_FIELD ? STRATA_VECTOR : STRATA_SCALAR_OR_MATRIX))
+        return REFUSE(NOWHERE, "\"%s\" cannot have the shape %d", input.name, input.shape);
+    for (int other = 0; other < STRATA_MOST_IDS; other++) {
+        const form_input *earlier = &form->inputs[other];
+        if (earlier->role == INPUT_UNUSED)
+            continue;
+        if (other == id)
+            return REFUSE(NOWHERE, "\"%s\" has the id of \"%s\", %d", input.name, earlier->name,
+                          id);
+        if (share_keys(earlier->role, input.role) && text_is(earlier->name, input.name))
+            return REFUSE(NOWHERE, "the form has the name \"%s\" twice", input.name);
+    }
+    TRY(text_create(&form->memory, &input.name, "%s", input.name));
+    TRY(text_create(&form->memory, &input.fallback, "%s", input.fallback ? input.fallback : "0"));
+    TRY(text_create(&form->memory, &input.help, "%s", input.help ? input.help : ""));
+    form->inputs[id] = input;
+    return STRATA_OK;
+}
+
+static strata_status add_field(strata_form *form, int id, form_input input)
+{
+    input.field = form->field_count;
+    TRY(add_input(form, id, input));
+    if (input.degree < STRATA_CASE_DEGREE || input.degree > 2)
+        return REFUSE(NOWHERE, "the degree of \"%s\" is %d, not 1, 2 or STRATA_CASE_DEGREE",
+                      input.name, input.degree);
+    if (form->field_count == MOST_FIELDS)
+        return REFUSE(NOWHERE, "a form has at most %d fields", MOST_FIELDS);
+    form->field_ids[form->field_count++] = id;
+    return STRATA_OK;
+}
+
+strata_status strata_form_add_field(strata_form *form, int id, const char *name, strata_shape shape,
+                                    int degree)
+{
+    TRY(check_sound(form));
+    const form_input input = {INPUT_FIELD, name, .shape = shape, .degree = degree};
+    return remember(form, add_field(form, id, input));
+}
+
+strata_status strata_form_add_coefficient(strata_form *form, int id, const char *name,
+                                          strata_shape shape, const char *fallback,
+                                          const char *help)
+{
+    TRY(check_sound(form));
+    const form_input input = {INPUT_COEFFICIENT, name, fallback, help, shape};
+    return remember(form, add_input(form, id, input));
+}
+
+strata_status strata_form_add_boundary_coefficient(strata_form *form, int id, const char *name,
+                                                   strata_shape shape, const char *fallback,
+                                                   const char *help)
+{
+    TRY(check_sound(form));
+    const form_input input = {INPUT_BOUNDARY_COEFFICIENT, name, fallback, help, shape};
+    return remember(form, add_input(form, id, input));
+}
+
+static input_role role_of(const strata_form *form, int id)
+{
+    return id >= 0 && id < STRATA_MOST_IDS ? form->inputs[id].role : INPUT_UNUSED;
+}
+
+strata_status strata_form_require(strata_form *form, int coefficient, strata_range range)
+{
+    TRY(check_sound(form));
+    if (role_of(form, coefficient) < INPUT_COEFFICIENT || (unsigned)range > STRATA_POSITIVE)
+        return remember(form, REFUSE(NOWHERE,
+                                     "strata_form_require takes a coefficient and a "
+                                     "range, not %d and %d",
+                                     coefficient, range));
+    form->inputs[coefficient].range = range;
+    return STRATA_OK;
+}
+
+static strata_status add_term(strata_form *form, form_term term)
+{
+    const int number = form->term_count + 1;
+    if (!term.callback || (unsigned)term.kind >= TERM_KINDS)
+        return REFUSE(NOWHERE, "term %d needs a callback and a kind", number);
+    const input_role role = role_of(form, term.factor);
+    if (term.is_on_facets && role != INPUT_BOUNDARY_COEFFICIENT)
+        return REFUSE(NOWHERE, "the factor of term %d is no boundary coefficient", number);
+    if (!term.is_on_facets && role != INPUT_COEFFICIENT && term.factor != STRATA_EVERYWHERE)
+        return REFUSE(NOWHERE, "the factor of term %d is no coefficient of the cells", number);
+    if (form->term_count == MOST_TERMS)
+        return REFUSE(NOWHERE, "a form has at most %d terms", MOST_TERMS);
+    form->terms[form->term_count++] = term;
+    return STRATA_OK;
+}
+
+strata_status strata_form_add_cell_term(strata_form *form, strata_term_kind kind, int factor,
+                                        strata_term *term, void *user)
+{
+    TRY(check_sound(form));
+    return remember(form, add_term(form, (form_term){kind, false, factor, term, user}));
+}
+
+strata_status strata_form_add_facet_term(strata_form *form, strata_term_kind kind, int factor,
+                                         strata_term *term, void *user)
+{
+    TRY(check_sound(form));
+    return remember(form, add_term(form, (form_term){kind, true, factor, term, user}));
+}

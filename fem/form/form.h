@@ -1,0 +1,47 @@
+/* The inside of a form: its declarations, which know no dimension and no mesh. */
+#ifndef FEM_FORM_FORM_H
+#define FEM_FORM_FORM_H
+
+#include "core/algebra/level.h"
+
+#include <strata/form.h>
+
+enum { MOST_TERMS = 32, TERM_KINDS = STRATA_LOAD + 1 };
+
+typedef enum input_role {
+    INPUT_UNUSED,
+    INPUT_FIELD,
+    INPUT_COEFFICIENT,
+    INPUT_BOUNDARY_COEFFICIENT
+} input_role;
+
+typedef struct form_input {
+    input_role role;
+    const char *name, *fallback, *help;
+    strata_shape shape;
+    strata_range range;
+    int degree, field; /* of a field: as declared, and its place among the fields */
+} form_input;
+
+typedef struct form_term {
+    strata_term_kind kind;
+    bool is_on_facets;
+    int factor;
+    strata_term *callback;
+    void *user;
+} form_term;
+
+struct strata_form {
+    pool memory;
+    form_input inputs[STRATA_MOST_IDS];
+    int field_count, field_ids[MOST_FIELDS];
+    int term_count;
+    form_term terms[MOST_TERMS];
+    strata_status failure;
+    char failure_message[MESSAGE_CAPACITY];
+};
+
+/* The form's first failure, again, or a refusal if it has no field. */
+strata_status form_check(const strata_form *form);
+
+#endif

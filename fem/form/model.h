@@ -1,0 +1,94 @@
+/* A model: a form on a mesh, with the values of its coefficients and its boundary conditions.
+ * It is the whole problem but for the refinement. */
+#ifndef FEM_FORM_MODEL_H
+#define FEM_FORM_MODEL_H
+
+#include "fem/element/basis.h"
+#include "fem/form/form.h"
+#include "fem/form/quantity.h"
+
+enum { MOST_COMPONENTS = 12 };
+
+/* These stand in for the index of one of the mesh's groups. */
+enum { WHOLE_BOUNDARY = -1, WHOLE_MESH = -2 };
+
+/* A material or a condition, by its place in the model; NO_LABEL for none. */
+typedef int32_t label_t;
+enum { NO_LABEL = -1 };
+
+typedef struct model_field {
+    const char *name;
+    bool is_vector;
+    int degree;
+    int first, components; /* among the components of all fields */
+} model_field;
+
+/* The coefficients of a set of cells, by id. */
+typedef struct material {
+    const quantity *values[STRATA_MOST_IDS];
+} material;
+
+/* One entry of `boundary`. */
+typedef struct condition {
+    int group;                               /* among the mesh's, or WHOLE_BOUNDARY */
+    const quantity *values[STRATA_MOST_IDS]; /* of the boundary coefficients */
+    uint32_t given;                          /* the ids that are more than their fallback */
+    const quantity *fixed[MOST_COMPONENTS];  /* scalars; NULL for a free component */
+} condition;
+
+typedef struct model {
+    pool *memory;
+    const strata_form *form;
+    const mesh *grid;
+    int dimension;
+    expression_scope *scope;
+    count_t work_size; /* enough to run any of its quantities */
+
+    int field_count, component_count;
+    model_field fields[MOST_FIELDS];
+    int field_of[MOST_COMPONENTS];
+
+    /* At a batch of points the jets of all components are one array of rows: field by field, first
+     * its values and then its gradients. This is the row of each part of each component's jet. */
+    int row_of[MOST_COMPONENTS][JET], row_count;
+
+    label_t material_count, condition_count;
+    material *materials;    /* the first is for cells in no region */
+    label_t *cell_material; /* of each cell of the mesh */
+    condition *conditions;  /* later ones win */
+    count_t material_capacity, condition_capacity;
+} model;
+
+/* A model with one material, still without values, and no conditions. The form and the mesh are
+ * borrowed. `degree` is that of the fields that leave it to the case. */
+strata_status model_create(pool *memory, const strata_form *form, const mesh *grid, int degree,
+                           const node *definitions, model **created);
+
+/* The names that the form's expressions may use: its fields, and the definitions. */
+strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
+                                 const node *definitions, expression_scope **scope);
+
+/* Reads a quantity of that shape. A vector is a list, and a matrix a list of rows. */
+strata_status model_read_quantity(model *problem, const node *value, strata_shape shape,
+                                  const quantity **read);
+
+/* A quantity from its parts, with the key and place of `origin`. */
+strata_status model_derive_quantity(model *problem, const quantity *origin, int components,
+                                    const expression *const *parts, const quantity **made);
+
+/* The quantity that a coefficient has where the case gives none. */
+strata_status model_fallback(model *problem, int id, const quantity **fallback);
+
+/* Refuses a constant that is out of its coefficient's range: a zero would switch its term off
+ * unseen. */
+strata_status model_check_constant(const model *problem, int id, const quantity *given);
+
+/* Gives the cells of a group the values that `changes` has, and leaves them their others. */
+strata_status model_add_region(model *problem, const mesh_group *group, const material *changes);
+
+strata_status model_add_condition(model *problem, const condition *added);
+
+/* Whether a term acts in cells of that material or, with a condition, on its facets. */
+bool model_term_acts(const form_term *term, const material *inside, const condition *on_facet);
+
+#endif

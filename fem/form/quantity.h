@@ -1,0 +1,38 @@
+/* A quantity: a scalar, vector or matrix of expressions that the user gave, ready to evaluate. */
+#ifndef FEM_FORM_QUANTITY_H
+#define FEM_FORM_QUANTITY_H
+
+#include "core/expression/expression.h"
+
+#include <strata/form.h>
+
+enum { MOST_QUANTITY_COMPONENTS = 12 };
+
+typedef struct quantity {
+    const char *key; /* such as "regions.core.diffusion" */
+    place where;
+    int components;
+    const expression *parts[MOST_QUANTITY_COMPONENTS];
+    const expression_program *program;
+    variable_set uses;
+    bool is_zero, may_jump;
+} quantity;
+
+/* Whether values at `count` points, laid out as in a batch, are finite and in the range. If not,
+ * `*bad` is the first point at fault among those whose bit q % 8 is set in `watched`. */
+bool quantity_is_in_range(const quantity *given, strata_range range, const double *values,
+                          int count, unsigned watched, int *bad);
+
+/* The refusal for that point. `position` holds the points as a vector, or is NULL for a constant.
+ */
+strata_status quantity_refuse(const quantity *given, strata_range range, const double *values,
+                              int count, int bad, int dimension, const double *position);
+
+/* Compiles the parts, and fills in what follows from them. */
+strata_status quantity_compile(pool *memory, quantity *given);
+
+/* "(0.5, 1)" */
+enum { POSITION_TEXT = 64 };
+const char *position_text(char text[POSITION_TEXT], int dimension, const double *x, int stride);
+
+#endif

@@ -1,0 +1,119 @@
+#include "fem/hierarchy/constants.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+#include "fem/integrate/moments.h"
+
+#include <math.h>
+
+typedef struct labelling {
+    const space *of;
+    int32_t *vector_of; /* [component][part of the mesh], or -1 */
+    count_t begin;
+    int32_t *part;
+} labelling;
+
+static void label_unknowns(void *context, count_t begin, count_t end)
+{
+    const labelling *job = context;
+    const layout *cells = job->of->cells;
+    for (count_t i = begin; i < end; i++) {
+        const int c = space_component_of(job->of, job->begin + i);
+        const space_component *component = &job->of->components[c];
+        const node_home home = numbering_home(component->nodes, job->begin + i - component->first);
+        const entity_t cell = layout_owner(cells, home.dimension, home.entity).cell;
+        job->part[i] =
+            job->vector_of[(count_t)c * cells->grid->part_count + cells->grid->cell_part[cell]];
+    }
+}
+
+/* A fixed entity has its vertices fixed. */
+static void mark_held_parts(const cell_operator *form, int c, int32_t *vector_of)
+{
+    const layout *cells = form->of->cells;
+    const mesh *grid = cells->grid;
+    label_t *const *fixed_by = form->of->components[c].fixed_by;
+    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
+        if (form->holds[cell] >> c & 1)
+            vector_of[grid->cell_part[cell]] = -1;
+    for (entity_t vertex = 0; fixed_by && vertex < grid->count[0]; vertex++)
+        if (fixed_by[0][vertex] != NO_LABEL)
+            vector_of[grid->cell_part[layout_owner(cells, 0, vertex).cell]] = -1;
+}
+
+strata_status constants_find(pool *memory, const cell_operator *form, null_space *found)
+{
+    SCRATCH_POOL(scratch);
+    const space *of = form->of;
+    const count_t parts = of->cells->grid->part_count;
+    labelling job = {of};
+    ALLOCATE(scratch, job.vector_of, of->component_count * parts);
+    *found = (null_space){0};
+    for (int c = 0; c < of->component_count; c++) {
+        int32_t *vector_of = job.vector_of + c * parts;
+        mark_held_parts(form, c, vector_of);
+        for (count_t part = 0; part < parts; part++) {
+            if (vector_of[part] < 0)
+                continue;
+            if (found->count == 0)
+                found->begin = of->components[c].first;
+            found->end = of->components[c].first + of->components[c].nodes->count;
+            vector_of[part] = found->count++;
+        }
+    }
+    if (found->count == 0 || (found->count == 1 && parts == 1))
+        return STRATA_OK;
+    job.begin = found->begin;
+    ALLOCATE(memory, job.part, found->end - found->begin);
+    ALLOCATE(memory, found->work, 2 * (count_t)found->count);
+    parallel_for(found->end - found->begin, label_unknowns, &job);
+    found->part = job.part;
+    return STRATA_OK;
+}
+
+strata_status constants_sum(pool *memory, const null_space *constants, const double *x,
+                            double **sums, double **absolute_sums)
+{
+    ALLOCATE(memory, *sums, constants->count);
+    ALLOCATE(memory, *absolute_sums, constants->count);
+    for (count_t i = constants->begin; i < constants->end; i++) {
+        const int part = null_space_part(constants, i);
+        if (part >= 0) {
+            (*sums)[part] += x[i];
+            (*absolute_sums)[part] += fabs(x[i]);
+        }
+    }
+    return STRATA_OK;
+}
+
+/* With m the integrals of the basis functions, on each part: a load loses (sum x / sum m) m, and a
+ * solution loses sum (m x) / sum m. */
+static strata_status shift(const state *at, const null_space *constants, bool is_load, double *x)
+{
+    if (constants->count == 0)
+        return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    double *masses, *measures, *totals, *unused;
+    ALLOCATE(scratch, masses, at->of->size);
+    TRY(moments_of_one(at, masses));
+    TRY(constants_sum(scratch, constants, masses, &measures, &unused));
+    if (!is_load)
+        vector_multiply(at->of->size, 1, x, masses, masses);
+    TRY(constants_sum(scratch, constants, is_load ? x : masses, &totals, &unused));
+    for (count_t i = constants->begin; i < constants->end; i++) {
+        const int part = null_space_part(constants, i);
+        if (part >= 0)
+            x[i] -= totals[part] / measures[part] * (is_load ? masses[i] : 1);
+    }
+    return STRATA_OK;
+}
+
+strata_status constants_balance(const state *at, const null_space *constants, double *load)
+{
+    return shift(at, constants, true, load);
+}
+
+strata_status constants_remove_mean(const state *at, const null_space *constants, double *x)
+{
+    return shift(at, constants, false, x);
+}

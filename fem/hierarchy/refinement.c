@@ -1,0 +1,67 @@
+#include "fem/hierarchy/refinement.h"
+
+#include "fem/hierarchy/nesting.h"
+
+/* A bundle's cubes, in and out, should fit the second-level cache. */
+enum { MOST_LATTICE_POINTS = 7000, FEWEST_LATTICE_POINTS = 200, ENOUGH_CELLS = 32 * LANES };
+
+int refinement_stored(const model *problem, int refine)
+{
+    const int dimension = problem->dimension;
+    int degree = 1, stored = 0;
+    for (int f = 0; f < problem->field_count; f++)
+        degree = MAX(degree, problem->fields[f].degree);
+    for (double cells = problem->grid->count[dimension]; stored < refine; stored++) {
+        const count_t size = (count_t)degree << MIN(refine - stored, 14);
+        const count_t points = lattice_inner_points(dimension, size + dimension + 1);
+        if (points * problem->component_count <= MOST_LATTICE_POINTS &&
+            (cells >= ENOUGH_CELLS || points <= FEWEST_LATTICE_POINTS))
+            break;
+        cells *= 1 << dimension;
+    }
+    return stored;
+}
+
+strata_status refinement_create(pool *memory, const model *problem, int refine,
+                                refinement **created)
+{
+    refinement *meshes;
+    ALLOCATE(memory, meshes, 1);
+    *meshes = (refinement){problem, refine, refinement_stored(problem, refine), .store = {memory}};
+    TRY(domain_create(memory, problem, problem->grid, 0, &meshes->domains[0]));
+    for (int stored = 1; stored <= meshes->stored; stored++) {
+        mesh *finer;
+        TRY(mesh_refine(memory, meshes->domains[stored - 1]->grid, &finer));
+        TRY(domain_create(memory, problem, finer, stored, &meshes->domains[stored]));
+    }
+    TRY(refinement_space(memory, meshes, refine, MOST_DEGREE, &meshes->finest));
+    *created = meshes;
+    return sweep_store_fit(&meshes->store, meshes->finest);
+}
+
+strata_status refinement_space(pool *memory, const refinement *meshes, int refine, int most_degree,
+                               const space **created)
+{
+    const int stored = MIN(refine, meshes->stored);
+    return space_create(memory, meshes->domains[stored], refine - stored, most_degree, created);
+}
+
+strata_status refinement_inject(pool *memory, const refinement *meshes, const state *fine,
+                                int refine, state *coarse)
+{
+    *coarse = *fine;
+    while (space_refinements(coarse->of) > refine) {
+        SCRATCH_POOL(scratch);
+        const state above = *coarse;
+        const int next = MAX(refine, MIN(meshes->stored, space_refinements(above.of) - 1));
+        TRY(refinement_space(memory, meshes, next, above.of->degree, &coarse->of));
+        const count_t *twins;
+        TRY(nesting_twins(scratch, coarse->of, above.of, &twins));
+        double *values;
+        ALLOCATE(memory, values, coarse->of->size);
+        for (count_t i = 0; i < coarse->of->size; i++)
+            values[i] = above.values[twins[i]];
+        coarse->values = values;
+    }
+    return STRATA_OK;
+}

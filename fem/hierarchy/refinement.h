@@ -1,0 +1,36 @@
+/* The refinements of a model's mesh: the first few stored, and the rest as lattices.
+ *
+ * A mesh of few cells is refined explicitly until it fills the SIMD lanes and the threads, and
+ * until a bundle's lattices fit the cache. The fine mesh is the same wherever that line is drawn.
+ */
+#ifndef FEM_HIERARCHY_REFINEMENT_H
+#define FEM_HIERARCHY_REFINEMENT_H
+
+#include "fem/integrate/state.h"
+
+enum { MOST_REFINEMENTS = 40 };
+
+typedef struct refinement {
+    const model *problem;
+    int refine, stored; /* how often in all, and how often explicitly */
+    const domain *domains[MOST_REFINEMENTS + 1];
+    const space *finest;
+    sweep_store store; /* serves all its spaces */
+} refinement;
+
+/* How many of that many refinements are stored. */
+int refinement_stored(const model *problem, int refine);
+
+strata_status refinement_create(pool *memory, const model *problem, int refine,
+                                refinement **created);
+
+/* The space after `refine` refinements, at most the finest's, with no degree above `most_degree`.
+ */
+strata_status refinement_space(pool *memory, const refinement *meshes, int refine, int most_degree,
+                               const space **created);
+
+/* A state's values at the nodes of a coarser mesh. */
+strata_status refinement_inject(pool *memory, const refinement *meshes, const state *fine,
+                                int refine, state *coarse);
+
+#endif

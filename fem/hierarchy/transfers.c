@@ -1,0 +1,143 @@
+#include "fem/hierarchy/transfers.h"
+
+#include "fem/hierarchy/nesting.h"
+
+/* One way of a transfer on one domain. */
+typedef struct passage {
+    const space *from, *to;
+    const sweep_work *work;
+    struct {
+        stencil map;
+        lanes *weights;
+    } by_degree[MOST_DEGREE + 1]; /* of the fine component */
+    const space *fine;
+} passage;
+
+typedef struct nested_pair {
+    const space *coarse, *fine;
+    passage up, down;
+    transfer *by_matrix;
+} nested_pair;
+
+typedef struct cell_nesting {
+    const space *coarse, *fine;
+    int component;
+} cell_nesting;
+
+static void cell_prolongation_row(void *context, count_t spot, sparse_row *row, int thread)
+{
+    (void)thread;
+    const cell_nesting *pair = context;
+    const numbering *nodes = pair->fine->components[pair->component].nodes;
+    if (!nodes->corners[spot])
+        return;
+    int whole[MOST_CORNERS];
+    lattice_barycentric(&nodes->points, (spot_t)spot, whole);
+    double barycentric[MOST_CORNERS], jets[MOST_NODES][JET];
+    for (int corner = 0; corner < MOST_CORNERS; corner++)
+        barycentric[corner] = (double)whole[corner] / nodes->points.size;
+    spot_t spots[MOST_NODES];
+    const int count = space_basis_at(pair->coarse, pair->coarse->components[pair->component].degree,
+                                     barycentric, spots, jets);
+    for (int a = 0; a < count; a++)
+        if (jets[a][0] != 0)
+            sparse_row_add(row, spots[a], jets[a][0]);
+}
+
+static strata_status set_stencil(pool *memory, const sparse *matrix, int degree, passage *way)
+{
+    double *weights;
+    TRY(stencil_from_matrix(memory, matrix, &way->by_degree[degree].map, &weights));
+    const int count = way->by_degree[degree].map.weight_count;
+    ALLOCATE(memory, way->by_degree[degree].weights, count);
+    for (int w = 0; w < count; w++)
+        way->by_degree[degree].weights[w] += weights[w];
+    pool_free(memory, weights);
+    return STRATA_OK;
+}
+
+static strata_status create_stencils(pool *memory, nested_pair *pair)
+{
+    for (int c = 0; c < pair->fine->component_count; c++) {
+        const int degree = pair->fine->components[c].degree;
+        if (pair->up.by_degree[degree].weights)
+            continue;
+        SCRATCH_POOL(scratch);
+        cell_nesting in_cell = {pair->coarse, pair->fine, c};
+        sparse *up, *down;
+        TRY(sparse_build(scratch, pair->fine->tiles.points.spots, pair->coarse->tiles.points.spots,
+                         cell_prolongation_row, &in_cell, &up));
+        TRY(sparse_transpose(scratch, up, &down));
+        TRY(set_stencil(memory, up, degree, &pair->up));
+        TRY(set_stencil(memory, down, degree, &pair->down));
+    }
+    return STRATA_OK;
+}
+
+static strata_status pass_bundle(void *context, entity_t index, const void *in, void *out,
+                                 int thread)
+{
+    (void)index, (void)thread;
+    const passage *way = context;
+    for (int c = 0; c < way->to->component_count; c++) {
+        const int degree = way->fine->components[c].degree;
+        way->work->kernels->apply(&way->by_degree[degree].map, NULL, way->by_degree[degree].weights,
+                                  (const char *)in + sweep_cube_offset(way->work, way->from, c),
+                                  (char *)out + sweep_cube_offset(way->work, way->to, c), false);
+    }
+    return STRATA_OK;
+}
+
+static void prolong(transfer *self, const double *coarse, double *fine)
+{
+    nested_pair *pair = self->data;
+    if (pair->by_matrix)
+        transfer_prolong(pair->by_matrix, coarse, fine);
+    else
+        sweep_run(&(sweep){pair->up.work, pair->coarse, pair->fine, coarse, pass_bundle, &pair->up,
+                           sweep_add_to(fine), .writes_once = true});
+}
+
+static void restrict_to(transfer *self, const double *fine, double *coarse)
+{
+    nested_pair *pair = self->data;
+    if (pair->by_matrix) {
+        transfer_restrict(pair->by_matrix, fine, coarse);
+        space_clear_fixed(pair->coarse, coarse);
+    } else {
+        sweep_run(&(sweep){pair->down.work, pair->fine, pair->coarse, fine, pass_bundle,
+                           &pair->down, sweep_store_in(coarse), .reads_once = true});
+    }
+}
+
+static strata_status assemble(transfer *self, const sparse **matrix)
+{
+    const nested_pair *pair = self->data;
+    return nesting_matrix(self->memory, pair->coarse, pair->fine, false, matrix);
+}
+
+static strata_status list_twins(transfer *self, const count_t **twins)
+{
+    const nested_pair *pair = self->data;
+    return nesting_twins(self->memory, pair->coarse, pair->fine, twins);
+}
+
+strata_status transfer_between(pool *memory, const space *coarse, const space *fine,
+                               const sweep_work *work, transfer **created)
+{
+    static const transfer_methods methods = {prolong, restrict_to, assemble, list_twins};
+    nested_pair *pair;
+    ALLOCATE(memory, pair, 1);
+    *pair = (nested_pair){
+        coarse, fine, {coarse, fine, work, .fine = fine}, {fine, coarse, work, .fine = fine}};
+    if (coarse->region == fine->region) {
+        TRY(create_stencils(memory, pair));
+    } else {
+        const sparse *matrix;
+        TRY(nesting_matrix(memory, coarse, fine, true, &matrix));
+        TRY(transfer_from_matrix(memory, matrix, &pair->by_matrix));
+    }
+    ALLOCATE(memory, *created, 1);
+    **created = (transfer){&methods, pair, memory, fine->size, coarse->size};
+    return STRATA_OK;
+}

@@ -1,0 +1,13 @@
+/* The canonical transfer between nested spaces: interpolation, and its transpose. */
+#ifndef FEM_HIERARCHY_TRANSFERS_H
+#define FEM_HIERARCHY_TRANSFERS_H
+
+#include "core/algebra/transfer.h"
+#include "fem/sweep/sweep.h"
+
+/* On one domain it is a stencil, the same in every cell. Between stored meshes, which are small, it
+ * is a sparse matrix. */
+strata_status transfer_between(pool *memory, const space *coarse, const space *fine,
+                               const sweep_work *work, transfer **created);
+
+#endif

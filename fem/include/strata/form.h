@@ -1,0 +1,111 @@
+/* Weak forms, written point by point.
+ *
+ * A form declares fields, coefficients and terms. It stands for the equation
+ *
+ *     sum of the linear terms = sum of the loads,   for every test function v.
+ *
+ * A term is a callback on a batch of points. At each it gives what multiplies v and grad v; Strata
+ * integrates that over the cells or facets. The callback knows no mesh, degree or solver. */
+#ifndef STRATA_FORM_H
+#define STRATA_FORM_H
+
+#include <strata/status.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct strata_form strata_form;
+typedef struct strata_batch strata_batch;
+
+typedef enum strata_shape {
+    STRATA_SCALAR = 0,
+    STRATA_VECTOR = 1,
+    STRATA_SCALAR_OR_MATRIX = 2 /* for coefficients: strata_batch_components says which */
+} strata_shape;
+
+typedef enum strata_part { STRATA_VALUE = 0, STRATA_GRADIENT = 1 } strata_part;
+
+typedef enum strata_term_kind {
+    STRATA_LINEAR = 0, /* linear in the fields, on the left-hand side */
+    STRATA_LOAD = 1    /* free of the fields, on the right-hand side */
+} strata_term_kind;
+
+typedef enum strata_range {
+    STRATA_FINITE = 0, /* the default */
+    STRATA_NOT_NEGATIVE = 1,
+    STRATA_POSITIVE = 2 /* a matrix: positive definite */
+} strata_range;
+
+enum {
+    STRATA_MOST_IDS = 32,   /* the caller numbers fields and coefficients, together, below this */
+    STRATA_CASE_DEGREE = 0, /* a field whose degree the case file chooses */
+    STRATA_EVERYWHERE = -1  /* a term that no coefficient switches off */
+};
+
+/* Called from many threads at once, each with its own batch. It must give the same outputs for the
+ * same inputs. Any status but STRATA_OK ends the run with that status. */
+typedef strata_status strata_term(strata_batch *batch, void *user);
+
+/* Texts are copied. A form keeps its first failure: later calls and every use return it again, so a
+ * run of declarations needs only one check. */
+STRATA_API strata_status strata_form_create(strata_form **form);
+STRATA_API void strata_form_destroy(strata_form *form);
+
+/* An unknown field, scalar or vector, of degree 1, 2 or STRATA_CASE_DEGREE. A case file fixes its
+ * value under `boundary` by its name. */
+STRATA_API strata_status strata_form_add_field(strata_form *form, int id, const char *name,
+                                               strata_shape shape, int degree);
+
+/* A key of `coefficients` and `regions`. `fallback` is the expression of each component where the
+ * case gives none; NULL is zero. `help` may be NULL. */
+STRATA_API strata_status strata_form_add_coefficient(strata_form *form, int id, const char *name,
+                                                     strata_shape shape, const char *fallback,
+                                                     const char *help);
+
+/* The same for a key of the entries of `boundary`, which only facet terms can read. */
+STRATA_API strata_status strata_form_add_boundary_coefficient(strata_form *form, int id,
+                                                              const char *name, strata_shape shape,
+                                                              const char *fallback,
+                                                              const char *help);
+
+/* Has values outside the range refused as bad input, with their position. */
+STRATA_API strata_status strata_form_require(strata_form *form, int coefficient,
+                                             strata_range range);
+
+/* A term on the cells. It is skipped where the coefficient `factor` is given as zero. */
+STRATA_API strata_status strata_form_add_cell_term(strata_form *form, strata_term_kind kind,
+                                                   int factor, strata_term *term, void *user);
+
+/* A term on the facets whose `boundary` entry gives the boundary coefficient `factor`. */
+STRATA_API strata_status strata_form_add_facet_term(strata_form *form, strata_term_kind kind,
+                                                    int factor, strata_term *term, void *user);
+
+/* The batch has n points. Its arrays are borrowed until the callback returns, and have the point
+ * innermost. With d the dimension, at point q:
+ *
+ *     component c of a value              [c * n + q]
+ *     row i, column j of a matrix         [(i * d + j) * n + q]
+ *     derivative j of component c         [(c * d + j) * n + q]
+ *
+ * Accessors never return NULL: after a misuse the term fails, once it has returned. */
+STRATA_API int strata_batch_size(const strata_batch *batch);
+STRATA_API int strata_batch_dimension(const strata_batch *batch);
+
+/* 1, d or d * d. */
+STRATA_API int strata_batch_components(strata_batch *batch, int id);
+
+/* A field's value or gradient, or a coefficient's value. */
+STRATA_API const double *strata_batch_in(strata_batch *batch, int id, strata_part part);
+
+/* What this term multiplies the value or gradient of a field's test function by. Zero at first. */
+STRATA_API double *strata_batch_out(strata_batch *batch, int field, strata_part part);
+
+/* The points, as a vector of three components; and in a facet term the outward unit normal. */
+STRATA_API const double *strata_batch_position(strata_batch *batch);
+STRATA_API const double *strata_batch_normal(strata_batch *batch);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

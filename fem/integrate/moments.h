@@ -1,0 +1,16 @@
+/* Integrals of a quantity against the basis functions, and nodal values made from them. */
+#ifndef FEM_INTEGRATE_MOMENTS_H
+#define FEM_INTEGRATE_MOMENTS_H
+
+#include "fem/integrate/state.h"
+
+/* The integral of each basis function of the space. */
+strata_status moments_of_one(const state *at, double *integrals);
+
+/* Each component of a quantity at all the points of the space's lattice, numbered as space_nodal
+ * does. Where tiles disagree, as on a gradient, it is their mean weighted by measure. Values that
+ * are not finite are kept. */
+strata_status moments_sample(pool *memory, const state *at, const quantity *sampled,
+                             const double **components);
+
+#endif

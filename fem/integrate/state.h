@@ -1,0 +1,14 @@
+/* A state: the fields' values on a space, fixed ones included, at one time. */
+#ifndef FEM_INTEGRATE_STATE_H
+#define FEM_INTEGRATE_STATE_H
+
+#include "fem/sweep/sweep.h"
+
+typedef struct state {
+    const space *of;
+    const sweep_work *work;
+    const double *values; /* may be NULL where nothing reads the fields */
+    double time;
+} state;
+
+#endif

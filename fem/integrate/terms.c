@@ -1,0 +1,199 @@
+#include "fem/integrate/terms.h"
+
+#include "core/base/parallel.h"
+#include "fem/integrate/walk.h"
+#include "fem/operator/pattern.h"
+
+#include <math.h>
+
+/* Integrates an interpolant on the space's whole lattice against the functions of one degree. */
+typedef struct mass_stencil {
+    pattern *couplings;
+    lanes *weights;
+} mass_stencil;
+
+typedef struct integration {
+    const term_sum *sum;
+    bool on_cells, is_conormal;
+    const label_t *labels;
+    const rule *points;
+    walk *walks;
+
+    const rule *lattice_points; /* NULL unless loads are interpolated */
+    space nodal;
+    lanes **nodal_cubes; /* for each thread */
+    mass_stencil masses[MOST_DEGREE + 1];
+} integration;
+
+static bool any_term_acts(const term_sum *sum, const strata_batch *batch)
+{
+    const strata_form *form = batch->problem->form;
+    for (const form_term *term = form->terms; term < form->terms + form->term_count; term++)
+        if (sum->terms.of[term->kind] != 0 && model_term_acts(term, batch->inside, batch->on_facet))
+            return true;
+    return false;
+}
+
+/* Replaces each component's outputs by the normal part of those for its gradient. */
+static part_set keep_conormal(const strata_batch *batch, double *outputs, part_set written)
+{
+    const model *problem = batch->problem;
+    const int n = batch->size;
+    part_set kept = 0;
+    for (int c = 0; c < problem->component_count; c++) {
+        if (!(written & part_of(problem->field_of[c], STRATA_GRADIENT)))
+            continue;
+        kept |= part_of(problem->field_of[c], STRATA_VALUE);
+        for (int q = 0; q < n; q++) {
+            double flux = 0;
+            for (int axis = 0; axis < problem->dimension; axis++)
+                flux += outputs[problem->row_of[c][1 + axis] * n + q] * batch->normal[axis * n + q];
+            outputs[problem->row_of[c][0] * n + q] = flux;
+        }
+    }
+    return kept;
+}
+
+static strata_status integrate_pass(const integration *job, walk *at, const lanes *in, lanes *out)
+{
+    if (!any_term_acts(job->sum, &at->batch))
+        return STRATA_OK;
+    double *outputs = (double *)at->values;
+    while (walk_next(at)) {
+        if (job->sum->at.values)
+            walk_load_state(at, in, USES_FIELDS);
+        part_set written;
+        TRY(batch_run_terms(&at->batch, &job->sum->terms, at->batch.state, 0, outputs, &written));
+        if (job->is_conormal)
+            written = keep_conormal(&at->batch, outputs, written);
+        walk_integrate(at, outputs, written, out);
+    }
+    return STRATA_OK;
+}
+
+/* A singularity that round-off keeps finite shows as one node that outweighs all the others. */
+static bool has_spike(const tile_set *points, const lanes *cube)
+{
+    double total[LANES] = {0}, largest[LANES] = {0};
+    for (int p = 0; p < points->count; p++) {
+        const double *values = (const double *)&cube[points->origins[p]];
+#pragma omp simd
+        for (int lane = 0; lane < LANES; lane++) {
+            total[lane] += fabs(values[lane]);
+            largest[lane] = MAX(largest[lane], fabs(values[lane]));
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        const double others = total[lane] - largest[lane];
+        if (!isfinite(others) || largest[lane] > 1e4 * others)
+            return true;
+    }
+    return false;
+}
+
+/* False if the load is not fit to be interpolated here. Quadrature then has the last word, also on
+ * values that are out of range at a node. */
+static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lanes *out)
+{
+    const space *of = job->sum->at.of;
+    const part_set gradients = ~0U / 3 * part_of(0, STRATA_GRADIENT);
+    sweep_clear(&job->nodal, nodal);
+    walk_start(at, job->lattice_points, NULL, NULL);
+    bool varies = false;
+    while (walk_next(at)) {
+        part_set written;
+        if (batch_run_terms(&at->batch, &job->sum->terms, NULL, 0, (double *)at->values,
+                            &written) ||
+            written & gradients || at->batch.may_jump)
+            return false;
+        varies |= at->batch.varies;
+        walk_integrate(at, (double *)at->values, written, nodal);
+    }
+    for (int c = 0; varies && c < of->component_count; c++)
+        if (has_spike(job->lattice_points->sets[0].tiles, nodal + c * of->cube_spots))
+            return false;
+    for (int c = 0; c < of->component_count; c++) {
+        const mass_stencil *mass = &job->masses[of->components[c].degree];
+        job->sum->at.work->kernels->apply(&mass->couplings->map, NULL, mass->weights,
+                                          nodal + c * of->cube_spots, out + c * of->cube_spots,
+                                          false);
+    }
+    return true;
+}
+
+static strata_status integrate_bundle(void *context, entity_t index, const void *in, void *out,
+                                      int thread)
+{
+    const integration *job = context;
+    const space *of = job->sum->at.of;
+    walk *at = &job->walks[thread];
+    walk_enter(at, &of->cells->bundles[index]);
+    walk_start(at, job->points, NULL, NULL);
+    if (!(job->lattice_points && !at->is_curved && any_term_acts(job->sum, &at->batch) &&
+          interpolate_load(job, at, job->nodal_cubes[thread], out))) {
+        sweep_clear(of, out);
+        walk_start(at, job->points, NULL, NULL);
+        if (job->on_cells)
+            TRY(integrate_pass(job, at, in, out));
+    }
+    facet_cursor side = {job->labels, .from_both_sides = job->is_conormal};
+    while (layout_next_facets(of->cells, at->group, &side)) {
+        walk_start(at, job->points, &side,
+                   job->is_conormal ? NULL : &of->region->problem->conditions[side.label]);
+        TRY(integrate_pass(job, at, in, out));
+    }
+    return STRATA_OK;
+}
+
+static strata_status prepare_interpolation(pool *memory, integration *job)
+{
+    const space *of = job->sum->at.of;
+    TRY(rule_at_lattice_points(memory, &of->tiles, &job->lattice_points));
+    job->nodal = space_nodal(of, of->component_count);
+    ALLOCATE(memory, job->nodal_cubes, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++)
+        ALLOCATE(memory, job->nodal_cubes[thread], of->component_count * of->cube_spots);
+    for (int c = 0; c < of->component_count; c++) {
+        mass_stencil *mass = &job->masses[of->components[c].degree];
+        if (mass->couplings)
+            continue;
+        TRY(pattern_create(memory, &of->tiles, of->components[c].degree, of->degree,
+                           &mass->couplings));
+        ALLOCATE(memory, mass->weights, mass->couplings->map.weight_count);
+        for (int w = 0; w < mass->couplings->map.weight_count; w++)
+            mass->weights[w] += mass->couplings->cell_factors[w][0][0];
+    }
+    return STRATA_OK;
+}
+
+static strata_status integrate(integration job, sweep_finish finish)
+{
+    SCRATCH_POOL(scratch);
+    const term_sum *sum = job.sum;
+    const space *of = sum->at.of;
+    TRY(rule_of_degree(scratch, &of->tiles, sum->degree ? sum->degree : 2 * of->degree,
+                       &job.points));
+    TRY(walks_create(scratch, of, job.points->sets[0].points, sum->at.time, &job.walks));
+    if (job.on_cells && !sum->degree && !sum->at.values)
+        TRY(prepare_interpolation(scratch, &job));
+    return sweep_run(&(sweep){sum->at.work, sum->at.values ? of : NULL, of, sum->at.values,
+                              integrate_bundle, &job, finish, .covers_fixed = sum->covers_fixed});
+}
+
+strata_status terms_integrate(const term_sum *sum, sweep_finish finish)
+{
+    return integrate(
+        (integration){sum, .on_cells = true, .labels = sum->at.of->region->facet_terms}, finish);
+}
+
+strata_status terms_integrate_facets(const term_sum *sum, const label_t *labels,
+                                     sweep_finish finish)
+{
+    return integrate((integration){sum, .labels = labels}, finish);
+}
+
+strata_status terms_integrate_conormal(const term_sum *sum, const label_t *labels,
+                                       sweep_finish finish)
+{
+    return integrate((integration){sum, .is_conormal = true, .labels = labels}, finish);
+}

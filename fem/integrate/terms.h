@@ -1,0 +1,30 @@
+/* The integrals of a form's terms against every test function: loads and residuals. */
+#ifndef FEM_INTEGRATE_TERMS_H
+#define FEM_INTEGRATE_TERMS_H
+
+#include "fem/form/batch.h"
+#include "fem/integrate/state.h"
+
+typedef struct term_sum {
+    state at;
+    term_weights terms;
+    bool covers_fixed;
+
+    /* Of the quadrature. With 0 it is twice the space's, and a smooth load in a straight cell is
+     * interpolated and multiplied by the mass stencil, which costs one evaluation a node. */
+    int degree;
+} term_sum;
+
+/* The terms of the cells and of the facets. */
+strata_status terms_integrate(const term_sum *sum, sweep_finish finish);
+
+/* Only the facet terms, of the condition that each facet is labelled with. */
+strata_status terms_integrate_facets(const term_sum *sum, const label_t *labels,
+                                     sweep_finish finish);
+
+/* On each side of the labelled facets, the normal part of what the cell terms multiply grad v by:
+ * the flux as the gradient shows it. */
+strata_status terms_integrate_conormal(const term_sum *sum, const label_t *labels,
+                                       sweep_finish finish);
+
+#endif

@@ -1,0 +1,107 @@
+#include "fem/integrate/walk.h"
+
+#include "core/base/parallel.h"
+
+/* A block has about this many rows, so that its arrays stay in the first-level cache. */
+enum { BLOCK_ROWS = 32 };
+
+int walk_capacity(int most_points)
+{
+    return LANES * MAX(BLOCK_ROWS, most_points);
+}
+
+strata_status walks_create(pool *memory, const space *of, int most_points, double time,
+                           walk **walks)
+{
+    const model *problem = of->region->problem;
+    const int capacity = walk_capacity(most_points), rows = capacity / LANES;
+    ALLOCATE(memory, *walks, parallel_threads());
+    for (walk *self = *walks; self < *walks + parallel_threads(); self++) {
+        self->of = of;
+        self->kernels = SIMD_PICK(walk_kernels_table);
+        TRY(batch_create(memory, problem, capacity, &self->batch));
+        self->batch.time = time;
+        ALLOCATE(memory, self->frames, rows);
+        ALLOCATE(memory, self->weights, rows);
+        ALLOCATE(memory, self->values, rows * MAX(problem->row_count, MOST_QUANTITY_COMPONENTS));
+        if (of->cells->grid->bulge)
+            ALLOCATE(memory, self->nodes, 3 * of->cube_spots);
+    }
+    return STRATA_OK;
+}
+
+void walk_enter(walk *self, const bundle *group)
+{
+    self->group = group;
+    self->is_curved = mesh_cell_is_curved(self->of->cells->grid, group->cells[0]);
+    self->batch.inside = domain_material(self->of->region, group->cells[0]);
+    self->kernels->map_cells(self);
+}
+
+void walk_start(walk *self, const rule *points, const facet_cursor *side, const condition *on_facet)
+{
+    self->points = points;
+    self->facet = side ? side->facet : WHOLE_CELL;
+    self->next_set = 0;
+    self->set = NULL;
+    self->batch.on_facet = on_facet;
+    self->batch.watched = side ? side->lanes : ALL_LANES;
+}
+
+static bool advance(walk *self, int most_tiles)
+{
+    self->first += self->tiles;
+    while (!self->set || self->first == self->set->tiles->count) {
+        if (self->next_set == self->points->set_count)
+            return false;
+        const tile_rule *set = &self->points->sets[self->next_set++];
+        self->set = set->tiles->facet == self->facet ? set : NULL;
+        self->first = 0;
+    }
+    self->tiles = MIN(most_tiles, MAX(1, BLOCK_ROWS / self->set->points));
+    self->tiles = MIN(self->tiles, self->set->tiles->count - self->first);
+    self->rows = self->tiles * self->set->points;
+    self->batch.size = self->rows * LANES;
+    self->kernels->map_block(self);
+    batch_begin(&self->batch);
+    return true;
+}
+
+bool walk_next(walk *self)
+{
+    return advance(self, BLOCK_ROWS);
+}
+
+void walk_first_tile(walk *self)
+{
+    advance(self, 1);
+}
+
+void walk_load_state(walk *self, const lanes *cubes, variable_set uses)
+{
+    for (int c = 0; c < self->of->component_count; c++) {
+        const variable_set jet = uses >> variable_of_component(c, 0) & ((1U << JET) - 1);
+        if (jet)
+            self->kernels->interpolate(self, c, jet > 1, cubes + c * self->of->cube_spots);
+    }
+}
+
+void walk_integrate(const walk *self, const double *outputs, part_set written, lanes *cubes)
+{
+    const model *problem = self->batch.problem;
+    for (int c = 0; c < self->of->component_count; c++) {
+        const lanes *parts[2] = {NULL, NULL};
+        for (strata_part part = STRATA_VALUE; part <= STRATA_GRADIENT; part++)
+            if (written & part_of(problem->field_of[c], part))
+                parts[part] = (const lanes *)outputs + problem->row_of[c][part] * self->rows;
+        if (parts[0] || parts[1])
+            self->kernels->integrate(self, self->of->components[c].degree, parts[0], parts[1],
+                                     cubes + c * self->of->cube_spots);
+    }
+}
+
+double walk_sum(const walk *self, const double *values)
+{
+    return self->kernels->sum(self, (const lanes *)values,
+                              self->batch.watched & ((1U << self->group->width) - 1));
+}

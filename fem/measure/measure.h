@@ -1,0 +1,33 @@
+/* Numbers taken from a solution. A quantity that is not finite where it is needed is bad input. */
+#ifndef FEM_MEASURE_MEASURE_H
+#define FEM_MEASURE_MEASURE_H
+
+#include "fem/hierarchy/stage.h"
+
+/* The integral of each component of a quantity over a group of cells or facets, WHOLE_MESH or
+ * WHOLE_BOUNDARY. */
+strata_status measure_integral(const state *at, const quantity *integrand, int group,
+                               double *integrals);
+
+/* For the errors of a field against an exact solution, given by component: a quantity with two
+ * components, the squares of the difference and of its gradient. */
+strata_status measure_prepare_errors(model *problem, int field, const quantity *const *exact,
+                                     const quantity **squares);
+
+/* The L2 norm and the H1 seminorm, from those. */
+strata_status measure_errors(const state *at, const quantity *squares, double norms[2]);
+
+/* A quantity at a point. A gradient is that of one of the fine cells that hold the point. */
+strata_status measure_value(const state *at, const quantity *wanted, const double x[3],
+                            double *values);
+
+/* For each component of a field, the integral over a group, or WHOLE_BOUNDARY, of the outward
+ * normal part of what the form multiplies grad v by. It comes from the residual, so the fluxes of
+ * all groups balance the loads to the solver's tolerance. */
+strata_status measure_flux(const stage *system, const double *solution, int field, int group,
+                           double *fluxes);
+
+/* Labels the facets of a group, or of WHOLE_BOUNDARY, with 0 and the others with NO_LABEL. */
+strata_status measure_label_facets(pool *memory, const mesh *grid, int group, label_t **labels);
+
+#endif

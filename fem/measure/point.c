@@ -1,0 +1,102 @@
+/* The value of a quantity at one point. */
+#include "fem/measure/measure.h"
+
+#include <lapacke.h>
+
+/* A tile's own map at a point: where it goes, and its derivative along the Kuhn axes, factorized.
+ */
+typedef struct local_map {
+    double x[3], factors[3][3]; /* by columns */
+    lapack_int pivots[3];
+} local_map;
+
+static void map_at(const space *of, entity_t cell, const double barycentric[MOST_CORNERS],
+                   local_map *map)
+{
+    const int dimension = of->cells->dimension;
+    const numbering *nodes = space_nodal(of, 1).components[0].nodes;
+    spot_t spots[MOST_NODES];
+    double jets[MOST_NODES][JET];
+    *map = (local_map){{0}};
+    for (int a = space_basis_at(of, of->degree, barycentric, spots, jets) - 1; a >= 0; a--) {
+        double node_at[3];
+        numbering_positions(nodes, numbering_node(nodes, cell, spots[a]), 1, node_at, 1, 3);
+        for (int i = 0; i < 3; i++) {
+            map->x[i] += jets[a][0] * node_at[i];
+            for (int axis = 0; axis < dimension; axis++)
+                map->factors[axis][i] += jets[a][1 + axis] * node_at[i];
+        }
+    }
+    LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, dimension, dimension, map->factors[0], 3, map->pivots);
+}
+
+/* `transposed` is 'T' or 'N'. */
+static void divide(const local_map *map, int dimension, char transposed, double vector[3])
+{
+    LAPACKE_dgetrs_work(LAPACK_COL_MAJOR, transposed, dimension, 1, map->factors[0], 3, map->pivots,
+                        vector, 3);
+}
+
+/* In a curved cell, P1 tiles are straight and so stray from the cell's map. Newton's method moves
+ * the coordinates to where the tiles have the point. */
+static void settle_in_tile(const space *of, entity_t cell, const double x[3],
+                           double barycentric[MOST_CORNERS], local_map *map)
+{
+    const int dimension = of->cells->dimension;
+    map_at(of, cell, barycentric, map);
+    for (int step = 0; step < 3 && mesh_cell_is_curved(of->cells->grid, cell); step++) {
+        double move[3] = {x[0] - map->x[0], x[1] - map->x[1], x[2] - map->x[2]};
+        divide(map, dimension, 'N', move);
+        for (int axis = 0; axis < dimension; axis++) {
+            barycentric[axis] -= move[axis] / of->tiles.edges;
+            barycentric[axis + 1] += move[axis] / of->tiles.edges;
+        }
+        map_at(of, cell, barycentric, map);
+    }
+}
+
+strata_status measure_value(const state *at, const quantity *wanted, const double x[3],
+                            double *values)
+{
+    SCRATCH_POOL(scratch);
+    const space *of = at->of;
+    const model *problem = of->region->problem;
+    entity_t cell;
+    double barycentric[MOST_CORNERS];
+    char text[POSITION_TEXT];
+    /* A point just outside the given mesh may be far outside a stored refinement's small cells, so
+     * what is sought there is the nearest point of the cell that it was given to. */
+    double inside[3] = {x[0], x[1], x[2]};
+    if (mesh_locate(problem->grid, x, &cell, barycentric)) {
+        cell_map given;
+        mesh_cell_map(problem->grid, cell, &given);
+        cell_map_position(&given, barycentric, inside);
+    }
+    if (!mesh_locate(of->cells->grid, inside, &cell, barycentric))
+        return REFUSE(wanted->where, "%s: the point %s is outside the mesh", wanted->key,
+                      position_text(text, problem->dimension, x, 1));
+    local_map map;
+    settle_in_tile(of, cell, x, barycentric, &map);
+
+    strata_batch batch;
+    TRY(batch_create(scratch, problem, 1, &batch));
+    batch.size = batch.watched = 1;
+    batch.time = at->time;
+    for (int i = 0; i < 3; i++)
+        batch.position[i] = i < problem->dimension ? x[i] : map.x[i];
+    for (int c = 0; c < of->component_count; c++) {
+        const space_component *component = &of->components[c];
+        spot_t spots[MOST_NODES];
+        double jets[MOST_NODES][JET], jet[JET] = {0};
+        for (int a = space_basis_at(of, component->degree, barycentric, spots, jets) - 1; a >= 0;
+             a--)
+            for (int k = 0; k < JET; k++)
+                jet[k] +=
+                    jets[a][k] *
+                    at->values[component->first + numbering_node(component->nodes, cell, spots[a])];
+        divide(&map, problem->dimension, 'T', jet + 1);
+        for (int k = 0; k <= problem->dimension; k++)
+            batch.state[problem->row_of[c][k]] = jet[k];
+    }
+    return batch_evaluate_finite(&batch, wanted, values);
+}

@@ -1,0 +1,91 @@
+/* What a sweep gives of an operator: its action, its diagonal and its row sums. */
+#include "fem/operator/operator.h"
+
+#include <math.h>
+
+static strata_status apply_bundle(void *context, entity_t index, const void *in, void *out,
+                                  int thread)
+{
+    (void)thread;
+    const cell_operator *form = context;
+    const bool varies = form->varies[index];
+    const spot_t cube = form->of->cube_spots;
+    for (int b = 0; b < form->block_count; b++) {
+        const operator_block *block = &form->blocks[b];
+        form->work->kernels->apply(
+            &block->couplings->map, varies ? block->slots->of_entry : NULL,
+            form->weights + form->first_weight[index] + block->first_weight[varies],
+            (const lanes *)in + block->trial * cube, (lanes *)out + block->test * cube,
+            b > 0 && block[-1].test == block->test);
+    }
+    return STRATA_OK;
+}
+
+void operator_apply(const cell_operator *form, const double *x, sweep_finish finish,
+                    bool covers_fixed)
+{
+    cell_operator context = *form;
+    sweep_run(&(sweep){form->work, form->of, form->of, x, apply_bundle, &context, finish,
+                       .covers_fixed = covers_fixed});
+}
+
+typedef struct row_reduction {
+    const cell_operator *form;
+    bool is_diagonal; /* else the sum of absolute values */
+} row_reduction;
+
+static void reduce_row(const row_reduction *job, entity_t index, const operator_block *block,
+                       const stencil_kind *kind, spot_t spot, lanes *result)
+{
+    if (job->is_diagonal) {
+        *result = *operator_weight(job->form, index, block, spot, pattern_find_entry(kind, 0));
+        return;
+    }
+    *result = (lanes){0};
+    for (int e = 0; e < kind->entries; e++) {
+        const double *weight = (const double *)operator_weight(job->form, index, block, spot, e);
+        for (int lane = 0; lane < LANES; lane++)
+            ((double *)result)[lane] += fabs(weight[lane]);
+    }
+}
+
+static strata_status reduce_bundle(void *context, entity_t index, const void *in, void *out,
+                                   int thread)
+{
+    (void)in, (void)thread;
+    const row_reduction *job = context;
+    const cell_operator *form = job->form;
+    sweep_clear(form->of, out);
+    for (const operator_block *block = form->blocks; block < form->blocks + form->block_count;
+         block++) {
+        if (job->is_diagonal && block->test != block->trial)
+            continue;
+        lanes *cube = (lanes *)out + block->test * form->of->cube_spots;
+        const stencil *map = &block->couplings->map;
+        for (const stencil_kind *kind = map->kinds; kind < map->kinds + map->kind_count; kind++) {
+            lanes value = {0};
+            for (int p = 0; p < kind->points; p++) {
+                if (p == 0 || form->varies[index])
+                    reduce_row(job, index, block, kind, kind->targets[p], &value);
+                cube[kind->targets[p]] += value;
+            }
+        }
+    }
+    return STRATA_OK;
+}
+
+static void reduce_rows(row_reduction job, double *result)
+{
+    sweep_run(&(sweep){job.form->work, NULL, job.form->of, NULL, reduce_bundle, &job,
+                       sweep_store_in(result)});
+}
+
+void operator_diagonal(const cell_operator *form, double *diagonal)
+{
+    reduce_rows((row_reduction){form, true}, diagonal);
+}
+
+void operator_absolute_row_sums(const cell_operator *form, double *sums)
+{
+    reduce_rows((row_reduction){form, false}, sums);
+}

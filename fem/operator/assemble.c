@@ -1,0 +1,64 @@
+/* The assembled back end: each row is the sum of its cells' partial stencils, in the cells' order.
+ */
+#include "fem/operator/operator.h"
+
+typedef struct assembly {
+    const cell_operator *form;
+    bool *is_fixed;
+} assembly;
+
+static void add_share(const assembly *job, int test, share in_cell, int rank, sparse_row *row)
+{
+    const cell_operator *form = job->form;
+    const space *of = form->of;
+    const entity_t seat = of->cells->seat[in_cell.cell];
+    const spot_t spot = numbering_spot(of->components[test].nodes, in_cell, rank);
+    for (const operator_block *block = form->blocks; block < form->blocks + form->block_count;
+         block++) {
+        if (block->test != test)
+            continue;
+        const space_component *trial = &of->components[block->trial];
+        const stencil_kind *kind = &block->couplings->map.kinds[block->couplings->kind_at[spot]];
+        for (int e = 0; e < kind->entries; e++) {
+            const count_t column =
+                trial->first + numbering_node(trial->nodes, in_cell.cell, spot + kind->offsets[e]);
+            if (!job->is_fixed[column])
+                sparse_row_add(
+                    row, column,
+                    (*operator_weight(form, seat / LANES, block, spot, e))[seat % LANES]);
+        }
+    }
+}
+
+static void assemble_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    const assembly *job = context;
+    if (job->is_fixed[index]) {
+        sparse_row_add(row, index, 1);
+        return;
+    }
+    const space *of = job->form->of;
+    const layout *cells = of->cells;
+    const int c = space_component_of(of, index);
+    const node_home home = numbering_home(of->components[c].nodes, index - of->components[c].first);
+    if (home.dimension == cells->dimension) {
+        add_share(job, c, layout_owner(cells, home.dimension, home.entity), home.rank, row);
+        return;
+    }
+    const int32_t *first = &cells->first_share[home.dimension][home.entity];
+    for (int32_t s = first[0]; s < first[1]; s++)
+        add_share(job, c, cells->shares[home.dimension][s], home.rank, row);
+}
+
+strata_status operator_assemble(pool *memory, const cell_operator *form, const sparse **matrix)
+{
+    SCRATCH_POOL(scratch);
+    assembly job = {form};
+    ALLOCATE(scratch, job.is_fixed, form->of->size);
+    space_mark_fixed(form->of, job.is_fixed);
+    sparse *built;
+    TRY(sparse_build(memory, form->of->size, form->of->size, assemble_row, &job, &built));
+    *matrix = built;
+    return STRATA_OK;
+}

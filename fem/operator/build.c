@@ -1,0 +1,270 @@
+/* Makes an operator's weights. A survey probes each bundle at one point, to learn which bundles
+ * vary and which blocks the form has. The weights are then laid out and filled. If a varying bundle
+ * shows more than the survey saw, they are laid out and filled again. */
+#include "fem/operator/operator.h"
+
+#include "core/base/parallel.h"
+#include "fem/operator/tensor.h"
+
+#include <string.h>
+
+/* The facts that decide the layout. */
+typedef struct structure {
+    uint16_t couples[MOST_COMPONENTS]; /* for each test component, the trial components */
+    bool is_unsymmetric;
+    bool has_values; /* a varying cell term has to do with values, not with gradients alone */
+} structure;
+
+typedef struct worker {
+    tensor form;
+    structure seen;
+    double peclet, peclet_at[3];
+    entity_t peclet_bundle;
+} worker;
+
+typedef struct builder {
+    cell_operator *made;
+    const operator_recipe *recipe;
+    const tensor_kernels *kernels;
+    pattern *patterns[MOST_DEGREE + 1][MOST_DEGREE + 1];
+    const rule *one_point, *exact;
+    structure assumed;
+    walk *walks;
+    worker *workers;
+} builder;
+
+static bool has_convection(const tensor_block *block, int dimension)
+{
+    bool convects = false, diffuses = true;
+    for (int i = 1; i <= dimension; i++) {
+        convects |= block->entry[0][i] != NULL;
+        diffuses &= block->entry[i][i] != NULL;
+    }
+    return convects && diffuses;
+}
+
+static void watch_convection(const builder *job, const walk *at, worker *mine, bool stabilizes)
+{
+    const entity_t index = (entity_t)(at->group - at->of->cells->bundles);
+    for (int c = 0; at->facet == WHOLE_CELL && c < at->of->component_count; c++) {
+        const tensor_block block = tensor_between(&mine->form, c, c);
+        if (!has_convection(&block, at->of->cells->dimension))
+            continue;
+        int point = 0;
+        const double peclet = job->kernels->peclet(at, &block, stabilizes, &point);
+        if (peclet <= mine->peclet)
+            continue;
+        mine->peclet = peclet;
+        mine->peclet_bundle = index;
+        for (int axis = 0; axis < 3; axis++)
+            mine->peclet_at[axis] = at->batch.position[axis * at->batch.size + point];
+    }
+}
+
+static void note_held_values(const builder *job, const walk *at, const tensor_block *block,
+                             int trial)
+{
+    for (int lane = 0; lane < at->group->width; lane++) {
+        uint16_t *holds = &job->made->holds[at->group->cells[lane]];
+        for (int r = 0; at->batch.watched >> lane & 1 && !(*holds >> trial & 1) && r < JET; r++)
+            if (block->entry[r][0] &&
+                !job->kernels->is_zero(block->entry[r][0], at->rows, 1U << lane))
+                *holds |= (uint16_t)(1U << trial);
+    }
+}
+
+/* Probes the walk's block and notes its structure. `*varies` is set if stencils cannot hold it. */
+static strata_status probe(const builder *job, walk *at, worker *mine, bool *varies)
+{
+    TRY(tensor_probe(&mine->form, &at->batch, &job->recipe->terms));
+    structure *seen = &mine->seen;
+    seen->is_unsymmetric =
+        seen->is_unsymmetric || !tensor_is_symmetric(&mine->form, at->batch.watched);
+    *varies |= at->batch.varies || at->is_curved;
+    for (int test = 0; test < at->of->component_count; test++)
+        for (int trial = 0; trial < at->of->component_count; trial++) {
+            const tensor_block block = tensor_between(&mine->form, test, trial);
+            seen->couples[test] |= (uint16_t)(block.any << trial);
+            if (at->facet == WHOLE_CELL)
+                seen->has_values |= *varies && block.any_value;
+            else
+                *varies |= block.any_gradient;
+            if (block.any_value)
+                note_held_values(job, at, &block, trial);
+        }
+    return STRATA_OK;
+}
+
+typedef strata_status part_visitor(const builder *job, walk *at, worker *mine, entity_t index,
+                                   const facet_cursor *side, const condition *on_facet);
+
+/* Visits the cells of a bundle, and then each set of its facets that has terms. */
+static strata_status visit_parts(const builder *job, count_t index, int thread, part_visitor *visit)
+{
+    const space *of = job->made->of;
+    walk *at = &job->walks[thread];
+    walk_enter(at, &of->cells->bundles[index]);
+    TRY(visit(job, at, &job->workers[thread], (entity_t)index, NULL, NULL));
+    facet_cursor side = {of->region->facet_terms};
+    while (layout_next_facets(of->cells, at->group, &side))
+        TRY(visit(job, at, &job->workers[thread], (entity_t)index, &side,
+                  &of->region->problem->conditions[side.label]));
+    return STRATA_OK;
+}
+
+static strata_status survey_part(const builder *job, walk *at, worker *mine, entity_t index,
+                                 const facet_cursor *side, const condition *on_facet)
+{
+    walk_start(at, job->one_point, side, on_facet);
+    walk_first_tile(at);
+    return probe(job, at, mine, &job->made->varies[index]);
+}
+
+static strata_status survey_bundle(void *context, count_t index, int thread)
+{
+    return visit_parts(context, index, thread, survey_part);
+}
+
+static void add_blocks(const builder *job, const walk *at, worker *mine, entity_t index)
+{
+    const cell_operator *made = job->made;
+    const bool varies = made->varies[index];
+    watch_convection(job, at, mine, job->recipe->stabilizes);
+    for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
+         block++) {
+        const tensor_block part = tensor_between(&mine->form, block->test, block->trial);
+        lanes *weights = made->weights + made->first_weight[index] + block->first_weight[varies];
+        if (part.any && varies)
+            job->kernels->add_to_slots(at, &part, block->couplings, block->slots, weights);
+        else if (part.any)
+            job->kernels->add_to_stencil(at, &part, block->couplings, weights);
+    }
+}
+
+static strata_status fill_part(const builder *job, walk *at, worker *mine, entity_t index,
+                               const facet_cursor *side, const condition *on_facet)
+{
+    bool varies = job->made->varies[index];
+    if (!varies) {
+        TRY(survey_part(job, at, mine, index, side, on_facet));
+        add_blocks(job, at, mine, index);
+        return STRATA_OK;
+    }
+    /* The gradients of P1 are constant on a tile, so one point keeps the order of convergence. */
+    const bool one_is_enough = !side && at->of->degree == 1 && !job->assumed.has_values;
+    walk_start(at, one_is_enough ? job->one_point : job->exact, side, on_facet);
+    while (walk_next(at)) {
+        TRY(probe(job, at, mine, &varies));
+        add_blocks(job, at, mine, index);
+    }
+    return STRATA_OK;
+}
+
+static strata_status fill_bundle(void *context, count_t index, int thread)
+{
+    return visit_parts(context, index, thread, fill_part);
+}
+
+/* Takes in what the threads have seen. True if that is more than was assumed. */
+static bool learn(builder *job)
+{
+    const structure before = job->assumed;
+    for (int thread = 0; thread < parallel_threads(); thread++) {
+        const structure *seen = &job->workers[thread].seen;
+        for (int c = 0; c < MOST_COMPONENTS; c++)
+            job->assumed.couples[c] |= seen->couples[c];
+        job->assumed.is_unsymmetric |= seen->is_unsymmetric;
+        job->assumed.has_values |= seen->has_values;
+    }
+    return memcmp(before.couples, job->assumed.couples, sizeof before.couples) != 0 ||
+           before.is_unsymmetric != job->assumed.is_unsymmetric ||
+           before.has_values != job->assumed.has_values;
+}
+
+static strata_status add_block(pool *memory, builder *job, int test, int trial, bool any_varies,
+                               count_t sizes[2])
+{
+    const space *of = job->made->of;
+    const int test_degree = of->components[test].degree,
+              trial_degree = of->components[trial].degree;
+    pattern **couplings = &job->patterns[test_degree][trial_degree];
+    if (!*couplings)
+        TRY(pattern_create(memory, &of->tiles, test_degree, trial_degree, couplings));
+    operator_block *block = &job->made->blocks[job->made->block_count++];
+    *block = (operator_block){test, trial, *couplings, NULL, {sizes[0], sizes[1]}};
+    sizes[0] += (*couplings)->map.weight_count;
+    if (any_varies) {
+        TRY(pattern_slots(memory, *couplings, test == trial && job->made->is_symmetric,
+                          &block->slots));
+        sizes[1] += block->slots->count;
+    }
+    return STRATA_OK;
+}
+
+static strata_status lay_out(pool *memory, builder *job)
+{
+    cell_operator *made = job->made;
+    const entity_t bundles = made->of->cells->bundle_count;
+    const bool any_varies = memchr(made->varies, true, (size_t)bundles) != NULL;
+    count_t sizes[2] = {0, 0};
+    made->is_symmetric = !job->assumed.is_unsymmetric;
+    made->block_count = 0;
+    for (int test = 0; test < made->of->component_count; test++) {
+        /* A component that couples to nothing still needs a block to set its results. */
+        const unsigned couples =
+            job->assumed.couples[test] ? job->assumed.couples[test] : 1U << test;
+        for (int trial = 0; trial < made->of->component_count; trial++)
+            if (couples >> trial & 1)
+                TRY(add_block(memory, job, test, trial, any_varies, sizes));
+    }
+    for (entity_t index = 0; index < bundles; index++)
+        made->first_weight[index + 1] = made->first_weight[index] + sizes[made->varies[index]];
+    pool_free(memory, made->weights);
+    ALLOCATE(memory, made->weights, made->first_weight[bundles]);
+    return STRATA_OK;
+}
+
+static void keep_largest_peclet(const builder *job)
+{
+    const worker *largest = job->workers;
+    for (const worker *other = largest; other < job->workers + parallel_threads(); other++)
+        if (other->peclet > largest->peclet ||
+            (other->peclet == largest->peclet && other->peclet_bundle < largest->peclet_bundle))
+            largest = other;
+    job->made->peclet = largest->peclet;
+    memcpy(job->made->peclet_at, largest->peclet_at, sizeof largest->peclet_at);
+}
+
+strata_status operator_create(pool *memory, const space *of, const sweep_work *work,
+                              const operator_recipe *recipe, cell_operator **created)
+{
+    SCRATCH_POOL(scratch);
+    const entity_t bundles = of->cells->bundle_count;
+    cell_operator *made;
+    ALLOCATE(memory, made, 1);
+    *made = (cell_operator){of, work};
+    ALLOCATE(memory, made->blocks, of->component_count * of->component_count);
+    ALLOCATE(memory, made->varies, bundles);
+    ALLOCATE(memory, made->first_weight, bundles + 1);
+    ALLOCATE(memory, made->holds, of->cells->grid->count[of->cells->dimension]);
+
+    builder job = {made, recipe, SIMD_PICK(tensor_kernels_table)};
+    TRY(rule_of_degree(scratch, &of->tiles, 1, &job.one_point));
+    TRY(rule_of_degree(scratch, &of->tiles, 2 * of->degree, &job.exact));
+    const int most_points = job.exact->sets[0].points;
+    TRY(walks_create(scratch, of, most_points, recipe->time, &job.walks));
+    ALLOCATE(scratch, job.workers, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++)
+        TRY(tensor_create(scratch, of->region->problem, walk_capacity(most_points),
+                          &job.workers[thread].form));
+
+    TRY(parallel_run(bundles, survey_bundle, &job));
+    learn(&job);
+    do {
+        TRY(lay_out(memory, &job));
+        TRY(parallel_run(bundles, fill_bundle, &job));
+    } while (learn(&job));
+    keep_largest_peclet(&job);
+    *created = made;
+    return STRATA_OK;
+}

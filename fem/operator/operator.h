@@ -1,0 +1,69 @@
+/* The stencil back end: a bilinear form on a space, held as weights for each bundle of coarse
+ * cells.
+ *
+ * A straight cell with constant coefficients has one weight for each entry of its stencils. Only a
+ * bundle that is curved or varies has weights for each of its points. */
+#ifndef FEM_OPERATOR_OPERATOR_H
+#define FEM_OPERATOR_OPERATOR_H
+
+#include "fem/form/batch.h"
+#include "fem/operator/pattern.h"
+#include "fem/sweep/sweep.h"
+
+/* The coupling of one test component with one trial component. */
+typedef struct operator_block {
+    int test, trial;
+    const pattern *couplings;
+    const slot_table *slots; /* NULL if no bundle varies */
+    count_t first_weight[2]; /* within a constant bundle's weights, and a varying one's */
+} operator_block;
+
+/* What the weights are made from. */
+typedef struct operator_recipe {
+    term_weights terms;
+    double time;
+    bool stabilizes; /* adds diffusion where the cell Peclet number is over 1: for coarse levels */
+} operator_recipe;
+
+typedef struct cell_operator {
+    const space *of;
+    const sweep_work *work;
+    int block_count;
+    operator_block *blocks; /* by test component, at least one for each */
+    bool *varies;           /* for each bundle */
+    count_t *first_weight;  /* of each bundle, and then their count */
+    lanes *weights;
+
+    bool is_symmetric;
+    uint16_t
+        *holds; /* for each cell, the components whose value, not only gradient, a term reads */
+    double peclet, peclet_at[3];
+} cell_operator;
+
+/* Refuses coefficients that are out of their range. */
+strata_status operator_create(pool *memory, const space *of, const sweep_work *work,
+                              const operator_recipe *recipe, cell_operator **created);
+
+/* Applies the operator to x, fixed entries included, and finishes the result. */
+void operator_apply(const cell_operator *form, const double *x, sweep_finish finish,
+                    bool covers_fixed);
+
+/* Zero at fixed unknowns. Row sums are added cell by cell, so they bound those of the matrix. */
+void operator_diagonal(const cell_operator *form, double *diagonal);
+void operator_absolute_row_sums(const cell_operator *form, double *sums);
+
+/* The assembled back end. A fixed unknown has the row and the column of the identity. */
+strata_status operator_assemble(pool *memory, const cell_operator *form, const sparse **matrix);
+
+/* The weight of entry e at a spot, in a block of a bundle. */
+static inline const lanes *operator_weight(const cell_operator *form, entity_t index,
+                                           const operator_block *block, spot_t spot, int e)
+{
+    const pattern *couplings = block->couplings;
+    const bool varies = form->varies[index];
+    return form->weights + form->first_weight[index] + block->first_weight[varies] +
+           (varies ? block->slots->of_entry[pattern_first_entry(couplings, spot) + e]
+                   : couplings->map.kinds[couplings->kind_at[spot]].first_weight + e);
+}
+
+#endif

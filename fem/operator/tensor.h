@@ -1,0 +1,55 @@
+/* The pointwise tensor of a bilinear form, found by giving its terms one unit input at a time. */
+#ifndef FEM_OPERATOR_TENSOR_H
+#define FEM_OPERATOR_TENSOR_H
+
+#include "core/base/simd.h"
+#include "fem/integrate/walk.h"
+#include "fem/operator/pattern.h"
+
+/* At a block of points: what a unit of each row of the trial jets gives in each of the test jets.
+ */
+typedef struct tensor {
+    const model *problem;
+    int size;
+    double *entries; /* [trial row][test row][point] */
+    bool *is_set;    /* [trial row][test row]; else the entry is zero at all the points */
+    double *unit;
+} tensor;
+
+/* Its part between two components. An entry that is zero is NULL. */
+typedef struct tensor_block {
+    lanes *entry[JET][JET]; /* [test][trial] */
+    bool any, any_value;    /* any entry is set; one that has to do with a value is */
+    bool any_gradient;
+} tensor_block;
+
+typedef struct tensor_kernels {
+    bool (*is_zero)(const lanes *entry, int rows, unsigned watched);
+    bool (*agree)(const lanes *entry, const lanes *other, int rows, unsigned watched);
+
+    /* Adds the form on a straight cell or facet with constant coefficients to a stencil's weights,
+     * from the walk's first point. */
+    void (*add_to_stencil)(const walk *at, const tensor_block *block, const pattern *couplings,
+                           lanes *weights);
+
+    /* Adds the matrices of the walk's tiles to weights in slots. */
+    void (*add_to_slots)(const walk *at, const tensor_block *block, const pattern *couplings,
+                         const slot_table *slots, lanes *weights);
+
+    /* The largest cell Peclet number of a component's own block, and its point. With `stabilizes`,
+     * adds the diffusion that brings the number down to 1. */
+    double (*peclet)(const walk *at, const tensor_block *block, bool stabilizes, int *point);
+} tensor_kernels;
+
+SIMD_DECLARE(tensor_kernels, tensor_kernels_table);
+
+strata_status tensor_create(pool *memory, const model *problem, int capacity, tensor *created);
+
+/* Probes the terms at the batch's points. */
+strata_status tensor_probe(tensor *form, strata_batch *batch, const term_weights *weights);
+
+tensor_block tensor_between(const tensor *form, int test_component, int trial_component);
+
+bool tensor_is_symmetric(const tensor *form, unsigned watched);
+
+#endif

@@ -1,0 +1,182 @@
+/* From a form's pointwise tensor to the weights of its operator, a cell in each lane. */
+#include "fem/integrate/lanes.h"
+#include "fem/operator/tensor.h"
+
+#include <float.h>
+
+static bool none_in(const lanes *flags, unsigned watched)
+{
+    for (int lane = 0; lane < LANES; lane++)
+        if (watched >> lane & 1 && (*flags)[lane] != 0)
+            return false;
+    return true;
+}
+
+static bool is_zero(const lanes *entry, int rows, unsigned watched)
+{
+    if (!none_in(entry, watched))
+        return false;
+    lanes total = {0};
+    for (int row = 1; row < rows; row++)
+        FOR_LANES (lane)
+            total[lane] += fabs(entry[row][lane]);
+    return none_in(&total, watched);
+}
+
+static bool agree(const lanes *entry, const lanes *other, int rows, unsigned watched)
+{
+    lanes differences = {0};
+    for (int row = 0; row < rows; row++)
+        FOR_LANES (lane)
+            differences[lane] +=
+                fabs(entry[row][lane] - other[row][lane]) > 1e-13 * fabs(entry[row][lane]) ? 1 : 0;
+    return none_in(&differences, watched);
+}
+
+/* G = weight B' D B, where D is the tensor in space and B turns jets along the Kuhn axes into jets
+ * in space. Rows and columns below `first` are left out. */
+ALWAYS_INLINE void pull_back(int dimension, int first, const walk *at, const tensor_block *block,
+                             int row, lanes pulled[JET][JET])
+{
+    const frame *map = walk_frame(at, row);
+    lanes half[JET][JET];
+    UNROLLED for (int r = first; r <= dimension; r++)
+    {
+        UNROLLED for (int s = first; s <= dimension; s++) half[r][s] = (lanes){0};
+        UNROLLED for (int s = first; s <= dimension; s++)
+        {
+            if (!block->entry[r][s])
+                continue;
+            lanes entry = block->entry[r][s][row] * at->weights[row];
+            keep_lanes(at->batch.watched, &entry);
+            if (s == 0)
+                half[r][0] = entry;
+            else
+                UNROLLED for (int a = 0; a < dimension; a++) half[r][1 + a] +=
+                    entry * map->inverse[a][s - 1];
+        }
+    }
+    UNROLLED for (int s = first; s <= dimension; s++)
+    {
+        if (first == 0)
+            pulled[0][s] = half[0][s];
+        UNROLLED for (int a = 0; a < dimension; a++)
+        {
+            pulled[1 + a][s] = (lanes){0};
+            UNROLLED for (int i = 0; i < dimension; i++) pulled[1 + a][s] +=
+                map->inverse[a][i] * half[1 + i][s];
+        }
+    }
+}
+
+ALWAYS_INLINE void add_to_stencil_in(int dimension, const walk *at, const tensor_block *block,
+                                     const pattern *couplings, lanes *weights)
+{
+    lanes pulled[JET][JET];
+    pull_back(dimension, 0, at, block, 0, pulled);
+    for (int w = 0; w < couplings->map.weight_count; w++) {
+        lanes sum = weights[w];
+        if (at->facet != WHOLE_CELL)
+            sum += couplings->facet_factors[at->facet][w] * pulled[0][0];
+        else
+            UNROLLED for (int r = 0; r <= dimension; r++)
+                UNROLLED for (int s = 0; s <= dimension; s++) sum +=
+                couplings->cell_factors[w][r][s] * pulled[r][s];
+        weights[w] = sum;
+    }
+}
+
+static void add_to_stencil(const walk *at, const tensor_block *block, const pattern *couplings,
+                           lanes *weights)
+{
+    WITH_DIMENSION(at->of->cells->dimension, add_to_stencil_in, at, block, couplings, weights);
+}
+
+ALWAYS_INLINE void add_tiles(int dimension, int first, const walk *at, const tensor_block *block,
+                             const pattern *couplings, const slot_table *slots, lanes *weights)
+{
+    const tile_rule *set = at->set;
+    const tile_basis *test = &set->basis[couplings->test_degree];
+    const tile_basis *trial = &set->basis[couplings->trial_degree];
+    const int rows = test->nodes, columns = trial->nodes;
+    const int32_t *slot = slots->of_tile[set - at->points->sets] + at->first * rows * columns;
+    for (int tile = 0, row = 0; tile < at->tiles; tile++, slot += rows * columns)
+        for (int q = 0; q < set->points; q++, row++) {
+            lanes pulled[JET][JET];
+            pull_back(dimension, first, at, block, row, pulled);
+            for (int b = 0; b < columns; b++) {
+                lanes flux[JET] = {{0}};
+                UNROLLED for (int r = first; r <= dimension; r++)
+                    UNROLLED for (int s = first; s <= dimension; s++) flux[r] +=
+                    pulled[r][s] * trial->jets[q][b][s];
+                for (int a = slots->is_symmetric ? b : 0; a < rows; a++) {
+                    lanes sum = weights[slot[a * columns + b]];
+                    UNROLLED for (int r = first; r <= dimension; r++) sum +=
+                        test->jets[q][a][r] * flux[r];
+                    weights[slot[a * columns + b]] = sum;
+                }
+            }
+        }
+}
+
+static void add_to_slots(const walk *at, const tensor_block *block, const pattern *couplings,
+                         const slot_table *slots, lanes *weights)
+{
+    const int dimension = at->of->cells->dimension;
+    if (block->any_value)
+        WITH_DIMENSION(dimension, add_tiles, 0, at, block, couplings, slots, weights);
+    else
+        WITH_DIMENSION(dimension, add_tiles, 1, at, block, couplings, slots, weights);
+}
+
+/* The largest |b . e| over the edges e of a tile: the speed times the extent along the flow. */
+ALWAYS_INLINE void transport_across(int dimension, const walk *at, const lanes flow[3],
+                                    lanes *transport)
+{
+    lanes along = {0}, least = {0}, most = {0};
+    for (int a = 0; a < dimension; a++) {
+        for (int i = 0; i < dimension; i++)
+            along += flow[i] * at->axes[a][i];
+        FOR_LANES (lane) {
+            least[lane] = MIN(least[lane], along[lane]);
+            most[lane] = MAX(most[lane], along[lane]);
+        }
+    }
+    *transport = (most - least) / (double)at->of->degree;
+}
+
+/* Pe = |b| h / (2 k), with the node spacing h and the diffusion k both taken along the flow. */
+static double peclet(const walk *at, const tensor_block *block, bool stabilizes, int *point)
+{
+    const int dimension = at->of->cells->dimension;
+    double largest = 0;
+    for (int row = 0; row < at->rows; row++) {
+        lanes flow[3] = {{0}}, speed_squared = (lanes){0} + DBL_MIN, diffusion = {0}, transport;
+        for (int i = 0; i < dimension; i++)
+            if (block->entry[0][1 + i])
+                flow[i] = block->entry[0][1 + i][row];
+        for (int i = 0; i < dimension; i++) {
+            speed_squared += flow[i] * flow[i];
+            for (int j = 0; j < dimension; j++)
+                if (block->entry[1 + i][1 + j])
+                    diffusion += flow[i] * block->entry[1 + i][1 + j][row] * flow[j];
+        }
+        diffusion /= speed_squared;
+        transport_across(dimension, at, flow, &transport);
+        lanes lacking = transport / 2 - diffusion;
+        const lanes numbers = transport / (2 * diffusion + DBL_MIN);
+        for (int lane = 0; lane < LANES; lane++) {
+            lacking[lane] = MAX(lacking[lane], 0);
+            if (numbers[lane] > largest) {
+                largest = numbers[lane];
+                *point = row * LANES + lane;
+            }
+        }
+        for (int i = 1; stabilizes && i <= dimension; i++)
+            block->entry[i][i][row] += lacking;
+    }
+    return largest;
+}
+
+const tensor_kernels SIMD_NAME(tensor_kernels_table) = {is_zero, agree, add_to_stencil,
+                                                        add_to_slots, peclet};

@@ -1,0 +1,111 @@
+#include "fem/output/compressed_array.h"
+
+#include "core/base/parallel.h"
+
+#include <string.h>
+#include <zlib.h>
+
+enum { BLOCK_BYTES = 256 << 10, BLOCKS_A_THREAD = 8, HEADER_WORDS = 3 };
+
+typedef struct compression {
+    const streamed_array *array;
+    count_t tuple_bytes, block_tuples, room; /* `room` holds a block, compressed or not */
+    count_t first_block;
+    unsigned char *plain, *packed; /* a block for each thread, and one for each task */
+    uint64_t *header;
+} compression;
+
+static strata_status compress_block(void *context, count_t task, int thread)
+{
+    const compression *job = context;
+    const count_t block = job->first_block + task, first = block * job->block_tuples;
+    const count_t count = MIN(job->block_tuples, job->array->tuples - first);
+    unsigned char *plain = job->plain + thread * job->room;
+    job->array->fill(job->array, first, count, plain);
+    uLongf length = (uLongf)job->room;
+    if (compress2(job->packed + task * job->room, &length, plain, (uLong)(count * job->tuple_bytes),
+                  Z_BEST_SPEED) != Z_OK)
+        return FAIL(STRATA_SYSTEM_ERROR, "out of memory while compressing the output");
+    job->header[HEADER_WORDS + block] = length;
+    return STRATA_OK;
+}
+
+/* Returns the length of the text. */
+static count_t encode_base64(const unsigned char *bytes, count_t count, char *text)
+{
+    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+    char *next = text;
+    for (count_t i = 0; i < count; i += 3, next += 4) {
+        const count_t left = count - i;
+        const unsigned bits = (unsigned)bytes[i] << 16 |
+                              (left > 1 ? (unsigned)bytes[i + 1] << 8 : 0) |
+                              (left > 2 ? bytes[i + 2] : 0);
+        for (int k = 0; k < 4; k++)
+            next[k] = digits[bits >> (18 - 6 * k) & 63];
+        if (left < 3)
+            memset(next + left + 1, '=', (size_t)(3 - left));
+    }
+    return next - text;
+}
+
+/* Base64 takes three bytes at a time, so up to two wait for the next block. */
+typedef struct byte_stream {
+    file_writer *file;
+    unsigned char *waiting; /* NULL if bytes go out as they are */
+    count_t waiting_count;
+    char *text;
+} byte_stream;
+
+static void stream_write(byte_stream *stream, const unsigned char *bytes, count_t count,
+                         bool is_last)
+{
+    if (!stream->waiting) {
+        file_write(stream->file, bytes, count);
+        return;
+    }
+    memcpy(stream->waiting + stream->waiting_count, bytes, (size_t)count);
+    count += stream->waiting_count;
+    stream->waiting_count = is_last ? 0 : count % 3;
+    count -= stream->waiting_count;
+    file_write(stream->file, stream->text, encode_base64(stream->waiting, count, stream->text));
+    memmove(stream->waiting, stream->waiting + count, (size_t)stream->waiting_count);
+}
+
+strata_status compressed_array_write(file_writer *file, const streamed_array *array, bool as_base64)
+{
+    SCRATCH_POOL(scratch);
+    compression job = {array, (count_t)array->width * number_type_size(array->type)};
+    job.block_tuples = MIN(array->tuples, BLOCK_BYTES / job.tuple_bytes);
+    job.room = (count_t)(compressBound((uLong)(job.block_tuples * job.tuple_bytes)) / 8 + 1) * 8;
+    const count_t blocks = (array->tuples + job.block_tuples - 1) / job.block_tuples;
+    const count_t at_once = MIN(blocks, (count_t)BLOCKS_A_THREAD * parallel_threads());
+    const count_t header_bytes = (HEADER_WORDS + blocks) * (count_t)sizeof *job.header;
+    ALLOCATE(scratch, job.plain, parallel_threads() * job.room);
+    ALLOCATE(scratch, job.packed, at_once * job.room);
+    ALLOCATE(scratch, job.header, HEADER_WORDS + blocks);
+    job.header[0] = (uint64_t)blocks;
+    job.header[1] = (uint64_t)(job.block_tuples * job.tuple_bytes);
+    job.header[2] = (uint64_t)(array->tuples % job.block_tuples * job.tuple_bytes);
+    byte_stream stream = {file};
+    if (as_base64) {
+        ALLOCATE(scratch, stream.waiting, MAX(job.room, header_bytes) + 2);
+        ALLOCATE(scratch, stream.text, 2 * MAX(job.room, header_bytes));
+    }
+
+    const count_t header_at = file_position(file);
+    const unsigned char *header = (const unsigned char *)job.header;
+    stream_write(&stream, header, header_bytes, true);
+    for (; job.first_block < blocks && !file_has_failed(file); job.first_block += at_once) {
+        const count_t tasks = MIN(at_once, blocks - job.first_block);
+        TRY(parallel_run(tasks, compress_block, &job));
+        for (count_t task = 0, block = job.first_block; task < tasks; task++, block++)
+            stream_write(&stream, job.packed + task * job.room,
+                         (count_t)job.header[HEADER_WORDS + block], block == blocks - 1);
+    }
+    if (as_base64)
+        file_overwrite(file, header_at, stream.text,
+                       encode_base64(header, header_bytes, stream.text));
+    else
+        file_overwrite(file, header_at, header, header_bytes);
+    return STRATA_OK;
+}

@@ -1,0 +1,152 @@
+#include "fem/output/fine_mesh.h"
+
+#include <string.h>
+
+typedef struct fine_cells {
+    const numbering *nodes;
+    int tile_nodes, tile_bits; /* a coarse cell has 2^tile_bits tiles */
+    uint8_t vtk_type;
+    spot_t *spots[2]; /* [tile][node], in a positive coarse cell and in a negative one */
+} fine_cells;
+
+int number_type_size(number_type type)
+{
+    return type == TYPE_UINT8 ? 1 : type == TYPE_INT32 ? 4 : 8;
+}
+
+static void put_index(const streamed_array *array, void *numbers, count_t i, count_t value)
+{
+    if (array->type == TYPE_INT32)
+        ((int32_t *)numbers)[i] = (int32_t)value;
+    else
+        ((int64_t *)numbers)[i] = value;
+}
+
+static void fill_points(const streamed_array *array, count_t first, count_t count, void *tuples)
+{
+    const fine_cells *cells = array->data;
+    numbering_positions(cells->nodes, first, count, tuples, 1, 3);
+}
+
+static bool is_negative(const mesh *grid, entity_t cell)
+{
+    cell_map map;
+    double j[3][3];
+    mesh_cell_map(grid, cell, &map);
+    map.is_curved = false;
+    cell_map_jacobian(&map, (const double[MOST_CORNERS]){1}, j);
+    double determinant = 0;
+    for (int i = 0; i < 3; i++)
+        determinant += j[0][i] * (j[1][(i + 1) % 3] * j[2][(i + 2) % 3] -
+                                  j[1][(i + 2) % 3] * j[2][(i + 1) % 3]);
+    return determinant < 0;
+}
+
+static void fill_connectivity(const streamed_array *array, count_t first, count_t count,
+                              void *tuples)
+{
+    const fine_cells *cells = array->data;
+    for (count_t done = 0; done < count;) {
+        const entity_t cell = (entity_t)((first + done) >> cells->tile_bits);
+        const count_t tile = first + done - ((count_t)cell << cells->tile_bits);
+        const count_t tiles = MIN(count - done, ((count_t)1 << cells->tile_bits) - tile);
+        const spot_t *spots =
+            cells->spots[is_negative(cells->nodes->cells->grid, cell)] + tile * cells->tile_nodes;
+        for (count_t i = 0; i < tiles * cells->tile_nodes; i++)
+            put_index(array, tuples, done * cells->tile_nodes + i,
+                      numbering_node(cells->nodes, cell, spots[i]));
+        done += tiles;
+    }
+}
+
+static void fill_ends(const streamed_array *array, count_t first, count_t count, void *tuples)
+{
+    const fine_cells *cells = array->data;
+    for (count_t i = 0; i < count; i++)
+        put_index(array, tuples, i, (first + i + 1) * cells->tile_nodes);
+}
+
+static void fill_types(const streamed_array *array, count_t first, count_t count, void *tuples)
+{
+    (void)first;
+    const fine_cells *cells = array->data;
+    memset(tuples, cells->vtk_type, (size_t)count);
+}
+
+static void fill_regions(const streamed_array *array, count_t first, count_t count, void *tuples)
+{
+    const fine_cells *cells = array->data;
+    const int *regions = cells->nodes->cells->grid->cell_region;
+    for (count_t i = 0; i < count; i++)
+        put_index(array, tuples, i, regions[(first + i) >> cells->tile_bits]);
+}
+
+static void fill_field(const streamed_array *array, count_t first, count_t count, void *tuples)
+{
+    const point_field *field = array->data;
+    double *next = tuples;
+    for (count_t i = first; i < first + count; i++)
+        for (int c = 0; c < array->width; c++)
+            *next++ = c < field->components ? field->values[c][i] : 0;
+}
+
+/* Exchanging corners 0 and 1 turns a tile inside out. This is the node that then takes its place.
+ */
+static int mirrored_node(int dimension, int node_index)
+{
+    const int *ends = basis_node_corners(dimension, node_index);
+    const corner_set corners = 1U << ends[0] | 1U << ends[1];
+    const corner_set mirrored = (corners & ~3U) | (corners & 1) << 1 | (corners & 2) >> 1;
+    for (int other = 0;; other++) {
+        ends = basis_node_corners(dimension, other);
+        if ((1U << ends[0] | 1U << ends[1]) == mirrored)
+            return other;
+    }
+}
+
+static strata_status list_tiles(pool *memory, const space *of, bool negative, fine_cells *cells)
+{
+    ALLOCATE(memory, cells->spots[negative], (count_t)cells->tile_nodes << cells->tile_bits);
+    spot_t *next = cells->spots[negative];
+    for (const tile_set *set = of->tiles.sets; set->facet == WHOLE_CELL; set++) {
+        spot_t offsets[MOST_NODES];
+        basis_offsets(&of->tiles, &set->shape, of->degree, offsets);
+        for (int tile = 0; tile < set->count; tile++)
+            for (int a = 0; a < cells->tile_nodes; a++)
+                *next++ =
+                    set->origins[tile] + offsets[set->shape.is_mirrored == negative
+                                                     ? a
+                                                     : mirrored_node(of->cells->dimension, a)];
+    }
+    return STRATA_OK;
+}
+
+strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
+                               const point_field *fields, fine_mesh *created)
+{
+    static const uint8_t vtk_types[MOST_DEGREE][3] = {{3, 5, 10}, {21, 22, 24}};
+    const int dimension = of->cells->dimension;
+    fine_cells *cells;
+    ALLOCATE(memory, cells, 1);
+    *cells =
+        (fine_cells){space_nodal(of, 1).components[0].nodes, basis_nodes(dimension, of->degree),
+                     dimension * of->depth, vtk_types[of->degree - 1][dimension - 1]};
+    TRY(list_tiles(memory, of, false, cells));
+    TRY(list_tiles(memory, of, true, cells));
+
+    const count_t points = cells->nodes->count, count = space_fine_cells(of);
+    const number_type index = count * cells->tile_nodes <= INT32_MAX ? TYPE_INT32 : TYPE_INT64;
+    *created =
+        (fine_mesh){{"Points", TYPE_FLOAT64, 3, points, fill_points, cells},
+                    {"connectivity", index, cells->tile_nodes, count, fill_connectivity, cells},
+                    {"offsets", index, 1, count, fill_ends, cells},
+                    {"types", TYPE_UINT8, 1, count, fill_types, cells},
+                    {"region", TYPE_INT32, 1, count, fill_regions, cells},
+                    field_count};
+    ALLOCATE(memory, created->fields, field_count);
+    for (int f = 0; f < field_count; f++)
+        created->fields[f] = (streamed_array){
+            fields[f].name, TYPE_FLOAT64, fields[f].is_vector ? 3 : fields[f].components,
+            points,         fill_field,   &fields[f]};
+    return STRATA_OK;
+}

@@ -1,0 +1,46 @@
+/* The fine mesh and the fields on it as arrays for a file, of which any stretch can be made on its
+ * own. So writers stream them, on all threads, and the fine mesh is never stored. */
+#ifndef FEM_OUTPUT_FINE_MESH_H
+#define FEM_OUTPUT_FINE_MESH_H
+
+#include "fem/space/space.h"
+
+typedef enum number_type { TYPE_UINT8, TYPE_INT32, TYPE_INT64, TYPE_FLOAT64 } number_type;
+
+int number_type_size(number_type type);
+
+typedef struct streamed_array streamed_array;
+
+/* Writes the tuples first to first + count - 1. */
+typedef void array_source(const streamed_array *array, count_t first, count_t count, void *tuples);
+
+struct streamed_array {
+    const char *name;
+    number_type type;
+    int width; /* numbers in a tuple */
+    count_t tuples;
+    array_source *fill;
+    const void *data;
+};
+
+/* Values at all the points of a space's lattice. */
+typedef struct point_field {
+    const char *name;
+    bool is_vector; /* it is written with three components */
+    int components;
+    const double *values[MOST_QUANTITY_COMPONENTS];
+} point_field;
+
+/* In VTK's terms: cells are positive, and quadratic for P2. `ends` has where each cell's points end
+ * in `connectivity`, which has a tuple a cell. */
+typedef struct fine_mesh {
+    streamed_array points, connectivity, ends, types, regions;
+    int field_count;
+    streamed_array *fields;
+} fine_mesh;
+
+/* The space and the fields are borrowed. */
+strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
+                               const point_field *fields, fine_mesh *created);
+
+#endif

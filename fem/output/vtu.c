@@ -1,0 +1,122 @@
+#include "fem/output/vtu.h"
+
+#include "core/base/text.h"
+#include "fem/output/compressed_array.h"
+
+#include <inttypes.h>
+
+enum { MESH_ARRAYS = 5, OFFSET_DIGITS = 20 };
+
+typedef struct vtu_writer {
+    file_writer *file;
+    bool appended;
+    int declared;
+    struct {
+        const streamed_array *array;
+        count_t offset_at; /* where its offset is to be written */
+    } * waiting;
+} vtu_writer;
+
+void xml_write_escaped(file_writer *file, const char *text)
+{
+    for (; *text; text++) {
+        const unsigned char character = (unsigned char)*text;
+        if (character < ' ' && character != '\n' && character != '\t')
+            file_print(file, "?");
+        else if (character == '<' || character == '>' || character == '&' || character == '"' ||
+                 character == '\'')
+            file_print(file, "&#%d;", character);
+        else
+            file_write(file, text, 1);
+    }
+}
+
+static strata_status declare(vtu_writer *writer, const streamed_array *array, int components)
+{
+    static const char *const types[] = {"UInt8", "Int32", "Int64", "Float64"};
+    file_writer *file = writer->file;
+    file_print(file, "<DataArray type=\"%s\" Name=\"", types[array->type]);
+    xml_write_escaped(file, array->name);
+    file_print(file, "\" NumberOfComponents=\"%d\" ", components);
+    if (writer->appended) {
+        file_print(file, "format=\"appended\" offset=");
+        writer->waiting[writer->declared].array = array;
+        writer->waiting[writer->declared++].offset_at = file_position(file);
+        file_print(file, "%*s/>\n", OFFSET_DIGITS + 2, "");
+        return STRATA_OK;
+    }
+    file_print(file, "format=\"binary\">\n");
+    TRY(compressed_array_write(file, array, true));
+    file_print(file, "\n</DataArray>\n");
+    return STRATA_OK;
+}
+
+/* ParaView colours by the first scalar, and takes the first vector for glyphs and streamlines. */
+static void name_first(file_writer *file, const fine_mesh *arrays, const char *attribute, int width)
+{
+    for (int f = 0; f < arrays->field_count; f++)
+        if (arrays->fields[f].width == width) {
+            file_print(file, " %s=\"", attribute);
+            xml_write_escaped(file, arrays->fields[f].name);
+            file_print(file, "\"");
+            return;
+        }
+}
+
+static strata_status write_piece(vtu_writer *writer, const fine_mesh *arrays)
+{
+    file_writer *file = writer->file;
+    file_print(file,
+               "<Piece NumberOfPoints=\"%" PRId64 "\" NumberOfCells=\"%" PRId64 "\">\n<PointData",
+               arrays->points.tuples, arrays->types.tuples);
+    name_first(file, arrays, "Scalars", 1);
+    name_first(file, arrays, "Vectors", 3);
+    file_print(file, ">\n");
+    for (int f = 0; f < arrays->field_count; f++)
+        TRY(declare(writer, &arrays->fields[f], arrays->fields[f].width));
+    file_print(file, "</PointData>\n<CellData>\n");
+    TRY(declare(writer, &arrays->regions, 1));
+    file_print(file, "</CellData>\n<Points>\n");
+    TRY(declare(writer, &arrays->points, 3));
+    file_print(file, "</Points>\n<Cells>\n");
+    TRY(declare(writer, &arrays->connectivity, 1));
+    TRY(declare(writer, &arrays->ends, 1));
+    TRY(declare(writer, &arrays->types, 1));
+    file_print(file, "</Cells>\n</Piece>\n");
+    return STRATA_OK;
+}
+
+static strata_status append_arrays(const vtu_writer *writer)
+{
+    file_writer *file = writer->file;
+    file_print(file, "<AppendedData encoding=\"raw\">\n_");
+    const count_t start = file_position(file);
+    for (int i = 0; i < writer->declared; i++) {
+        char offset[OFFSET_DIGITS + 3];
+        const int length =
+            text_format(offset, sizeof offset, "\"%" PRId64 "\"", file_position(file) - start);
+        file_overwrite(file, writer->waiting[i].offset_at, offset, length);
+        TRY(compressed_array_write(file, writer->waiting[i].array, false));
+    }
+    file_print(file, "\n</AppendedData>\n");
+    return STRATA_OK;
+}
+
+strata_status vtu_write(const char *path, const fine_mesh *arrays, bool appended)
+{
+    SCRATCH_POOL(scratch);
+    vtu_writer writer = {.appended = appended};
+    ALLOCATE(scratch, writer.waiting, MESH_ARRAYS + arrays->field_count);
+    TRY(file_create(scratch, path, &writer.file));
+    file_print(writer.file,
+               "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"1.0\" "
+               "byte_order=\"%s\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n"
+               "<UnstructuredGrid>\n",
+               __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian");
+    TRY(write_piece(&writer, arrays));
+    file_print(writer.file, "</UnstructuredGrid>\n");
+    if (appended)
+        TRY(append_arrays(&writer));
+    file_print(writer.file, "</VTKFile>\n");
+    return file_commit(writer.file);
+}

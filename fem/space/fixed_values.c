@@ -1,0 +1,52 @@
+#include "fem/space/fixed_values.h"
+
+#include "fem/form/batch.h"
+
+#include <string.h>
+
+enum { BLOCK = 512 };
+
+static const quantity *value_of(const space *of, const fixed_run *run)
+{
+    return of->region->problem->conditions[run->label].fixed[run->component];
+}
+
+strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fixed)
+{
+    const space *of = fixed->of;
+    for (fixed_run run = {0}; !fixed->values && space_next_fixed(of, &run);)
+        if (!value_of(of, &run)->is_zero)
+            ALLOCATE(memory, fixed->values, of->size - of->free_size);
+    if (!fixed->values)
+        return STRATA_OK;
+
+    SCRATCH_POOL(scratch);
+    strata_batch batch;
+    TRY(batch_create(scratch, of->region->problem, BLOCK, &batch));
+    batch.time = time;
+    batch.watched = ALL_LANES;
+    double *next = fixed->values;
+    for (fixed_run run = {0}; space_next_fixed(of, &run);) {
+        const space_component *component = &of->components[run.component];
+        const quantity *value = value_of(of, &run);
+        for (count_t done = 0; done < run.count; done += batch.size, next += batch.size) {
+            batch.size = (int)MIN(BLOCK, run.count - done);
+            numbering_positions(component->nodes, run.first - component->first + done,
+                                value->uses & USES_POSITION ? batch.size : 1, batch.position,
+                                batch.size, 1);
+            TRY(batch_evaluate_finite(&batch, value, next));
+        }
+    }
+    return STRATA_OK;
+}
+
+void fixed_values_impose(const fixed_values *fixed, double *x)
+{
+    if (!fixed->values) {
+        space_clear_fixed(fixed->of, x);
+        return;
+    }
+    const double *next = fixed->values;
+    for (fixed_run run = {0}; space_next_fixed(fixed->of, &run); next += run.count)
+        memcpy(x + run.first, next, (size_t)run.count * sizeof *x);
+}

@@ -1,0 +1,128 @@
+#include "fem/space/layout.h"
+
+static int order_of(const mesh *grid, entity_t cell)
+{
+    if (grid->dimension < 3)
+        return 0;
+    const entity_t *vertices = &grid->vertices[3][4 * (count_t)cell];
+    return vertices[1] > vertices[2] ? 1 : vertices[2] > vertices[3] ? 2 : 0;
+}
+
+static strata_status deal_cells(pool *memory, const int32_t *cell_kind, int32_t kind_count,
+                                layout *cells)
+{
+    SCRATCH_POOL(scratch);
+    const entity_t count = cells->grid->count[cells->dimension];
+    entity_t *next_seat; /* for each kind and order; at first, how many cells it has */
+    ALLOCATE(scratch, next_seat, (count_t)kind_count * CELL_ORDERS);
+    for (entity_t cell = 0; cell < count; cell++)
+        next_seat[cell_kind[cell] * CELL_ORDERS + order_of(cells->grid, cell)]++;
+    for (count_t key = 0; key < (count_t)kind_count * CELL_ORDERS; key++) {
+        const entity_t needed = (next_seat[key] + LANES - 1) / LANES;
+        next_seat[key] = cells->bundle_count * LANES;
+        cells->bundle_count += needed;
+    }
+
+    ALLOCATE(memory, cells->bundles, cells->bundle_count);
+    ALLOCATE(memory, cells->seat, count);
+    for (entity_t cell = 0; cell < count; cell++) {
+        const int order = order_of(cells->grid, cell);
+        cells->seat[cell] = next_seat[cell_kind[cell] * CELL_ORDERS + order]++;
+        bundle *group = &cells->bundles[cells->seat[cell] / LANES];
+        group->order = order;
+        for (int lane = group->width++; lane < LANES; lane++)
+            group->cells[lane] = cell;
+    }
+    for (entity_t b = 1; b < cells->bundle_count; b++)
+        cells->bundles[b].first = cells->bundles[b - 1].first + cells->bundles[b - 1].width;
+    return STRATA_OK;
+}
+
+static strata_status list_shares(pool *memory, int dimension, layout *cells)
+{
+    const mesh *grid = cells->grid;
+    const entity_t cell_count = grid->count[cells->dimension], count = grid->count[dimension];
+    corner_set sets[CORNER_SETS];
+    int set_count = 0;
+    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++)
+        if (corner_count(corners) == dimension + 1)
+            sets[set_count++] = corners;
+
+    /* Counted two places up, so that filling moves each start to where it belongs. */
+    int32_t *first;
+    ALLOCATE(memory, first, (count_t)count + 2);
+    for (entity_t cell = 0; cell < cell_count; cell++)
+        for (int s = 0; s < set_count; s++)
+            first[mesh_cell_entity(grid, cell, sets[s]) + 2]++;
+    for (entity_t entity = 0; entity < count; entity++)
+        first[entity + 2] += first[entity + 1];
+    ALLOCATE(memory, cells->shares[dimension], (count_t)cell_count * set_count);
+    for (entity_t cell = 0; cell < cell_count; cell++)
+        for (int s = 0; s < set_count; s++) {
+            const int32_t index = first[mesh_cell_entity(grid, cell, sets[s]) + 1]++;
+            cells->shares[dimension][index] = (share){cell, sets[s]};
+            cells->cell_shares[((count_t)cell << (cells->dimension + 1)) + sets[s]] = index;
+        }
+    for (entity_t entity = 0; entity < count; entity++) {
+        const share owner = cells->shares[dimension][first[entity]];
+        cells->owned[owner.cell] |= (uint16_t)(1U << owner.corners);
+    }
+    cells->first_share[dimension] = first;
+    return STRATA_OK;
+}
+
+strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_kind,
+                            int32_t kind_count, layout *created)
+{
+    const count_t count = grid->count[grid->dimension];
+    if (count > INT32_MAX / LANES)
+        return REFUSE(NOWHERE, "%s has more than %d coarse cells", grid->source, INT32_MAX / LANES);
+    *created = (layout){.grid = grid, .dimension = grid->dimension};
+    TRY(deal_cells(memory, cell_kind, kind_count, created));
+    ALLOCATE(memory, created->cell_shares, count << (grid->dimension + 1));
+    ALLOCATE(memory, created->owned, count);
+    for (int dimension = 0; dimension < grid->dimension; dimension++)
+        TRY(list_shares(memory, dimension, created));
+    return STRATA_OK;
+}
+
+share layout_owner(const layout *cells, int dimension, entity_t entity)
+{
+    if (dimension == cells->dimension)
+        return (share){entity, layout_all_corners(cells)};
+    return cells->shares[dimension][cells->first_share[dimension][entity]];
+}
+
+static int32_t facet_label(const layout *cells, entity_t cell, const facet_cursor *cursor)
+{
+    const corner_set corners = layout_facet_corners(cells, cursor->facet);
+    if (!cursor->from_both_sides && !(cells->owned[cell] >> corners & 1))
+        return -1;
+    return cursor->labels[mesh_cell_entity(cells->grid, cell, corners)];
+}
+
+bool layout_next_facets(const layout *cells, const bundle *group, facet_cursor *cursor)
+{
+    cursor->lanes = 0;
+    while (cursor->labels && !cursor->lanes) {
+        if (!cursor->pending) {
+            if (cursor->next_facet > cells->dimension)
+                break;
+            cursor->facet = cursor->next_facet++;
+            cursor->pending = ALL_LANES;
+        }
+        for (int lane = 0; lane < LANES; lane++) {
+            if (!(cursor->pending >> lane & 1))
+                continue;
+            const int32_t label = facet_label(cells, group->cells[lane], cursor);
+            if (label >= 0 && cursor->lanes && label != cursor->label)
+                continue;
+            cursor->pending ^= 1U << lane;
+            if (label >= 0) {
+                cursor->label = label;
+                cursor->lanes |= 1U << lane;
+            }
+        }
+    }
+    return cursor->lanes != 0;
+}

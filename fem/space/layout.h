@@ -1,0 +1,89 @@
+/* How the coarse cells are dealt to SIMD lanes, and which cells share each entity. */
+#ifndef FEM_SPACE_LAYOUT_H
+#define FEM_SPACE_LAYOUT_H
+
+#include "mesh/mesh.h"
+
+/* The same on every processor, so that the numbering is too. */
+enum { LANES = 8, ALL_LANES = (1 << LANES) - 1 };
+
+/* One number for each cell of a bundle. */
+typedef double lanes __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+
+/* The three ways in which a cell lists its vertices: see mesh.vertices. */
+enum { CELL_ORDERS = 3 };
+
+/* Cells that are worked on together, one a lane. They are of one kind and one order, so their
+ * entities lie the same way round in all of them. */
+typedef struct bundle {
+    entity_t cells[LANES]; /* the last cell is repeated in the lanes past `width` */
+    entity_t first;        /* the number of cells in earlier bundles */
+    int width, order;
+} bundle;
+
+/* One cell's part in an entity. */
+typedef struct share {
+    entity_t cell;
+    corner_set corners;
+} share;
+
+typedef struct layout {
+    const mesh *grid;
+    int dimension;
+    entity_t bundle_count;
+    bundle *bundles;
+    entity_t *seat; /* of each cell: its bundle * LANES + its lane */
+
+    /* For each dimension below the cell's. Entity e has the shares first_share[e] up to
+     * first_share[e + 1], by rising cell. The first of those cells owns it. */
+    int32_t *first_share[3];
+    share *shares[3];
+    int32_t *cell_shares; /* laid out as mesh.cell_entities */
+    uint16_t *owned;      /* of each cell: a bit for each corner set whose entity it owns */
+} layout;
+
+/* Cells go in one bundle only if they have the same kind, from 0 to kind_count - 1. */
+strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_kind,
+                            int32_t kind_count, layout *created);
+
+/* Where corner `corner` of a cell of that order stands among its vertices, sorted. */
+static inline int layout_corner_rank(int order, int corner)
+{
+    return order > 0 && corner == order       ? order + 1
+           : order > 0 && corner == order + 1 ? order
+                                              : corner;
+}
+
+static inline corner_set layout_all_corners(const layout *cells)
+{
+    return (2U << cells->dimension) - 1;
+}
+
+/* The corners of the facet that faces a corner. */
+static inline corner_set layout_facet_corners(const layout *cells, int facet)
+{
+    return layout_all_corners(cells) ^ (1U << facet);
+}
+
+static inline const bundle *layout_bundle_of(const layout *cells, entity_t cell)
+{
+    return &cells->bundles[cells->seat[cell] / LANES];
+}
+
+/* The owner's share of an entity of any dimension. */
+share layout_owner(const layout *cells, int dimension, entity_t entity);
+
+/* Goes through the labelled facets of a bundle, those of one side and one label at a time. */
+typedef struct facet_cursor {
+    const int32_t *labels; /* of each facet; negative ones are passed over */
+    bool from_both_sides;  /* else an inner facet is seen from its owner only */
+    int facet;             /* found: the corner that faces them */
+    int32_t label;
+    unsigned lanes;
+    int next_facet; /* private */
+    unsigned pending;
+} facet_cursor;
+
+bool layout_next_facets(const layout *cells, const bundle *group, facet_cursor *cursor);
+
+#endif

@@ -1,0 +1,82 @@
+/* The numbering of the lattice points of a whole mesh, by the coarse entity that they lie in.
+ *
+ * Vertices come first, then the points inside each edge, then inside each face, each entity's in a
+ * run that is ordered by its own sorted vertices. The insides of the cells come last, a bundle at a
+ * time with the lane fastest, so that they are read and written as whole SIMD vectors. */
+#ifndef FEM_SPACE_NUMBERING_H
+#define FEM_SPACE_NUMBERING_H
+
+#include "fem/space/layout.h"
+#include "mesh/lattice.h"
+
+/* Runs of at least this many points are padded to whole vectors, and moved by transposition. */
+enum { SHORTEST_PADDED_RUN = 4 };
+
+typedef struct numbering {
+    const layout *cells;
+    lattice points; /* the cell's lattice, of which the nodes may be every second point */
+    count_t count;
+    count_t first[5]; /* the first node in an entity of each dimension, and then the count */
+    int run[4];       /* the nodes inside one entity of each dimension */
+    int padded_run[4];
+
+    /* Each share of an entity has a padded run of its own in an array of partial sums. */
+    count_t first_partial[4], partial_count;
+
+    /* The spots of the run in each entity of a cell. Padding points just past the cube. */
+    const spot_t *run_spots[CELL_ORDERS][CORNER_SETS];
+
+    /* For each spot: the entity that holds it (0 if it is no node), and its place in the run. */
+    uint8_t *corners;
+    int32_t *rank[CELL_ORDERS];
+} numbering;
+
+/* Numbers the points of the lattice whose coordinates are multiples of `step`. */
+strata_status numbering_create(pool *memory, const layout *cells, lattice points, int step,
+                               const numbering **created);
+
+/* The first of the nodes inside a bundle's cells. Node p of lane l is p * width + l further. */
+static inline count_t numbering_bundle_first(const numbering *nodes, const bundle *group)
+{
+    const int dimension = nodes->cells->dimension;
+    return nodes->first[dimension] + (count_t)group->first * nodes->run[dimension];
+}
+
+/* The node at a spot of a cell. */
+static inline count_t numbering_node(const numbering *nodes, entity_t cell, spot_t spot)
+{
+    const layout *cells = nodes->cells;
+    const bundle *group = layout_bundle_of(cells, cell);
+    const corner_set corners = nodes->corners[spot];
+    const count_t rank = nodes->rank[group->order][spot];
+    if (corners == layout_all_corners(cells))
+        return numbering_bundle_first(nodes, group) + rank * group->width +
+               cells->seat[cell] % LANES;
+    const int k = corner_count(corners) - 1;
+    return nodes->first[k] + (count_t)mesh_cell_entity(cells->grid, cell, corners) * nodes->run[k] +
+           rank;
+}
+
+/* Where a node lies. */
+typedef struct node_home {
+    int dimension, rank;
+    entity_t entity;
+} node_home;
+
+node_home numbering_home(const numbering *nodes, count_t index);
+
+/* Its spot in one of the cells that share its entity. */
+static inline spot_t numbering_spot(const numbering *nodes, share in_cell, int rank)
+{
+    return nodes
+        ->run_spots[layout_bundle_of(nodes->cells, in_cell.cell)->order][in_cell.corners][rank];
+}
+
+/* The cell that owns a node, and the node's barycentric coordinates in it. */
+entity_t numbering_locate(const numbering *nodes, count_t index, double barycentric[MOST_CORNERS]);
+
+/* Coordinate i of node first + q goes to x[i * axis_stride + q * node_stride]. */
+void numbering_positions(const numbering *nodes, count_t first, count_t count, double *x,
+                         count_t axis_stride, count_t node_stride);
+
+#endif

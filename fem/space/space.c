@@ -1,0 +1,131 @@
+#include "fem/space/space.h"
+
+#include <string.h>
+
+static void append_component(space *of, space_component component)
+{
+    component.first = of->size;
+    component.first_partial = of->partial_count;
+    of->components[of->component_count++] = component;
+    of->size += component.nodes->count;
+    of->partial_count += component.nodes->partial_count;
+}
+
+strata_status space_create(pool *memory, const domain *region, int depth, int most_degree,
+                           const space **created)
+{
+    const model *problem = region->problem;
+    space *made;
+    ALLOCATE(memory, made, 1);
+    *made = (space){region, &region->cells, depth};
+    for (int f = 0; f < problem->field_count; f++)
+        made->degree = MAX(made->degree, MIN(problem->fields[f].degree, most_degree));
+    TRY(tiling_create(memory, problem->dimension, 1 << depth, made->degree, &made->tiles));
+    made->cube_spots = made->tiles.points.spots + 1;
+
+    const numbering *nodes[MOST_DEGREE + 1] = {NULL};
+    for (int c = 0; c < problem->component_count; c++) {
+        const int degree = MIN(problem->fields[problem->field_of[c]].degree, most_degree);
+        if (!nodes[degree])
+            TRY(numbering_create(memory, made->cells, made->tiles.points, made->degree / degree,
+                                 &nodes[degree]));
+        append_component(
+            made,
+            (space_component){nodes[degree], degree,
+                              .fixed_by = region->fixed_by[c][0] ? region->fixed_by[c] : NULL});
+    }
+    made->free_size = made->size;
+    for (fixed_run run = {0}; space_next_fixed(made, &run);)
+        made->free_size -= run.count;
+    *created = made;
+    return STRATA_OK;
+}
+
+space space_nodal(const space *of, int components)
+{
+    const space_component *finest = of->components;
+    while (finest->degree < of->degree)
+        finest++;
+    space nodal = *of;
+    nodal.component_count = 0;
+    nodal.size = nodal.partial_count = 0;
+    while (nodal.component_count < components)
+        append_component(&nodal, (space_component){finest->nodes, finest->degree});
+    nodal.free_size = nodal.size;
+    return nodal;
+}
+
+int space_refinements(const space *of)
+{
+    return of->region->refinements + of->depth;
+}
+
+count_t space_fine_cells(const space *of)
+{
+    const int dimension = of->cells->dimension;
+    return (count_t)of->cells->grid->count[dimension] << (dimension * of->depth);
+}
+
+int space_component_of(const space *of, count_t unknown)
+{
+    int c = of->component_count - 1;
+    while (unknown < of->components[c].first)
+        c--;
+    return c;
+}
+
+/* The next fixed entities of the run's component and dimension, as many as have one label. */
+static bool next_fixed_entities(const space *of, fixed_run *run)
+{
+    const space_component *component = &of->components[run->component];
+    const int k = run->dimension, length = component->nodes->run[k];
+    if (!component->fixed_by || length == 0)
+        return false;
+    const label_t *labels = component->fixed_by[k];
+    const entity_t count = of->cells->grid->count[k];
+    while (run->next < count && labels[run->next] == NO_LABEL)
+        run->next++;
+    if (run->next == count)
+        return false;
+    run->label = labels[run->next];
+    run->first = component->first + component->nodes->first[k] + (count_t)run->next * length;
+    for (run->count = 0; run->next < count && labels[run->next] == run->label; run->next++)
+        run->count += length;
+    return true;
+}
+
+bool space_next_fixed(const space *of, fixed_run *run)
+{
+    for (; run->component < of->component_count; run->component++, run->dimension = 0)
+        for (; run->dimension < of->cells->dimension; run->dimension++, run->next = 0)
+            if (next_fixed_entities(of, run))
+                return true;
+    return false;
+}
+
+void space_mark_fixed(const space *of, bool *is_fixed)
+{
+    for (fixed_run run = {0}; space_next_fixed(of, &run);)
+        memset(is_fixed + run.first, true, (size_t)run.count);
+}
+
+void space_clear_fixed(const space *of, double *x)
+{
+    for (fixed_run run = {0}; space_next_fixed(of, &run);)
+        memset(x + run.first, 0, (size_t)run.count * sizeof *x);
+}
+
+int space_basis_at(const space *of, int degree, const double barycentric[MOST_CORNERS],
+                   spot_t spots[MOST_NODES], double jets[MOST_NODES][JET])
+{
+    const int dimension = of->cells->dimension, count = basis_nodes(dimension, degree);
+    tile_shape shape;
+    spot_t origin;
+    double offset[3];
+    tiling_locate(&of->tiles, barycentric, &shape, &origin, offset);
+    basis_evaluate(&shape, dimension, degree, offset, jets);
+    basis_offsets(&of->tiles, &shape, degree, spots);
+    for (int a = 0; a < count; a++)
+        spots[a] += origin;
+    return count;
+}

@@ -1,0 +1,64 @@
+/* A space: the fields of a model on a domain that is refined `depth` times more, without storing.
+ * A vector holds one component after the other, each in the order of its numbering. */
+#ifndef FEM_SPACE_SPACE_H
+#define FEM_SPACE_SPACE_H
+
+#include "fem/space/domain.h"
+#include "fem/space/numbering.h"
+
+typedef struct space_component {
+    const numbering *nodes;
+    int degree;
+    count_t first;            /* in a vector */
+    count_t first_partial;    /* in the array of partial sums */
+    label_t *const *fixed_by; /* as in the domain; NULL if it is free everywhere */
+} space_component;
+
+typedef struct space {
+    const domain *region;
+    const layout *cells;
+    int depth;
+    int degree;   /* the highest of its components, and that of the geometry */
+    tiling tiles; /* all components share its lattice */
+    int component_count;
+    space_component components[MOST_COMPONENTS];
+    count_t size, free_size, partial_count;
+    spot_t cube_spots; /* from one component to the next in a bundle's buffer */
+} space;
+
+/* With the fields' own degrees, but none above `most_degree`. */
+strata_status space_create(pool *memory, const domain *region, int depth, int most_degree,
+                           const space **created);
+
+/* Free components on all the points of a space's lattice. */
+space space_nodal(const space *of, int components);
+
+/* The times that the model's mesh is refined. */
+int space_refinements(const space *of);
+
+count_t space_fine_cells(const space *of);
+
+/* The component that an unknown belongs to. */
+int space_component_of(const space *of, count_t unknown);
+
+/* Goes through the runs of fixed unknowns. Start from zeros. */
+typedef struct fixed_run {
+    int component;
+    label_t label;
+    count_t first, count; /* in a vector */
+    int dimension;        /* private */
+    entity_t next;
+} fixed_run;
+
+bool space_next_fixed(const space *of, fixed_run *run);
+
+/* Sets the fixed entries of a vector to true, or to zero. */
+void space_mark_fixed(const space *of, bool *is_fixed);
+void space_clear_fixed(const space *of, double *x);
+
+/* The basis functions of one degree that live at a point of a cell: their spots, and their jets
+ * along the Kuhn axes. Returns how many. */
+int space_basis_at(const space *of, int degree, const double barycentric[MOST_CORNERS],
+                   spot_t spots[MOST_NODES], double jets[MOST_NODES][JET]);
+
+#endif

@@ -1,0 +1,295 @@
+/* The text of the sweep's kernels. The including file defines the type `real`, the WIDTH of a
+ * register in such numbers, and the name of the table, KERNELS. */
+#include "fem/sweep/kernels.h"
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 16")
+
+/* One register, at any address. The lanes of a bundle fill PACKS of them. */
+typedef real pack
+    __attribute__((vector_size(WIDTH * sizeof(real)), aligned(sizeof(real)), may_alias));
+enum { PACKS = LANES / WIDTH };
+
+#define PACK_AT(address) (*(pack *)(address))
+#define READ_PACK(address) (*(const pack *)(address))
+
+/* Moving between runs and cubes */
+
+/* Swaps the off-diagonal blocks of size `block` throughout a square of numbers. */
+#define SWAP_BLOCKS(rows, block, LOW, HIGH)                                                        \
+    UNROLLED for (int i = 0; i < WIDTH; i++) if (!(i & (block)))                                   \
+    {                                                                                              \
+        const pack upper = (rows)[i], lower = (rows)[i + (block)];                                 \
+        (rows)[i] = __builtin_shufflevector(upper, lower, LIST LOW);                               \
+        (rows)[i + (block)] = __builtin_shufflevector(upper, lower, LIST HIGH);                    \
+    }
+#define LIST(...) __VA_ARGS__
+
+ALWAYS_INLINE void transpose(pack rows[WIDTH])
+{
+#if WIDTH == 8
+    SWAP_BLOCKS(rows, 1, (0, 8, 2, 10, 4, 12, 6, 14), (1, 9, 3, 11, 5, 13, 7, 15))
+    SWAP_BLOCKS(rows, 2, (0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15))
+    SWAP_BLOCKS(rows, 4, (0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15))
+#elif WIDTH == 4
+    SWAP_BLOCKS(rows, 1, (0, 4, 2, 6), (1, 5, 3, 7))
+    SWAP_BLOCKS(rows, 2, (0, 1, 4, 5), (2, 3, 6, 7))
+#else
+    SWAP_BLOCKS(rows, 1, (0, 2), (1, 3))
+#endif
+}
+
+/* A padded run reads a few numbers past its end, which are later nodes of the same vector, and
+ * drops them on the spare spot of the cube. */
+ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const spot_t *spots,
+                                real *cube)
+{
+    if (length < SHORTEST_PADDED_RUN) {
+        for (int p = 0; p < length; p++)
+            UNROLLED for (int lane = 0; lane < LANES; lane++) cube[spots[p] * LANES + lane] =
+                runs[lane][p];
+        return;
+    }
+    for (int p = 0; p < length; p += WIDTH)
+        UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+        {
+            pack square[WIDTH];
+            UNROLLED for (int i = 0; i < WIDTH; i++) square[i] = READ_PACK(runs[lane + i] + p);
+            transpose(square);
+            UNROLLED for (int i = 0; i < WIDTH; i++)
+                PACK_AT(cube + (ptrdiff_t)spots[p + i] * LANES + lane) = square[i];
+        }
+}
+
+ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int length,
+                                real *const runs[LANES])
+{
+    if (length < SHORTEST_PADDED_RUN) {
+        for (int p = 0; p < length; p++)
+            UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane][p] =
+                cube[spots[p] * LANES + lane];
+        return;
+    }
+    for (int p = 0; p < length; p += WIDTH)
+        UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+        {
+            pack square[WIDTH];
+            UNROLLED for (int i = 0; i < WIDTH; i++) square[i] =
+                READ_PACK(cube + (ptrdiff_t)spots[p + i] * LANES + lane);
+            transpose(square);
+            UNROLLED for (int i = 0; i < WIDTH; i++) PACK_AT(runs[lane + i] + p) = square[i];
+        }
+}
+
+static void gather(const space_component *component, const bundle *group, const void *vector,
+                   const void *zeros, void *cube)
+{
+    const numbering *nodes = component->nodes;
+    const layout *cells = nodes->cells;
+    const corner_set all = layout_all_corners(cells);
+    const real *x = (const real *)vector + component->first;
+    for (corner_set corners = 1; corners < all; corners++) {
+        const int k = corner_count(corners) - 1, length = nodes->run[k];
+        if (length == 0)
+            continue;
+        const real *runs[LANES];
+        UNROLLED for (int lane = 0; lane < LANES; lane++)
+        {
+            const entity_t cell = group->cells[lane];
+            const count_t entity = mesh_cell_entity(cells->grid, cell, corners);
+            runs[lane] = zeros && !(cells->owned[cell] >> corners & 1)
+                             ? zeros
+                             : x + nodes->first[k] + entity * length;
+        }
+        runs_to_cube(runs, length, nodes->run_spots[group->order][corners], cube);
+    }
+
+    const spot_t *spots = nodes->run_spots[0][all];
+    const int inside = nodes->run[cells->dimension], width = group->width;
+    x += numbering_bundle_first(nodes, group);
+    for (int p = 0; p < inside; p++, x += width) {
+        real *point = (real *)cube + (ptrdiff_t)spots[p] * LANES;
+        if (width == LANES)
+            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH) PACK_AT(point + lane) =
+                READ_PACK(x + lane);
+        else
+            for (int lane = 0; lane < LANES; lane++)
+                point[lane] = x[MIN(lane, width - 1)];
+    }
+}
+
+/* The lanes that repeat a bundle's last cell write that cell's run again, with the same numbers. */
+static void scatter(const space_component *component, const bundle *group, const void *cube,
+                    void *partials)
+{
+    const numbering *nodes = component->nodes;
+    const layout *cells = nodes->cells;
+    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++) {
+        const int k = corner_count(corners) - 1;
+        if (nodes->run[k] == 0)
+            continue;
+        real *first = (real *)partials + component->first_partial + nodes->first_partial[k];
+        real *runs[LANES];
+        UNROLLED for (int lane = 0; lane < LANES; lane++)
+        {
+            const count_t row = (count_t)group->cells[lane] << (cells->dimension + 1);
+            runs[lane] = first + (count_t)cells->cell_shares[row + corners] * nodes->padded_run[k];
+        }
+        cube_to_runs(cube, nodes->run_spots[group->order][corners], nodes->run[k], runs);
+    }
+}
+
+/* Finishing */
+
+typedef struct finishing {
+    real *y;
+    const real *x, *rhs, *scale;
+    real keep, advance, weight;
+} finishing;
+
+ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
+{
+    return (finishing){finish->y,           finish->advance != 0 ? finish->x : NULL,
+                       finish->rhs,         finish->scale,
+                       (real)finish->keep,  (real)finish->advance,
+                       (real)finish->weight};
+}
+
+#define DEFINE_FINISH(name, type)                                                                  \
+    ALWAYS_INLINE void name(const finishing *with, count_t i, type result)                         \
+    {                                                                                              \
+        type value = -result;                                                                      \
+        if (with->rhs)                                                                             \
+            value += *(const type *)(with->rhs + i);                                               \
+        value *= with->weight;                                                                     \
+        if (with->scale)                                                                           \
+            value *= *(const type *)(with->scale + i);                                             \
+        if (with->x)                                                                               \
+            value += with->advance * *(const type *)(with->x + i);                                 \
+        if (with->keep != 0)                                                                       \
+            value += with->keep * *(const type *)(with->y + i);                                    \
+        *(type *)(with->y + i) = value; /* NOLINT(bugprone-macro-parentheses) */                   \
+    }
+DEFINE_FINISH(finish_pack, pack)
+DEFINE_FINISH(finish_one, real)
+
+static void finish_inside(const space_component *component, const bundle *group, const void *cube,
+                          const sweep_finish *finish)
+{
+    const numbering *nodes = component->nodes;
+    const spot_t *spots = nodes->run_spots[0][layout_all_corners(nodes->cells)];
+    const int inside = nodes->run[nodes->cells->dimension], width = group->width;
+    const finishing with = finishing_of(finish);
+    count_t i = component->first + numbering_bundle_first(nodes, group);
+    for (int p = 0; p < inside; p++, i += width) {
+        const real *point = (const real *)cube + (ptrdiff_t)spots[p] * LANES;
+        if (width == LANES)
+            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+                finish_pack(&with, i + lane, READ_PACK(point + lane));
+        else
+            for (int lane = 0; lane < width; lane++)
+                finish_one(&with, i + lane, point[lane]);
+    }
+}
+
+static void finish_shared(const space_component *component, const shared_range *range,
+                          const void *partials, void *sums, const sweep_finish *finish)
+{
+    const numbering *nodes = component->nodes;
+    const int k = range->dimension, length = nodes->run[k], padded = nodes->padded_run[k];
+    const int32_t *first_share = nodes->cells->first_share[k];
+    const real *runs = (const real *)partials + component->first_partial + nodes->first_partial[k];
+    const label_t *fixed_by =
+        component->fixed_by && !range->covers_fixed ? component->fixed_by[k] : NULL;
+
+    /* Whole registers spill past an entity's sums, onto those of the next. */
+    real *sum = sums;
+    for (entity_t entity = range->begin; entity < range->end; entity++, sum += length) {
+        const real *run = runs + (count_t)first_share[entity] * padded;
+        int shares = range->owner_only ? 1 : first_share[entity + 1] - first_share[entity];
+        if (fixed_by && fixed_by[entity] != NO_LABEL)
+            shares = 0;
+        for (int p = 0; p < length; p += WIDTH) {
+            pack total = {0};
+            for (int s = 0; s < shares; s++)
+                total += READ_PACK(run + (ptrdiff_t)s * padded + p);
+            PACK_AT(sum + p) = total;
+        }
+    }
+
+    const finishing with = finishing_of(finish);
+    const count_t first = component->first + nodes->first[k] + (count_t)range->begin * length;
+    const count_t count = sum - (real *)sums;
+    count_t i = 0;
+    for (sum = sums; i + WIDTH <= count; i += WIDTH)
+        finish_pack(&with, first + i, READ_PACK(sum + i));
+    for (; i < count; i++)
+        finish_one(&with, first + i, sum[i]);
+}
+
+/* Stencils */
+
+/* `count` points from `first` on, so that each weight is loaded once for all of them. */
+ALWAYS_INLINE void apply_block(const stencil_kind *kind, int first, int count, const real *weights,
+                               const real *in, real *out, bool adds)
+{
+    UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+    {
+        pack sums[2 * STENCIL_BLOCK];
+        const real *centres[2 * STENCIL_BLOCK];
+        UNROLLED for (int p = 0; p < count; p++)
+        {
+            centres[p] = in + (ptrdiff_t)kind->sources[first + p] * LANES + lane;
+            sums[p] = (pack){0};
+            if (adds)
+                sums[p] = READ_PACK(out + (ptrdiff_t)kind->targets[first + p] * LANES + lane);
+        }
+        for (int e = 0; e < kind->entries; e++) {
+            const pack weight = READ_PACK(weights + (ptrdiff_t)e * LANES + lane);
+            const ptrdiff_t offset = (ptrdiff_t)kind->offsets[e] * LANES;
+            UNROLLED for (int p = 0; p < count; p++) sums[p] +=
+                weight * READ_PACK(centres[p] + offset);
+        }
+        UNROLLED for (int p = 0; p < count; p++)
+            PACK_AT(out + (ptrdiff_t)kind->targets[first + p] * LANES + lane) = sums[p];
+    }
+}
+
+/* The slower kernel: each point has weights of its own. */
+ALWAYS_INLINE void apply_stored(const stencil_kind *kind, const int32_t *slots, const real *weights,
+                                const real *in, real *out, bool adds)
+{
+    const int entries = kind->entries;
+    for (int p = 0; p < kind->points; p++, slots += entries) {
+        const real *centre = in + (ptrdiff_t)kind->sources[p] * LANES;
+        real *target = out + (ptrdiff_t)kind->targets[p] * LANES;
+        pack sums[PACKS] = {{0}};
+        UNROLLED for (int i = 0; i < PACKS; i++) if (adds) sums[i] = READ_PACK(target + i * WIDTH);
+        for (int e = 0; e < entries; e++)
+            UNROLLED for (int i = 0; i < PACKS; i++) sums[i] +=
+                READ_PACK(weights + (ptrdiff_t)slots[e] * LANES + i * WIDTH) *
+                READ_PACK(centre + (ptrdiff_t)kind->offsets[e] * LANES + i * WIDTH);
+        UNROLLED for (int i = 0; i < PACKS; i++) PACK_AT(target + i * WIDTH) = sums[i];
+    }
+}
+
+static void apply(const stencil *map, const int32_t *slots, const void *weights, const void *in,
+                  void *out, bool adds)
+{
+    for (int k = 0; k < map->kind_count; k++) {
+        const stencil_kind kind = map->kinds[k];
+        if (slots) {
+            apply_stored(&kind, slots + kind.first_entry, weights, in, out, adds);
+            continue;
+        }
+        const real *own = (const real *)weights + (ptrdiff_t)kind.first_weight * LANES;
+        int p = 0;
+        for (; p + STENCIL_BLOCK < kind.points; p += 2 * STENCIL_BLOCK)
+            apply_block(&kind, p, 2 * STENCIL_BLOCK, own, in, out, adds);
+        if (p < kind.points)
+            apply_block(&kind, p, STENCIL_BLOCK, own, in, out, adds);
+    }
+}
+
+const sweep_kernels SIMD_NAME(KERNELS) = {sizeof(real),  gather,        scatter,
+                                          finish_inside, finish_shared, apply};
