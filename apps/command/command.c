@@ -1,0 +1,143 @@
+#include "apps/command/command.h"
+
+#include "apps/command/terminal.h"
+#include "core/base/parallel.h"
+#include "core/base/text.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+
+static const command *const commands[] = {&run_command, &check_command, &mesh_command,
+                                          &new_command, &solve_command, &help_command};
+
+const command *command_at(int index)
+{
+    return index < LENGTH(commands) ? commands[index] : NULL;
+}
+
+static strata_status find_command(const char *name, const command **found)
+{
+    suggestion nearest = {name};
+    for (int i = 0; i < LENGTH(commands); i++) {
+        *found = commands[i];
+        if (text_is(name, commands[i]->name))
+            return STRATA_OK;
+        suggestion_offer(&nearest, commands[i]->name);
+    }
+    message_set(NOWHERE, "there is no command \"%s\"\n  `strata help` lists them.", name);
+    if (text_ends_with(name, ".yaml") || text_ends_with(name, ".yml"))
+        message_append(" To solve that case: strata run %s", name);
+    else
+        suggestion_append(&nearest);
+    return STRATA_BAD_INPUT;
+}
+
+static strata_status find_flag(const command *chosen, const char *name, const option **found)
+{
+    suggestion nearest = {name};
+    for (*found = chosen->flags; (*found)->name; ++*found) {
+        if (strcmp(name, (*found)->name) == 0)
+            return STRATA_OK;
+        suggestion_offer(&nearest, (*found)->name);
+    }
+    message_set(NOWHERE, "strata %s has no flag --%s\n  `strata help %s` lists its flags.",
+                chosen->name, name, chosen->name);
+    suggestion_append(&nearest);
+    return STRATA_BAD_INPUT;
+}
+
+/* Reads `--name`, `--name=value` or `--name value`, and moves `*next` past it. */
+static strata_status read_flag(pool *memory, const command *chosen, char *const **next,
+                               arguments *given)
+{
+    const char *word = *(*next)++, *value = strchr(word, '='), *name;
+    word += strspn(word, "-");
+    TRY(text_create(memory, &name, "%.*s", (int)strcspn(word, "="), word));
+    const option *flag;
+    TRY(find_flag(chosen, name, &flag));
+    if (value)
+        value++;
+    else if (flag->type == OPTION_BOOLEAN)
+        value = "true";
+    else if (!(value = *(*next)++))
+        return REFUSE(NOWHERE, "--%s needs a value\n  %s", name, flag->help);
+
+    if (strcmp(name, "set") == 0) {
+        given->assignments[given->assignment_count++] = value;
+        return STRATA_OK;
+    }
+    node *item;
+    TRY(node_create(memory, NODE_TEXT, value, &item));
+    TRY(text_create(memory, &item->where.file, "--%s", name));
+    return node_put(memory, given->flags, name, item);
+}
+
+static strata_status read_arguments(pool *memory, const command *chosen, int count,
+                                    char *const *words, arguments *given)
+{
+    ALLOCATE(memory, given->operands, count + 1);
+    ALLOCATE(memory, given->assignments, count);
+    TRY(node_create(memory, NODE_MAP, NULL, &given->flags));
+    bool takes_flags = true;
+    for (char *const *next = words; next < words + count;)
+        if (takes_flags && strcmp(*next, "--") == 0) {
+            takes_flags = false;
+            next++;
+        } else if (takes_flags && **next == '-' && (*next)[1]) {
+            TRY(read_flag(memory, chosen, &next, given));
+        } else {
+            given->operands[given->operand_count++] = *next++;
+        }
+    if (given->operand_count < chosen->least_operands ||
+        given->operand_count > chosen->most_operands)
+        return REFUSE(NOWHERE, "too %s arguments\n  usage: strata %s %s",
+                      given->operand_count < chosen->least_operands ? "few" : "many", chosen->name,
+                      chosen->operands);
+    return options_resolve(memory, given->flags, (const option *const[]){chosen->flags, NULL});
+}
+
+static bool asks_for_help(const char *word)
+{
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
+}
+
+static strata_status dispatch(int count, char *const *words)
+{
+    SCRATCH_POOL(memory);
+    arguments given = {0};
+    if (count < 2)
+        return REFUSE(
+            NOWHERE,
+            "no command was given\n  start with `strata new poisson`, or see `strata help`");
+    if (asks_for_help(words[1]))
+        return help_command.run(memory, &given);
+    if (strcmp(words[1], "--version") == 0) {
+        printf("strata %s\n", strata_version());
+        return STRATA_OK;
+    }
+    const command *chosen;
+    TRY(find_command(words[1], &chosen));
+    for (int i = 2; i < count; i++)
+        if (asks_for_help(words[i]))
+            return help_command.run(memory,
+                                    &(arguments){1, .operands = &(const char *){chosen->name}});
+    TRY(read_arguments(memory, chosen, count - 2, words + 2, &given));
+    if (node_find(given.flags, "threads"))
+        parallel_set_threads((int)option_integer(given.flags, "threads"));
+    return chosen->run(memory, &given);
+}
+
+int command_main(int count, char *const *words)
+{
+    signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
+    notice_listen(terminal_notice, NULL);
+    strata_status status = dispatch(count, words);
+    if ((fflush(stdout) != 0 || ferror(stdout)) && status == STRATA_OK)
+        status =
+            FAIL(STRATA_SYSTEM_ERROR, "cannot write to standard output: %s", text_of_error(errno));
+    if (status != STRATA_OK)
+        terminal_say("%s\n", strata_error_message());
+    return (int)status;
+}

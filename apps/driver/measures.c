@@ -1,0 +1,132 @@
+#include "apps/driver/measures.h"
+
+#include "apps/case/read_model.h"
+#include "apps/case/schema.h"
+#include "apps/case/values.h"
+
+static strata_status read_integral(model *problem, const node *item, named_measure *made)
+{
+    const node *over = node_find(item, "over");
+    made->group = WHOLE_MESH;
+    if (over)
+        TRY(read_group(problem->grid, over->text, over->where, 3U << (problem->dimension - 1),
+                       "cell or facet", &made->group));
+    return STRATA_OK;
+}
+
+static strata_status read_probe(model *problem, const node *item, named_measure *made)
+{
+    const node *at = node_find(item, "at");
+    if (!at)
+        return REFUSE(item->where, "measure.%s needs `at`, the point", made->name);
+    for (int axis = 0; axis < 3; axis++)
+        made->at[axis] = problem->grid->position[0][axis];
+    TRY(read_point(problem->memory, problem->scope, at, problem->dimension, made->at));
+    entity_t cell;
+    double barycentric[MOST_CORNERS];
+    if (mesh_locate(problem->grid, made->at, &cell, barycentric))
+        return STRATA_OK;
+    mesh_summary extent;
+    mesh_summarize(problem->grid, &extent);
+    char text[3][POSITION_TEXT];
+    return REFUSE(at->where,
+                  "measure.%s: the point %s is outside the mesh\n  the mesh reaches from %s to %s",
+                  made->name, position_text(text[0], problem->dimension, made->at, 1),
+                  position_text(text[1], problem->dimension, extent.low, 1),
+                  position_text(text[2], problem->dimension, extent.high, 1));
+}
+
+/* An inner facet has no outward side. Where a condition acts on it, its flux is what that adds. */
+static strata_status read_flux(model *problem, const node *name, named_measure *made)
+{
+    const mesh *grid = problem->grid;
+    TRY(read_group(grid, name->text, name->where, (1U << grid->dimension) - 1, "boundary",
+                   &made->group));
+    made->is_vector = problem->fields[0].is_vector;
+    made->components = problem->fields[0].components;
+    bool is_named = made->group == WHOLE_BOUNDARY;
+    for (label_t label = 0; label < problem->condition_count; label++)
+        is_named |= problem->conditions[label].group == made->group;
+    const mesh_group *group = is_named ? NULL : &grid->groups[made->group];
+    for (entity_t i = 0; group && i < group->count; i++)
+        if (group->dimension < grid->dimension - 1 || !grid->is_boundary[group->entities[i]])
+            return REFUSE(
+                name->where,
+                "measure.%s: \"%s\" is not made of boundary facets and has no entry under "
+                "`boundary`, so it has no flux of its own\n"
+                "  for the flow across it, use `integral` of a derivative with `over`",
+                made->name, name->text);
+    return STRATA_OK;
+}
+
+static strata_status read_measure(model *problem, node *item, named_measure *made)
+{
+    static const char *const kinds[] = {"integral", "value", "flux"}, *const aids[] = {"over",
+                                                                                       "at"};
+    TRY(schema_resolve(problem->memory, item, measure_options));
+    made->name = item->key;
+    const node *what = NULL;
+    int given = 0;
+    for (int kind = 0; kind < LENGTH(kinds); kind++)
+        if (node_find(item, kinds[kind])) {
+            what = node_find(item, kinds[kind]);
+            made->kind = (measure_kind)kind;
+            given++;
+        }
+    if (given != 1)
+        return REFUSE(item->where, "measure.%s needs exactly one of integral, value and flux",
+                      made->name);
+    for (int kind = 0; kind < LENGTH(aids); kind++)
+        if (node_find(item, aids[kind]) && made->kind != (measure_kind)kind)
+            return REFUSE(node_find(item, aids[kind])->key_where, "measure.%s: `%s` goes with `%s`",
+                          made->name, aids[kind], kinds[kind]);
+    if (made->kind == MEASURE_FLUX)
+        return read_flux(problem, what, made);
+    TRY(read_scalar_or_vector(problem, what, &made->of));
+    made->is_vector = what->kind == NODE_LIST;
+    made->components = made->of->components;
+    return made->kind == MEASURE_VALUE ? read_probe(problem, item, made)
+                                       : read_integral(problem, item, made);
+}
+
+static strata_status read_exact(model *problem, node *exact, field_errors *errors)
+{
+    const option *table;
+    const quantity *components[MOST_COMPONENTS] = {NULL};
+    TRY(schema_fields(problem->memory, problem->form, 0, &table));
+    TRY(schema_resolve(problem->memory, exact, table));
+    TRY(read_components(problem, exact, components));
+    for (int f = 0; f < problem->field_count; f++)
+        if (components[problem->fields[f].first])
+            TRY(measure_prepare_errors(problem, f, components, &errors[f].squares));
+    return STRATA_OK;
+}
+
+strata_status measures_read(model *problem, node *root, measures *wanted)
+{
+    const node *items = node_find(root, "measure");
+    *wanted = (measures){items ? items->count : 0};
+    ALLOCATE(problem->memory, wanted->items, wanted->count);
+    for (int i = 0; items && i < items->count; i++)
+        TRY(read_measure(problem, items->items[i], &wanted->items[i]));
+    node *exact = node_find(root, "exact");
+    return exact ? read_exact(problem, exact, wanted->errors) : STRATA_OK;
+}
+
+strata_status measures_take(measures *wanted, const stage *system, const double *solution)
+{
+    const state at = stage_state(system, solution);
+    wanted->are_taken = false;
+    for (named_measure *item = wanted->items; item < wanted->items + wanted->count; item++)
+        if (item->kind == MEASURE_INTEGRAL)
+            TRY(measure_integral(&at, item->of, item->group, item->values));
+        else if (item->kind == MEASURE_VALUE)
+            TRY(measure_value(&at, item->of, item->at, item->values));
+        else
+            TRY(measure_flux(system, solution, 0, item->group, item->values));
+    for (field_errors *errors = wanted->errors; errors < wanted->errors + MOST_FIELDS; errors++)
+        if (errors->squares)
+            TRY(measure_errors(&at, errors->squares, errors->norms));
+    wanted->are_taken = true;
+    return STRATA_OK;
+}

@@ -1,0 +1,35 @@
+/* The case's `measure` and `exact`: read before the solve, and taken after it. */
+#ifndef APPS_DRIVER_MEASURES_H
+#define APPS_DRIVER_MEASURES_H
+
+#include "fem/measure/measure.h"
+
+typedef enum measure_kind { MEASURE_INTEGRAL, MEASURE_VALUE, MEASURE_FLUX } measure_kind;
+
+typedef struct named_measure {
+    const char *name;
+    measure_kind kind;
+    const quantity *of;
+    int group;
+    double at[3];
+    bool is_vector;
+    int components;
+    double values[3];
+} named_measure;
+
+typedef struct field_errors {
+    const quantity *squares; /* NULL if the field has no exact solution */
+    double norms[2];         /* L2, and the H1 seminorm */
+} field_errors;
+
+typedef struct measures {
+    int count;
+    named_measure *items;
+    field_errors errors[MOST_FIELDS];
+    bool are_taken;
+} measures;
+
+strata_status measures_read(model *problem, node *root, measures *wanted);
+strata_status measures_take(measures *wanted, const stage *system, const double *solution);
+
+#endif

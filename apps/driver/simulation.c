@@ -1,0 +1,137 @@
+#include "apps/driver/simulation.h"
+
+#include "apps/case/read_mesh.h"
+#include "apps/case/read_model.h"
+#include "apps/case/schema.h"
+#include "apps/case/values.h"
+#include "core/base/system.h"
+#include "core/base/text.h"
+#include "fem/hierarchy/linear_system.h"
+
+#include <string.h>
+
+strata_status simulation_read_case(pool *memory, const char *path, int count,
+                                   const char *const *assignments, node **root)
+{
+    TRY(node_read_file(memory, path, root));
+    if ((*root)->kind != NODE_MAP)
+        return REFUSE((place){path}, "this is no case file: one is a YAML map, with keys such as "
+                                     "`problem` and `mesh`\n  `strata new poisson` writes one");
+    for (int i = 0; i < count; i++)
+        TRY(node_assign(memory, *root, assignments[i]));
+    return STRATA_OK;
+}
+
+strata_status simulation_prepare(pool *memory, node *root, simulation *run)
+{
+    *run = (simulation){memory, {system_seconds()}, root};
+    TRY(schema_resolve(memory, root, case_options));
+    node *name = node_find(root, "problem");
+    TRY(app_find(name ? name->text : NULL, (name ? name : root)->where, &run->kind));
+    if (name)
+        name->text = run->kind->name;
+    TRY(solver_resolve(memory, node_find(root, "solver")));
+
+    strata_form *form;
+    mesh *grid;
+    TRY(app_create_form(memory, run->kind, &form));
+    TRY(read_mesh(memory, root, form, &grid));
+    TRY(read_model(memory, root, form, grid, &run->problem));
+    run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
+    TRY(measures_read(run->problem, root, &run->measured));
+    TRY(outputs_read(run->problem, root, &run->written));
+    TRY(size_check(run->problem, root, &run->size));
+    run->seconds.read = system_seconds() - run->seconds.started;
+    return STRATA_OK;
+}
+
+static void warn_of_convection(const stage *system)
+{
+    const cell_operator *form = system->form;
+    if (form->peclet <= 1 + 1e-9)
+        return;
+    int more = 1;
+    while (more < MOST_REFINEMENTS && form->peclet > (double)((count_t)1 << more))
+        more++;
+    char at[POSITION_TEXT];
+    notice("convection is not resolved: the cell Peclet number is %.3g at %s, so the solution may "
+           "oscillate\n  %d more refinement%s would bring it down to 1",
+           form->peclet, position_text(at, system->of->cells->dimension, form->peclet_at, 1), more,
+           more > 1 ? "s" : "");
+}
+
+strata_status simulation_discretize(simulation *run)
+{
+    const double started = system_seconds();
+    const operator_recipe recipe = {LINEAR_TERMS};
+    TRY(refinement_create(run->memory, run->problem, run->refine, &run->meshes));
+    TRY(stage_create(run->memory, run->meshes, run->meshes->finest, &recipe, &run->system));
+    warn_of_convection(run->system);
+    ALLOCATE(run->memory, run->rhs, run->system->of->size);
+    ALLOCATE(run->memory, run->solution, run->system->of->size);
+    TRY(linear_system_rhs(run->system, run->rhs, run->solution));
+    run->seconds.setup += system_seconds() - started;
+    return STRATA_OK;
+}
+
+/* Copies what the report borrows from the solver. */
+static strata_status keep_outcome(simulation *run, const solver *root)
+{
+    double *residuals;
+    ALLOCATE(run->memory, residuals, run->outcome.iterations + 1);
+    memcpy(residuals, run->outcome.residuals,
+           (size_t)(run->outcome.iterations + 1) * sizeof *residuals);
+    run->outcome.residuals = residuals;
+    return node_copy(run->memory, solver_tree(root), &run->tree_that_ran);
+}
+
+strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
+{
+    SCRATCH_POOL(scratch);
+    const double started = system_seconds();
+    solver *root;
+    TRY(solver_create(scratch, node_find(run->root, "solver"), run->system->system, &root));
+    const double ready = system_seconds();
+    const strata_status status =
+        solver_solve(root, run->rhs, run->solution, monitor, &run->outcome);
+    if (status != STRATA_OK && status != STRATA_NOT_CONVERGED)
+        return status;
+    TRY(keep_outcome(run, root));
+    run->seconds.setup += ready - started;
+    run->seconds.solve += system_seconds() - ready;
+    pool_release(scratch);
+    TRY(linear_system_complete(run->system, run->solution));
+    return status;
+}
+
+strata_status simulation_measure(simulation *run)
+{
+    const double started = system_seconds();
+    TRY(measures_take(&run->measured, run->system, run->solution));
+    run->seconds.measure += system_seconds() - started;
+    return STRATA_OK;
+}
+
+strata_status simulation_write(simulation *run)
+{
+    const double started = system_seconds();
+    TRY(outputs_write(&run->written, run->system, run->solution));
+    run->seconds.output += system_seconds() - started;
+    return STRATA_OK;
+}
+
+strata_status simulation_run(simulation *run, const solver_monitor *monitor)
+{
+    TRY(simulation_discretize(run));
+    const strata_status status = simulation_solve(run, monitor);
+    if (status == STRATA_NOT_CONVERGED) {
+        char cause[MESSAGE_CAPACITY];
+        text_format(cause, sizeof cause, "%s", strata_error_message());
+        simulation_measure(run);
+        message_adopt(cause);
+    }
+    TRY(status);
+    /* The result first, so that a measure that fails does not cost the solve. */
+    TRY(simulation_write(run));
+    return simulation_measure(run);
+}

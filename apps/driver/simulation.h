@@ -1,0 +1,59 @@
+/* The driver: from a case to its results, for any problem, in steps that a caller runs in order. */
+#ifndef APPS_DRIVER_SIMULATION_H
+#define APPS_DRIVER_SIMULATION_H
+
+#include "apps/driver/app.h"
+#include "apps/driver/measures.h"
+#include "apps/driver/outputs.h"
+#include "apps/driver/size.h"
+#include "solvers/solver.h"
+
+/* Where the time went. `setup` is the discretization and the solver's set-up. */
+typedef struct timings {
+    double started, read, setup, solve, measure, output;
+} timings;
+
+typedef struct simulation {
+    pool *memory;
+    timings seconds;
+
+    /* After simulation_prepare. */
+    node *root; /* the resolved case */
+    const app *kind;
+    model *problem;
+    int refine;
+    case_size size;
+    measures measured;
+    outputs written;
+
+    /* After simulation_discretize. */
+    refinement *meshes;
+    stage *system;
+    double *rhs, *solution;
+
+    /* After simulation_solve, converged or not. */
+    solver_report outcome;
+    node *tree_that_ran;
+} simulation;
+
+/* Reads a case file, and carries out assignments as --set does. */
+strata_status simulation_read_case(pool *memory, const char *path, int count,
+                                   const char *const *assignments, node **root);
+
+/* Resolves the case in place, reads the mesh, and makes every check that needs no long work. */
+strata_status simulation_prepare(pool *memory, node *root, simulation *run);
+
+/* Makes the finest level, the right-hand side and a solution of zeros. */
+strata_status simulation_discretize(simulation *run);
+
+/* The monitor may be NULL. The solver's memory is given back at the end. */
+strata_status simulation_solve(simulation *run, const solver_monitor *monitor);
+
+strata_status simulation_measure(simulation *run);
+strata_status simulation_write(simulation *run);
+
+/* All the steps after simulation_prepare. A run that does not converge has its measures where they
+ * can be taken, and writes no result. */
+strata_status simulation_run(simulation *run, const solver_monitor *monitor);
+
+#endif

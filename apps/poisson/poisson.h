@@ -1,0 +1,11 @@
+/* The Poisson app: diffusion, convection and reaction of one scalar. */
+#ifndef APPS_POISSON_POISSON_H
+#define APPS_POISSON_POISSON_H
+
+#include <strata/form.h>
+
+#include <stddef.h>
+
+strata_status poisson_declare(strata_form *form);
+
+#endif
