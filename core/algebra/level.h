@@ -65,6 +65,12 @@ struct level {
     level_field fields[MOST_FIELDS];
     null_space constants; /* the constant vectors that A maps to zero */
 
+    /* What a discretization offers besides; NULL where there is none. */
+    const struct saddle_methods *saddle;     /* see saddle.h */
+    const struct equation_methods *equation; /* see equation.h */
+    bool is_nonlinear; /* it has an equation and transfers, but no operator of its own */
+    bool has_energy, has_bounds;
+
     struct {
         const sparse *matrix;
         const double *inverse_diagonal;
