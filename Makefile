@@ -3,7 +3,7 @@
 #   make         build/bin/strata
 #   make demo    solve heat flow in a bracket, and write the result for ParaView
 #   make test    the tests
-#   make bench   the benchmarks, against hypre
+#   make bench   the benchmarks, against hypre and PETSc; ROWS names some of them
 #   make clean   remove what these built
 #
 # CMAKE_FLAGS goes to CMake, as in: make test CMAKE_FLAGS=-DSTRATA_WERROR=ON
@@ -38,7 +38,7 @@ test:
 bench:
 	@.ci/packages build bench
 	$(call compile,build-bench,-DSTRATA_BENCHMARKS=ON)
-	/usr/bin/python3 tests/bench/run.py build-bench
+	/usr/bin/python3 tests/bench/run.py build-bench $(ROWS)
 
 clean:
 	rm -rf build build-bench build-lint build-sanitize
