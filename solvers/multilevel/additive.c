@@ -28,7 +28,7 @@ static strata_status invert(solver *self, const double *r, double *z, bool adjoi
     const additive *data = self->data;
     hierarchy_restrict(&data->chain, r);
     for (int depth = data->chain.count - 1; depth >= 0; depth--) {
-        const stage *here = &data->chain.stages[depth];
+        const tier *here = &data->chain.tiers[depth];
         const scaling *scale = &data->scalings[depth];
         const double *rhs = depth > 0 ? here->rhs : r;
         double *x = depth > 0 ? here->x : z;
@@ -52,7 +52,7 @@ static strata_status setup(solver *self, bool only_new_nodes)
     self->data = data;
     TRY(hierarchy_gather(self->memory, self->system, INT_MAX, false, &data->chain));
     ALLOCATE(self->memory, data->scalings, data->chain.count);
-    const stage *here = data->chain.stages;
+    const tier *here = data->chain.tiers;
     for (scaling *scale = data->scalings; here->link; here++, scale++) {
         TRY(level_inverse_diagonal(here->system, &scale->inverse_diagonal));
         if (only_new_nodes)

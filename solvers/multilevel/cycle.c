@@ -40,11 +40,11 @@ const option cycle_options[] = {
 
 typedef enum cycle_shape { CYCLE_V, CYCLE_W, CYCLE_F, CYCLE_K, CYCLE_AMLI } cycle_shape;
 
-/* What the cycle keeps for a stage. */
+/* What the cycle keeps for a tier. */
 typedef struct station {
     solver *smoother;
     double *work;           /* for the smoother and the residual by turns */
-    bool is_visited_twice;  /* for each visit of the stage above */
+    bool is_visited_twice;  /* for each visit of the tier above */
     double *second, *image; /* of the K- and AMLI cycles */
     double weight;          /* of the AMLI cycle */
 } station;
@@ -65,7 +65,7 @@ static strata_status visit(const cycle *self, int depth, cycle_shape shape, cons
  */
 static strata_status correct_by_krylov(const cycle *self, int depth, pass how)
 {
-    const stage *here = &self->chain.stages[depth];
+    const tier *here = &self->chain.tiers[depth];
     const station *kept = &self->stations[depth];
     const count_t size = here->system->size;
     const bool has_energy = here->system->is_symmetric && !here->system->is_saddle_point;
@@ -100,7 +100,7 @@ static strata_status correct_by_krylov(const cycle *self, int depth, pass how)
  * spectrum [a, 1] of B A, for the weight 2 / (1 + a). That is two over-relaxed cycles. */
 static strata_status correct_by_polynomial(const cycle *self, int depth, pass how)
 {
-    const stage *here = &self->chain.stages[depth];
+    const tier *here = &self->chain.tiers[depth];
     const station *kept = &self->stations[depth];
     const count_t size = here->system->size;
     TRY(visit(self, depth, CYCLE_AMLI, here->rhs, here->x, how));
@@ -112,10 +112,10 @@ static strata_status correct_by_polynomial(const cycle *self, int depth, pass ho
     return STRATA_OK;
 }
 
-/* Solves approximately for a stage's own right-hand side, from zero. */
+/* Solves approximately for a tier's own right-hand side, from zero. */
 static strata_status correct(const cycle *self, int depth, cycle_shape shape, bool adjoint)
 {
-    const stage *here = &self->chain.stages[depth];
+    const tier *here = &self->chain.tiers[depth];
     const pass first = {true, adjoint}, again = {false, adjoint};
     if (shape == CYCLE_V || !self->stations[depth].is_visited_twice)
         return visit(self, depth, shape, here->rhs, here->x, first);
@@ -133,7 +133,7 @@ static strata_status visit(const cycle *self, int depth, cycle_shape shape, cons
 {
     if (depth == self->chain.count - 1)
         return solver_apply(self->coarse, rhs, x, how);
-    const stage *here = &self->chain.stages[depth];
+    const tier *here = &self->chain.tiers[depth];
     const station *kept = &self->stations[depth];
     const int pre = how.adjoint ? self->post : self->pre, post = self->pre + self->post - pre;
 
@@ -141,10 +141,10 @@ static strata_status visit(const cycle *self, int depth, cycle_shape shape, cons
         TRY(solver_apply(kept->smoother, rhs, x, (pass){.from_zero = how.from_zero && i == 0}));
     if (how.from_zero && pre == 0) {
         vector_fill(here->system->size, 0, x);
-        stage_restrict(here, rhs);
+        tier_restrict(here, rhs);
     } else {
         level_residual(here->system, rhs, x, kept->work);
-        stage_restrict(here, kept->work);
+        tier_restrict(here, kept->work);
     }
     TRY(correct(self, depth + 1, shape, how.adjoint));
     transfer_prolong(here->link, here[1].x, x);
@@ -170,7 +170,7 @@ strata_status cycle_apply(solver *self, const double *rhs, double *x, pass how)
 /* The cycle's contraction number is 1 - a, and the power method finds it. */
 static strata_status estimate_weight(const cycle *self, int depth)
 {
-    const stage *here = &self->chain.stages[depth];
+    const tier *here = &self->chain.tiers[depth];
     const count_t size = here->system->size;
     TRY(spectrum_random_start(here->system, here->x));
     vector_fill(size, 0, here->rhs);
@@ -193,7 +193,7 @@ static strata_status set_up_stations(solver *self, const char *smoother)
     ALLOCATE(self->memory, data->stations, data->chain.count);
     for (int depth = 0; depth + 1 < data->chain.count; depth++) {
         station *kept = &data->stations[depth];
-        level *system = data->chain.stages[depth].system;
+        level *system = data->chain.tiers[depth].system;
         kept->work = self->work;
         if (depth > 0)
             ALLOCATE(self->memory, kept->work, system->size);
@@ -237,7 +237,7 @@ strata_status cycle_setup(solver *self, level *top, const char *smoother)
     TRY(hierarchy_gather(self->memory, top, most > 0 ? most : MOST_LEVELS,
                          option_boolean(options, "galerkin"), &data->chain));
     TRY(set_up_stations(self, smoother));
-    level *coarsest = data->chain.stages[data->chain.count - 1].system;
+    level *coarsest = data->chain.tiers[data->chain.count - 1].system;
     if (top == self->system)
         TRY(coarse_solver_nest(self, coarsest, &data->coarse));
     else

@@ -9,7 +9,7 @@ enum { MOST_CYCLES = 40 };
 
 /* The first cycle on a level changes x by about three times that level's discretization error. The
  * algebraic error may be this share of that change. */
-static const double ERROR_SHARE = 0.05;
+static const double ERROR_SHARE = 0.12;
 
 /* The first cycles remove what is easy, and contract better than later ones will. */
 static const double BEST_CONTRACTION = 0.25;
@@ -38,20 +38,20 @@ strata_status full_multigrid_create(solver *owner, const hierarchy *chain, full_
 static void extend_boundary_values(const hierarchy *chain, double *x)
 {
     for (int depth = chain->count - 1; depth > 0; depth--) {
-        const stage *here = &chain->stages[depth];
+        const tier *here = &chain->tiers[depth];
         vector_fill(here->system->size, 0, here->x);
         if (here->link)
             transfer_prolong(here->link, here[1].x, here->x);
         level_impose(here->given, here->x);
     }
-    transfer_prolong(chain->stages[0].link, chain->stages[1].x, x);
+    transfer_prolong(chain->tiers[0].link, chain->tiers[1].x, x);
 }
 
 /* The change of a cycle tells how far x was off, and two changes tell the rate. */
 static strata_status cycle_to_discretization_error(const full_multigrid *self, int depth,
                                                    const double *rhs, double *x)
 {
-    const stage *here = &self->chain->stages[depth];
+    const tier *here = &self->chain->tiers[depth];
     const count_t size = here->system->size;
     double allowed = 0, last = 0, length = 0;
     for (int count = 0; count < MOST_CYCLES; count++) {
@@ -82,7 +82,7 @@ strata_status full_multigrid_run(const full_multigrid *self, const double *rhs, 
 {
     solver *owner = self->owner;
     const hierarchy *chain = self->chain;
-    const stage *coarsest = &chain->stages[chain->count - 1];
+    const tier *coarsest = &chain->tiers[chain->count - 1];
     if (chain->count == 1)
         return cycle_from(owner, 0, rhs, x, FROM_ZERO);
 
@@ -96,7 +96,7 @@ strata_status full_multigrid_run(const full_multigrid *self, const double *rhs, 
     TRY(cycle_from(owner, chain->count - 1, coarsest->rhs, coarsest->x, FROM_ZERO));
 
     for (int depth = chain->count - 2; depth >= 0; depth--) {
-        const stage *here = &chain->stages[depth];
+        const tier *here = &chain->tiers[depth];
         const double *level_rhs = depth > 0 ? here->rhs : rhs;
         double *level_x = depth > 0 ? here->x : x;
         if (depth > 0)

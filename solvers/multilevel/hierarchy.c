@@ -17,8 +17,8 @@ static void product_row(void *context, count_t i, sparse_row *row, int thread)
         sparse_row_add_row(row, job->left->value[k], job->right, job->left->column[k]);
 }
 
-strata_status stage_galerkin_matrix(pool *memory, const stage *fine, const bool *is_fixed,
-                                    sparse **coarse)
+strata_status tier_galerkin_matrix(pool *memory, const tier *fine, const bool *is_fixed,
+                                   sparse **coarse)
 {
     SCRATCH_POOL(scratch);
     const sparse *matrix, *prolongation;
@@ -31,12 +31,12 @@ strata_status stage_galerkin_matrix(pool *memory, const stage *fine, const bool 
                         &(product){half, prolongation, is_fixed}, coarse);
 }
 
-static strata_status multiply_down(pool *memory, const stage *fine, level *given, level **coarse)
+static strata_status multiply_down(pool *memory, const tier *fine, level *given, level **coarse)
 {
     const bool *is_fixed;
     sparse *matrix;
     TRY(level_fixed(given, &is_fixed));
-    TRY(stage_galerkin_matrix(memory, fine, is_fixed, &matrix));
+    TRY(tier_galerkin_matrix(memory, fine, is_fixed, &matrix));
     TRY(level_from_matrix(memory, matrix, is_fixed, fine->system->is_symmetric, coarse));
     (*coarse)->is_saddle_point = given->is_saddle_point;
     (*coarse)->constants = given->constants;
@@ -48,11 +48,11 @@ static strata_status multiply_down(pool *memory, const stage *fine, level *given
 strata_status hierarchy_gather(pool *memory, level *top, int most, bool galerkin, hierarchy *chain)
 {
     chain->count = MIN(most, top->levels_below + 1);
-    ALLOCATE(memory, chain->stages, chain->count);
-    chain->stages[0] = (stage){.system = top, .given = top};
+    ALLOCATE(memory, chain->tiers, chain->count);
+    chain->tiers[0] = (tier){.system = top, .given = top};
     level *given = top;
     for (int depth = 1; depth < chain->count; depth++) {
-        stage *fine = &chain->stages[depth - 1], *coarse = fine + 1;
+        tier *fine = &chain->tiers[depth - 1], *coarse = fine + 1;
         TRY(level_coarser(given, &given, &fine->link));
         coarse->given = coarse->system = given;
         if (galerkin)
@@ -63,7 +63,7 @@ strata_status hierarchy_gather(pool *memory, level *top, int most, bool galerkin
     return STRATA_OK;
 }
 
-void stage_restrict(const stage *from, const double *residual)
+void tier_restrict(const tier *from, const double *residual)
 {
     transfer_restrict(from->link, residual, from[1].rhs);
     project_residual(from[1].system, from[1].rhs);
@@ -72,5 +72,5 @@ void stage_restrict(const stage *from, const double *residual)
 void hierarchy_restrict(const hierarchy *chain, const double *residual)
 {
     for (int depth = 0; depth + 1 < chain->count; depth++)
-        stage_restrict(&chain->stages[depth], depth > 0 ? chain->stages[depth].rhs : residual);
+        tier_restrict(&chain->tiers[depth], depth > 0 ? chain->tiers[depth].rhs : residual);
 }

@@ -4,16 +4,16 @@
 
 #include "solvers/method.h"
 
-typedef struct stage {
+typedef struct tier {
     level *system;
     const level *given; /* the discretization's own level, where `system` is a Galerkin product */
-    transfer *link;     /* to the next stage; NULL on the last */
-    double *rhs, *x;    /* NULL on the first stage, which works on the caller's */
-} stage;
+    transfer *link;     /* to the next tier; NULL on the last */
+    double *rhs, *x;    /* NULL on the first tier, which works on the caller's */
+} tier;
 
 typedef struct hierarchy {
     int count;
-    stage *stages; /* the finest first */
+    tier *tiers; /* the finest first */
 } hierarchy;
 
 /* `top` and the levels below it, at most `most` in all. With `galerkin`, each coarser operator is
@@ -22,13 +22,13 @@ strata_status hierarchy_gather(pool *memory, level *top, int most, bool galerkin
 
 /* P^T A P, with the rows of the identity for the coarse unknowns of `is_fixed`, which may be NULL.
  */
-strata_status stage_galerkin_matrix(pool *memory, const stage *fine, const bool *is_fixed,
-                                    sparse **coarse);
+strata_status tier_galerkin_matrix(pool *memory, const tier *fine, const bool *is_fixed,
+                                   sparse **coarse);
 
-/* Makes the restriction of a residual on `from` the right-hand side of the next stage. */
-void stage_restrict(const stage *from, const double *residual);
+/* Makes the restriction of a residual on `from` the right-hand side of the next tier. */
+void tier_restrict(const tier *from, const double *residual);
 
-/* Restricts a residual on the first stage to the right-hand sides of all the others. */
+/* Restricts a residual on the first tier to the right-hand sides of all the others. */
 void hierarchy_restrict(const hierarchy *chain, const double *residual);
 
 #endif

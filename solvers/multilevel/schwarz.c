@@ -83,15 +83,15 @@ static strata_status span_constants(solver *self)
     TRY(sparse_build(self->memory, self->system->size, data->split.count, indicator_row,
                      &data->split, &prolongation));
 
-    stage *stages;
-    ALLOCATE(self->memory, stages, 2);
-    data->chain = (hierarchy){2, stages};
-    stages[0].system = self->system;
-    TRY(transfer_from_matrix(self->memory, prolongation, &stages[0].link));
-    TRY(stage_galerkin_matrix(self->memory, stages, NULL, &product));
-    TRY(wrap_piece(self, product, &stages[1].system));
-    ALLOCATE(self->memory, stages[1].rhs, product->rows);
-    ALLOCATE(self->memory, stages[1].x, product->rows);
+    tier *tiers;
+    ALLOCATE(self->memory, tiers, 2);
+    data->chain = (hierarchy){2, tiers};
+    tiers[0].system = self->system;
+    TRY(transfer_from_matrix(self->memory, prolongation, &tiers[0].link));
+    TRY(tier_galerkin_matrix(self->memory, tiers, NULL, &product));
+    TRY(wrap_piece(self, product, &tiers[1].system));
+    ALLOCATE(self->memory, tiers[1].rhs, product->rows);
+    ALLOCATE(self->memory, tiers[1].x, product->rows);
     return STRATA_OK;
 }
 
@@ -109,7 +109,7 @@ static strata_status set_up_coarse(solver *self)
         TRY(hierarchy_gather(self->memory, self->system, levels, false, &data->chain));
     else
         TRY(span_constants(self));
-    TRY(coarse_solver_nest(self, data->chain.stages[data->chain.count - 1].system, &data->coarse));
+    TRY(coarse_solver_nest(self, data->chain.tiers[data->chain.count - 1].system, &data->coarse));
     self->is_symmetric = self->is_symmetric && data->coarse->is_symmetric;
     return STRATA_OK;
 }
@@ -180,10 +180,10 @@ static strata_status correct_coarsely(solver *self, const sweep *job, double *x)
     if (job->x)
         level_residual(self->system, job->rhs, job->x, self->work);
     hierarchy_restrict(&data->chain, job->x ? self->work : job->rhs);
-    const stage *here = &data->chain.stages[data->chain.count - 1];
+    const tier *here = &data->chain.tiers[data->chain.count - 1];
     TRY(solver_apply(data->coarse, here->rhs, here->x, (pass){true, job->adjoint}));
     vector_scale(here->system->size, data->damping, here->x);
-    for (here--; here > data->chain.stages; here--) {
+    for (here--; here > data->chain.tiers; here--) {
         vector_fill(here->system->size, 0, here->x);
         transfer_prolong(here->link, here[1].x, here->x);
     }
