@@ -1,0 +1,76 @@
+/* Bounds on a level's unknowns, and how states and bounds reach a coarser level. */
+#ifndef CORE_ALGEBRA_BOUNDS_H
+#define CORE_ALGEBRA_BOUNDS_H
+
+#include "core/algebra/level.h"
+
+#include <math.h>
+
+/* A side that is absent is NULL, and an entry may be infinite. */
+typedef struct bounds {
+    const double *lower, *upper;
+} bounds;
+
+static inline double bounds_lower(bounds box, count_t i)
+{
+    return box.lower ? box.lower[i] : -INFINITY;
+}
+
+static inline double bounds_upper(bounds box, count_t i)
+{
+    return box.upper ? box.upper[i] : INFINITY;
+}
+
+/* The nearest value that unknown i may take. NaN stays NaN. */
+static inline double bounds_clamp(bounds box, count_t i, double value)
+{
+    if (box.lower)
+        value = box.lower[i] > value ? box.lower[i] : value;
+    if (box.upper)
+        value = box.upper[i] < value ? box.upper[i] : value;
+    return value;
+}
+
+/* Which bound stops unknown i on its way from x to x + step: -1 the lower, 1 the upper, 0 none. */
+static inline int bounds_side(bounds box, count_t i, double x, double step)
+{
+    if (box.lower && step < box.lower[i] - x)
+        return -1;
+    return box.upper && step > box.upper[i] - x;
+}
+
+/* Clamps every entry of x. */
+void bounds_project(bounds box, count_t size, double *x);
+
+/* The level's own bounds; both NULL if it has none. */
+strata_status level_bounds(level *self, bounds *box);
+
+/* Bounds on a correction, which their owner may change between uses. */
+typedef struct leeway {
+    double *lower, *upper;
+} leeway;
+
+static inline bounds leeway_bounds(leeway room)
+{
+    return (bounds){room.lower, room.upper};
+}
+
+/* Zeroed vectors for the sides that `like` has. */
+strata_status leeway_create(pool *memory, bounds like, count_t size, leeway *room);
+
+/* room = box - x: how far x may move. */
+void leeway_measure(bounds box, count_t size, const double *x, leeway room);
+
+/* Kornhuber's monotone restriction: each coarse unknown gets the tightest of the fine bounds in its
+ * row of R = P^T, or zeros if that row is empty. If the fine bounds allow zero, and P has no
+ * negative entry and no row sum above 1, then P maps what the coarse bounds allow into them. */
+void leeway_restrict(const sparse *restriction, bounds fine, leeway coarse);
+
+/* coarse = fine at the same nodes. */
+strata_status transfer_inject(transfer *self, const double *fine, double *coarse);
+
+/* A borrowed linear level as the problem for a correction: with borrowed bounds, and no boundary
+ * values. A coarser level injects the bounds as they are when it is first asked for. */
+strata_status level_with_bounds(pool *memory, level *linear, bounds box, level **bounded);
+
+#endif
