@@ -2,6 +2,7 @@
 #include "solvers/method.h"
 
 #include "core/base/text.h"
+#include "solvers/nonlinear/methods.h"
 
 #define METHODS(ROW)                                                                               \
     ROW(cg_method)                                                                                 \
@@ -25,7 +26,8 @@
     ROW(bpx_method)                                                                                \
     ROW(schwarz_method)                                                                            \
     ROW(amg_method)                                                                                \
-    ROW(direct_method)
+    ROW(direct_method)                                                                             \
+    NONLINEAR_METHODS(ROW)
 
 #define DECLARE(name) extern const method name;
 #define ADDRESS(name) &(name),
