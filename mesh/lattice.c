@@ -52,6 +52,16 @@ corner_set lattice_barycentric(const lattice *points, spot_t spot, int barycentr
     return corners;
 }
 
+void lattice_fractions(const lattice *points, spot_t spot, double barycentric[MOST_CORNERS])
+{
+    int kuhn[3], whole[MOST_CORNERS];
+    lattice_kuhn(points, spot, kuhn);
+    barycentric_of(points->size, kuhn, whole);
+    const double unit = 1.0 / points->size;
+    for (int corner = 0; corner < MOST_CORNERS; corner++)
+        barycentric[corner] = whole[corner] * unit;
+}
+
 count_t lattice_inner_points(int dimension, count_t size)
 {
     count_t count = 1;

@@ -25,6 +25,9 @@ void lattice_kuhn(const lattice *points, spot_t spot, int kuhn[3]);
  * a spot outside the simplex. */
 corner_set lattice_barycentric(const lattice *points, spot_t spot, int barycentric[MOST_CORNERS]);
 
+/* The same, as fractions that add up to 1. */
+void lattice_fractions(const lattice *points, spot_t spot, double barycentric[MOST_CORNERS]);
+
 /* The points strictly inside an entity of that dimension: size - 1 choose dimension. */
 count_t lattice_inner_points(int dimension, count_t size);
 

@@ -4,6 +4,8 @@
 #include "apps/case/values.h"
 #include "core/base/text.h"
 
+#include <string.h>
+
 /* Reads the coefficients of one role that a resolved map gives, and returns their ids as bits. */
 static strata_status read_coefficients(model *problem, const node *map, input_role role,
                                        const quantity *values[STRATA_MOST_IDS], uint32_t *given)
@@ -14,8 +16,7 @@ static strata_status read_coefficients(model *problem, const node *map, input_ro
         const node *value = input->role == role ? node_find(map, input->name) : NULL;
         if (!value)
             continue;
-        TRY(read_data(problem, value, input->shape, &values[id]));
-        TRY(model_check_constant(problem, id, values[id]));
+        TRY(model_read_coefficient(problem, id, value, &values[id]));
         *given |= 1U << id;
     }
     return STRATA_OK;
@@ -40,7 +41,11 @@ static strata_status read_materials(model *problem, node *root)
     TRY(schema_resolve(memory, coefficients, table));
     TRY(read_coefficients(problem, coefficients, INPUT_COEFFICIENT, problem->materials[0].values,
                           &given));
-    TRY(fill_fallbacks(problem, INPUT_COEFFICIENT, problem->materials[0].values));
+    /* A coefficient with no default need not be given for all cells, if regions cover them. */
+    const strata_status missing =
+        fill_fallbacks(problem, INPUT_COEFFICIENT, problem->materials[0].values);
+    TRY(missing == STRATA_BAD_INPUT && node_find(root, "regions") ? STRATA_OK
+                                                                  : located(missing, coefficients));
 
     const node *regions = node_find(root, "regions");
     TRY(schema_coefficients(memory, problem->form, false, &table));
@@ -54,13 +59,17 @@ static strata_status read_materials(model *problem, node *root)
         TRY(read_coefficients(problem, region, INPUT_COEFFICIENT, changes.values, &given));
         TRY(model_add_region(problem, &problem->grid->groups[group], &changes));
     }
+    for (entity_t cell = 0; missing && cell < problem->grid->count[problem->dimension]; cell++)
+        TRY(located(fill_fallbacks(problem, INPUT_COEFFICIENT,
+                                   problem->materials[problem->cell_material[cell]].values),
+                    coefficients));
     return STRATA_OK;
 }
 
-strata_status read_components(model *problem, const node *map,
+strata_status read_components(model *problem, const node *map, int field_count,
                               const quantity *components[MOST_COMPONENTS])
 {
-    for (const model_field *field = problem->fields; field < problem->fields + problem->field_count;
+    for (const model_field *field = problem->fields; field < problem->fields + field_count;
          field++) {
         const node *value = node_find(map, field->name);
         const quantity *whole = NULL;
@@ -99,7 +108,7 @@ static strata_status check_effect(const model *problem, const condition *entry)
     bool all_fixed = true;
     for (int c = 0; c < problem->fields[0].components; c++)
         all_fixed &= entry->fixed[c] != NULL;
-    if (all_fixed && (problem->field_count == 1 || problem->fields[0].is_vector))
+    if (all_fixed && form_primal_fields(form) == 1)
         return REFUSE(first->where, "%s has no effect where %s is fixed: give one of the two",
                       first->key, problem->fields[0].name);
     const char *factor = "";
@@ -112,10 +121,41 @@ static strata_status check_effect(const model *problem, const condition *entry)
     return REFUSE(first->where, "%s has no effect without a key such as `%s`", first->key, factor);
 }
 
+static strata_status read_slip(const model *problem, const node *item, condition *entry)
+{
+    const node *key = node_find(item, "slip");
+    entry->slips = key && problem->fields[0].is_vector && option_boolean(item, "slip");
+    if (!entry->slips)
+        return STRATA_OK;
+    if (entry->group != WHOLE_BOUNDARY &&
+        problem->grid->groups[entry->group].dimension < problem->dimension - 1)
+        return REFUSE(key->key_where, "`slip` needs a group of facets, and \"%s\" is none",
+                      item->key);
+    for (int c = 0; c < problem->dimension; c++)
+        if (entry->fixed[c])
+            return REFUSE(key->key_where, "`slip` cannot go with %s: give one of the two",
+                          entry->fixed[c]->key);
+    return STRATA_OK;
+}
+
+static void read_choices(model *problem, const node *root)
+{
+    for (int id = 0; id < STRATA_MOST_IDS; id++) {
+        const form_input *input = &problem->form->inputs[id];
+        const char *word = input->role == INPUT_CHOICE ? option_text(root, input->name) : NULL;
+        for (const char *next = input->fallback; word && *next; problem->choices[id]++) {
+            const size_t length = strcspn(next, "|");
+            if (length == strlen(word) && strncmp(next, word, length) == 0)
+                break;
+            next += length + (next[length] == '|');
+        }
+    }
+}
+
 static strata_status read_conditions(model *problem, const node *boundary)
 {
     const option *tables[3] = {NULL};
-    TRY(schema_fields(problem->memory, problem->form, problem->dimension, &tables[0]));
+    TRY(schema_fields(problem->memory, problem->form, problem->dimension, true, &tables[0]));
     TRY(schema_boundary(problem->memory, problem->form, &tables[1]));
     condition natural = {0};
     TRY(fill_fallbacks(problem, INPUT_BOUNDARY_COEFFICIENT, natural.values));
@@ -125,7 +165,8 @@ static strata_status read_conditions(model *problem, const node *boundary)
         TRY(read_group(problem->grid, item->key, item->key_where, (1U << problem->dimension) - 1,
                        "boundary", &entry.group));
         TRY(options_resolve(problem->memory, item, tables));
-        TRY(read_components(problem, item, entry.fixed));
+        TRY(read_components(problem, item, form_primal_fields(problem->form), entry.fixed));
+        TRY(read_slip(problem, item, &entry));
         TRY(read_coefficients(problem, item, INPUT_BOUNDARY_COEFFICIENT, entry.values,
                               &entry.given));
         TRY(check_effect(problem, &entry));
@@ -139,6 +180,7 @@ strata_status read_model(pool *memory, node *root, const strata_form *form, cons
 {
     TRY(model_create(memory, form, grid, (int)option_integer(root, "degree"),
                      node_find(root, "define"), problem));
+    read_choices(*problem, root);
     TRY(read_materials(*problem, root));
     return read_conditions(*problem, node_find(root, "boundary"));
 }

@@ -3,6 +3,8 @@
 #include "core/base/text.h"
 #include "fem/hierarchy/refinement.h"
 
+#include <string.h>
+
 static const option box_options[] = {
     {"cells", OPTION_ANY, NULL, "A list of 1, 2 or 3 counts: the intervals along each axis."},
     {"min", OPTION_ANY, NULL, "The lowest corner; the origin by default."},
@@ -41,7 +43,8 @@ const option case_options[] = {
     {"define", OPTION_MAP, NULL, "Names for use in expressions, each with its own expression."},
     {"mesh", OPTION_TABLE, NULL, "The mesh: a file or a box, and its refinement.",
      .table = mesh_options},
-    {"degree", OPTION_INTEGER, "1", "P1 or P2 elements.", .least = 1, .most = 2},
+    {"degree", OPTION_INTEGER, "1", "P1 or P2 elements. Flows always have P2-P1.", .least = 1,
+     .most = 2},
     {"coefficients", OPTION_MAP, "{}", "The problem's coefficients, as expressions."},
     {"regions", OPTION_MAP, NULL,
      "For groups of cells, by name or number: coefficients that differ there. Later entries win."},
@@ -49,6 +52,7 @@ const option case_options[] = {
      "Conditions by group name or number; `all` is the whole boundary. Later entries win, and "
      "what is not named is natural."},
     {"exact", OPTION_MAP, NULL, "A known solution, by field: the report then has the errors."},
+    {"initial", OPTION_MAP, NULL, "The fields' values to start from, as expressions."},
     {"solver", OPTION_ANY, "{}", "The solver tree: see `strata help solvers`."},
     {"measure", OPTION_MAP, NULL, "Numbers to take from the solution, by name."},
     {"output", OPTION_TABLE, NULL, "The files to write.", .table = output_options},
@@ -61,7 +65,9 @@ const option measure_options[] = {
     {"value", OPTION_ANY, NULL, "An expression, or a vector of them, at a point."},
     {"at", OPTION_ANY, NULL, "The point, for `value`."},
     {"flux", OPTION_TEXT, NULL,
-     "The integral of diffusion du/dn over a group: what flows in through it."},
+     "The integral of diffusion du/dn over a group: what flows in through it. For a vector field, "
+     "of its outward normal part."},
+    {"force", OPTION_TEXT, NULL, "The force that a fluid or a solid exerts on a group."},
     {NULL}};
 
 static strata_status list_inputs(pool *memory, const strata_form *form, input_role role,
@@ -79,6 +85,20 @@ static strata_status list_inputs(pool *memory, const strata_form *form, input_ro
     return STRATA_OK;
 }
 
+strata_status schema_choices(pool *memory, const strata_form *form, const option **table)
+{
+    option *next;
+    ALLOCATE(memory, next, STRATA_MOST_IDS + 1);
+    *table = next;
+    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
+        if (input->role == INPUT_CHOICE) {
+            *next = (option){input->name, OPTION_CHOICE, NULL, input->help, input->fallback};
+            TRY(text_create(memory, &next++->fallback, "%.*s", (int)strcspn(input->fallback, "|"),
+                            input->fallback));
+        }
+    return STRATA_OK;
+}
+
 strata_status schema_coefficients(pool *memory, const strata_form *form, bool with_defaults,
                                   const option **table)
 {
@@ -90,13 +110,13 @@ strata_status schema_boundary(pool *memory, const strata_form *form, const optio
     return list_inputs(memory, form, INPUT_BOUNDARY_COEFFICIENT, false, table);
 }
 
-strata_status schema_fields(pool *memory, const strata_form *form, int dimension,
+strata_status schema_fields(pool *memory, const strata_form *form, int dimension, bool on_boundary,
                             const option **table)
 {
     option *next;
-    ALLOCATE(memory, next, 4 * MOST_FIELDS + 1);
+    ALLOCATE(memory, next, 4 * MOST_FIELDS + 2);
     *table = next;
-    for (int f = 0; f < form->field_count; f++) {
+    for (int f = 0; f < (on_boundary ? form_primal_fields(form) : form->field_count); f++) {
         const form_input *field = &form->inputs[form->field_ids[f]];
         *next++ = (option){field->name, OPTION_ANY, NULL, "Fixes the field's value."};
         for (int axis = 0; field->shape == STRATA_VECTOR && axis < dimension; axis++, next++) {
@@ -104,6 +124,9 @@ strata_status schema_fields(pool *memory, const strata_form *form, int dimension
             TRY(text_create(memory, &next->name, "%s.%c", field->name, 'x' + axis));
         }
     }
+    if (on_boundary && form->inputs[form->field_ids[0]].shape == STRATA_VECTOR)
+        *next = (option){"slip", OPTION_BOOLEAN, NULL,
+                         "No motion across the wall, and no traction along it."};
     return STRATA_OK;
 }
 

@@ -44,13 +44,15 @@ static strata_status show_keys(pool *memory, page_style style)
 static strata_status show_problem(pool *memory, page_style style, const app *kind)
 {
     strata_form *form;
-    const option *coefficients, *fields, *boundary;
+    const option *coefficients, *fields, *boundary, *choices;
     TRY(app_create_form(memory, kind, &form));
     TRY(schema_coefficients(memory, form, true, &coefficients));
-    TRY(schema_fields(memory, form, 3, &fields));
+    TRY(schema_fields(memory, form, 3, true, &fields));
+    TRY(schema_choices(memory, form, &choices));
     TRY(schema_boundary(memory, form, &boundary));
     page_heading(style, 2, kind->name);
     page_formula(style, kind->equation);
+    page_options(style, "", TABLES(choices));
     page_paragraph(style, "Under `coefficients`, or for a group of cells under `regions`:");
     page_options(style, "", TABLES(coefficients));
     page_paragraph(style, "For a group under `boundary`:");

@@ -119,6 +119,17 @@ static void summarize_results(const simulation *run)
                    taken->errors[f].norms[1]);
         printf("\n");
     }
+    if (run->system->system->has_bounds) {
+        char nodes[SIZE_TEXT];
+        print_label("contact");
+        printf("%s nodes, measure %.6g\n",
+               size_count_text(nodes, (double)(run->touching.at_lower + run->touching.at_upper)),
+               run->touching.measure);
+    }
+    if (run->has_energy) {
+        print_label("energy");
+        printf("%.9g\n", run->energy);
+    }
     for (int i = 0; taken->are_taken && i < taken->count; i++) {
         const named_measure *item = &taken->items[i];
         print_label(item->name);

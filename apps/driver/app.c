@@ -1,32 +1,27 @@
 #include "apps/driver/app.h"
 
+#include "apps/driver/starters.h"
+#include "apps/minimize/minimize.h"
+#include "apps/navier_stokes/navier_stokes.h"
+#include "apps/obstacle/obstacle.h"
 #include "apps/poisson/poisson.h"
+#include "apps/stokes/stokes.h"
 #include "core/base/text.h"
 #include "fem/form/form.h"
 
-static const char poisson_starter[] =
-    "# Heat flow in a plate. Run it with: strata run case.yaml\n"
-    "# `strata help poisson` and `strata help keys` list all the keys.\n"
-    "problem: poisson\n"
-    "mesh:\n"
-    "  box: {cells: [4, 2], max: [2, 1]}  # or a mesh of your own, file: part.msh\n"
-    "  refine: 5                          # each refinement halves the edges\n"
-    "degree: 1                            # or 2\n"
-    "coefficients:\n"
-    "  diffusion: 1\n"
-    "  source: 10*exp(-20*((x - 1)^2 + (y - 0.5)^2))\n"
-    "boundary:                            # by group; the rest is insulated\n"
-    "  xmin: {u: 0}                       # a fixed value\n"
-    "  xmax: {transfer: 5, ambient: 0.2}  # cooled by its surroundings\n"
-    "measure:\n"
-    "  centre: {value: u, at: [1, 0.5]}\n"
-    "  heat_in: {flux: xmin}\n"
-    "output:\n"
-    "  file: out/result.vtu               # open this in ParaView\n";
-
 static const app apps[] = {
-    {"poisson", "-div(diffusion grad u) + convection . grad u + reaction u = source",
+    {"poisson", "capacity u_t - div(diffusion grad u) + convection . grad u + reaction u = source",
      poisson_starter, poisson_declare},
+    {"obstacle",
+     "capacity u_t - div(diffusion grad u) + reaction u = source,  where lower < u < upper",
+     obstacle_starter, obstacle_declare},
+    {"minimize", "the least integral of energy,  with lower <= u <= upper", minimize_starter,
+     minimize_declare},
+    {"stokes", "v_t + reaction v - div(viscosity grad v) + grad p = source,  div v = 0",
+     stokes_starter, stokes_declare},
+    {"navier-stokes",
+     "v_t + (v . grad) v + reaction v - div(viscosity grad v) + grad p = source,  div v = 0",
+     navier_stokes_starter, navier_stokes_declare},
 };
 
 const app *app_at(int index)

@@ -42,27 +42,38 @@ static strata_status read_flux(model *problem, const node *name, named_measure *
     const mesh *grid = problem->grid;
     TRY(read_group(grid, name->text, name->where, (1U << grid->dimension) - 1, "boundary",
                    &made->group));
-    made->is_vector = problem->fields[0].is_vector;
-    made->components = problem->fields[0].components;
+    const model_field *field = &problem->fields[0];
+    made->is_vector = made->kind == MEASURE_FORCE;
+    made->components = made->is_vector ? field->components : 1;
+    if (made->is_vector && !field->is_vector)
+        return REFUSE(name->key_where,
+                      "measure.%s: `force` is for flows and solids; for %s, use `flux`", made->name,
+                      field->name);
+    const bool is_outflow = field->is_vector && !made->is_vector;
+    if (is_outflow) {
+        const expression *parts[3];
+        for (int c = 0; c < field->components; c++)
+            TRY(expression_variable(problem->scope, variable_of_component(c, 0), &parts[c]));
+        TRY(model_derive_quantity(problem, &(quantity){field->name}, field->components, parts,
+                                  &made->of));
+    }
     bool is_named = made->group == WHOLE_BOUNDARY;
     for (label_t label = 0; label < problem->condition_count; label++)
-        is_named |= problem->conditions[label].group == made->group;
+        is_named |= !is_outflow && problem->conditions[label].group == made->group;
     const mesh_group *group = is_named ? NULL : &grid->groups[made->group];
     for (entity_t i = 0; group && i < group->count; i++)
         if (group->dimension < grid->dimension - 1 || !grid->is_boundary[group->entities[i]])
-            return REFUSE(
-                name->where,
-                "measure.%s: \"%s\" is not made of boundary facets and has no entry under "
-                "`boundary`, so it has no flux of its own\n"
-                "  for the flow across it, use `integral` of a derivative with `over`",
-                made->name, name->text);
+            return REFUSE(name->where,
+                          "measure.%s: \"%s\" is not on the boundary, so it has no outward side\n"
+                          "  for what crosses it, use `integral` with `over`",
+                          made->name, name->text);
     return STRATA_OK;
 }
 
 static strata_status read_measure(model *problem, node *item, named_measure *made)
 {
-    static const char *const kinds[] = {"integral", "value", "flux"}, *const aids[] = {"over",
-                                                                                       "at"};
+    static const char *const kinds[] = {"integral", "value", "flux", "force"}, *const aids[] = {
+                                                                                   "over", "at"};
     TRY(schema_resolve(problem->memory, item, measure_options));
     made->name = item->key;
     const node *what = NULL;
@@ -74,13 +85,14 @@ static strata_status read_measure(model *problem, node *item, named_measure *mad
             given++;
         }
     if (given != 1)
-        return REFUSE(item->where, "measure.%s needs exactly one of integral, value and flux",
+        return REFUSE(item->where,
+                      "measure.%s needs exactly one of integral, value, flux and force",
                       made->name);
     for (int kind = 0; kind < LENGTH(aids); kind++)
         if (node_find(item, aids[kind]) && made->kind != (measure_kind)kind)
             return REFUSE(node_find(item, aids[kind])->key_where, "measure.%s: `%s` goes with `%s`",
                           made->name, aids[kind], kinds[kind]);
-    if (made->kind == MEASURE_FLUX)
+    if (made->kind >= MEASURE_FLUX)
         return read_flux(problem, what, made);
     TRY(read_scalar_or_vector(problem, what, &made->of));
     made->is_vector = what->kind == NODE_LIST;
@@ -93,9 +105,9 @@ static strata_status read_exact(model *problem, node *exact, field_errors *error
 {
     const option *table;
     const quantity *components[MOST_COMPONENTS] = {NULL};
-    TRY(schema_fields(problem->memory, problem->form, 0, &table));
+    TRY(schema_fields(problem->memory, problem->form, 0, false, &table));
     TRY(schema_resolve(problem->memory, exact, table));
-    TRY(read_components(problem, exact, components));
+    TRY(read_components(problem, exact, problem->field_count, components));
     for (int f = 0; f < problem->field_count; f++)
         if (components[problem->fields[f].first])
             TRY(measure_prepare_errors(problem, f, components, &errors[f].squares));
@@ -113,17 +125,32 @@ strata_status measures_read(model *problem, node *root, measures *wanted)
     return exact ? read_exact(problem, exact, wanted->errors) : STRATA_OK;
 }
 
-strata_status measures_take(measures *wanted, const stage *system, const double *solution)
+static strata_status take_one(named_measure *item, const stage *system, const state *at,
+                              const double *extra_load)
+{
+    SCRATCH_POOL(scratch);
+    if (item->kind == MEASURE_INTEGRAL)
+        return measure_integral(at, item->of, item->group, item->values);
+    if (item->kind == MEASURE_VALUE)
+        return measure_value(at, item->of, item->at, item->values);
+    if (item->of) {
+        label_t *facets;
+        TRY(measure_label_facets(scratch, at->of->cells->grid, item->group, &facets));
+        return measure_outflow(at, item->of, 0, facets, item->values);
+    }
+    TRY(measure_flux(system, at->values, extra_load, 0, item->group, item->values));
+    for (int c = 0; item->kind == MEASURE_FORCE && c < item->components; c++)
+        item->values[c] = 0 - item->values[c];
+    return STRATA_OK;
+}
+
+strata_status measures_take(measures *wanted, const stage *system, const double *solution,
+                            const double *extra_load)
 {
     const state at = stage_state(system, solution);
     wanted->are_taken = false;
-    for (named_measure *item = wanted->items; item < wanted->items + wanted->count; item++)
-        if (item->kind == MEASURE_INTEGRAL)
-            TRY(measure_integral(&at, item->of, item->group, item->values));
-        else if (item->kind == MEASURE_VALUE)
-            TRY(measure_value(&at, item->of, item->at, item->values));
-        else
-            TRY(measure_flux(system, solution, 0, item->group, item->values));
+    for (int i = 0; i < wanted->count; i++)
+        TRY(take_one(&wanted->items[i], system, &at, extra_load));
     for (field_errors *errors = wanted->errors; errors < wanted->errors + MOST_FIELDS; errors++)
         if (errors->squares)
             TRY(measure_errors(&at, errors->squares, errors->norms));

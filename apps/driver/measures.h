@@ -4,12 +4,17 @@
 
 #include "fem/measure/measure.h"
 
-typedef enum measure_kind { MEASURE_INTEGRAL, MEASURE_VALUE, MEASURE_FLUX } measure_kind;
+typedef enum measure_kind {
+    MEASURE_INTEGRAL,
+    MEASURE_VALUE,
+    MEASURE_FLUX,
+    MEASURE_FORCE
+} measure_kind;
 
 typedef struct named_measure {
     const char *name;
     measure_kind kind;
-    const quantity *of;
+    const quantity *of; /* for a flux, the vector field; NULL if it comes from the residual */
     int group;
     double at[3];
     bool is_vector;
@@ -30,6 +35,9 @@ typedef struct measures {
 } measures;
 
 strata_status measures_read(model *problem, node *root, measures *wanted);
-strata_status measures_take(measures *wanted, const stage *system, const double *solution);
+
+/* `extra_load` is as for measure_flux. */
+strata_status measures_take(measures *wanted, const stage *system, const double *solution,
+                            const double *extra_load);
 
 #endif

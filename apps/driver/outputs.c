@@ -92,6 +92,9 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted)
         return REFUSE(level_given->where, "output.level is %d, but mesh.refine is only %d",
                       wanted->level, refine);
     TRY(read_files(problem->memory, output, wanted));
+    if (wanted->matrix && model_is_nonlinear(problem))
+        return REFUSE(node_find(output, "matrix")->key_where,
+                      "output.matrix is for linear problems, and this one is not");
     return read_fields(problem, output, wanted);
 }
 
@@ -106,7 +109,8 @@ static strata_status sample_field(pool *memory, const output_field *field, const
     return STRATA_OK;
 }
 
-strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution)
+strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution,
+                            const contact *touching)
 {
     SCRATCH_POOL(scratch);
     if (wanted->matrix)
@@ -118,11 +122,19 @@ strata_status outputs_write(const outputs *wanted, const stage *system, const do
     state shown;
     TRY(refinement_inject(scratch, system->meshes, &solved, wanted->level, &shown));
     point_field *fields;
-    ALLOCATE(scratch, fields, wanted->field_count);
+    const int count = wanted->field_count + touching->field_count;
+    ALLOCATE(scratch, fields, count);
     for (int f = 0; f < wanted->field_count; f++)
         TRY(sample_field(scratch, &wanted->fields[f], &shown, &fields[f]));
+    for (int f = 0; f < touching->field_count; f++) {
+        const state fine = stage_state(system, touching->fields[f].values[0]);
+        state coarse;
+        TRY(refinement_inject(scratch, system->meshes, &fine, wanted->level, &coarse));
+        fields[wanted->field_count + f] =
+            (point_field){touching->fields[f].name, false, 1, {coarse.values}};
+    }
     fine_mesh arrays;
-    TRY(fine_mesh_create(scratch, shown.of, wanted->field_count, fields, &arrays));
+    TRY(fine_mesh_create(scratch, shown.of, count, fields, &arrays));
     for (int i = 0; i < wanted->file_count; i++)
         TRY(vtu_write(wanted->files[i], &arrays, wanted->is_raw));
     return STRATA_OK;

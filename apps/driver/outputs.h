@@ -2,7 +2,7 @@
 #ifndef APPS_DRIVER_OUTPUTS_H
 #define APPS_DRIVER_OUTPUTS_H
 
-#include "fem/hierarchy/stage.h"
+#include "apps/driver/contact.h"
 
 typedef struct output_field {
     const char *name;
@@ -24,6 +24,7 @@ typedef struct outputs {
 strata_status outputs_read(model *problem, const node *root, outputs *wanted);
 
 /* Writes the result files and the matrix. */
-strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution);
+strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution,
+                            const contact *touching);
 
 #endif

@@ -142,6 +142,17 @@ json_t *report_of_run(const simulation *run)
     json_t *report = report_with(heading_of(run), "fields", fields_of(run));
     report = report_with(report, "solver", report_of_solver(&run->outcome, run->tree_that_ran));
     report = with_measures(report, run);
+    const contact *touching = &run->touching;
+    if (run->system->system->has_bounds)
+        report = report_with(
+            report, "contact",
+            json_pack("{sI sI sI so so}", "nodes",
+                      (json_int_t)(touching->at_lower + touching->at_upper), "lower",
+                      (json_int_t)touching->at_lower, "upper", (json_int_t)touching->at_upper,
+                      "measure", report_number(touching->measure), "complementarity",
+                      report_number(run->outcome.residuals[run->outcome.iterations])));
+    if (run->has_energy)
+        report = report_with(report, "energy", report_number(run->energy));
     report = report_with(report, "seconds",
                          json_pack("{sf sf sf sf sf sf}", "total",
                                    system_seconds() - seconds->started, "read", seconds->read,

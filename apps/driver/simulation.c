@@ -7,6 +7,7 @@
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/hierarchy/linear_system.h"
+#include "fem/space/nodal.h"
 
 #include <string.h>
 
@@ -22,22 +23,42 @@ strata_status simulation_read_case(pool *memory, const char *path, int count,
     return STRATA_OK;
 }
 
+static strata_status read_initial(simulation *run)
+{
+    node *initial = node_find(run->root, "initial");
+    if (!initial)
+        return STRATA_OK;
+    const option *table;
+    TRY(schema_fields(run->memory, run->problem->form, run->problem->dimension, false, &table));
+    TRY(schema_resolve(run->memory, initial, table));
+    return read_components(run->problem, initial, run->problem->field_count, run->initial);
+}
+
+/* The problem comes first, since it may add keys. */
+static strata_status resolve_case(simulation *run, strata_form **form)
+{
+    node *root = run->root, *name = node_find(root, "problem");
+    const option *tables[3] = {case_options};
+    if (!name || name->kind != NODE_TEXT)
+        TRY(options_resolve(run->memory, root, tables));
+    TRY(app_find(name ? name->text : NULL, (name ? name : root)->where, &run->kind));
+    TRY(app_create_form(run->memory, run->kind, form));
+    TRY(schema_choices(run->memory, *form, &tables[1]));
+    TRY(options_resolve(run->memory, root, tables));
+    node_find(root, "problem")->text = run->kind->name;
+    return solver_resolve(run->memory, node_find(root, "solver"));
+}
+
 strata_status simulation_prepare(pool *memory, node *root, simulation *run)
 {
     *run = (simulation){memory, {system_seconds()}, root};
-    TRY(schema_resolve(memory, root, case_options));
-    node *name = node_find(root, "problem");
-    TRY(app_find(name ? name->text : NULL, (name ? name : root)->where, &run->kind));
-    if (name)
-        name->text = run->kind->name;
-    TRY(solver_resolve(memory, node_find(root, "solver")));
-
     strata_form *form;
+    TRY(resolve_case(run, &form));
     mesh *grid;
-    TRY(app_create_form(memory, run->kind, &form));
     TRY(read_mesh(memory, root, form, &grid));
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
+    TRY(read_initial(run));
     TRY(measures_read(run->problem, root, &run->measured));
     TRY(outputs_read(run->problem, root, &run->written));
     TRY(size_check(run->problem, root, &run->size));
@@ -48,7 +69,7 @@ strata_status simulation_prepare(pool *memory, node *root, simulation *run)
 static void warn_of_convection(const stage *system)
 {
     const cell_operator *form = system->form;
-    if (form->peclet <= 1 + 1e-9)
+    if (!form || form->peclet <= 1 + 1e-9)
         return;
     int more = 1;
     while (more < MOST_REFINEMENTS && form->peclet > (double)((count_t)1 << more))
@@ -60,16 +81,32 @@ static void warn_of_convection(const stage *system)
            more > 1 ? "s" : "");
 }
 
+static strata_status set_start(simulation *run)
+{
+    const space *of = run->system->of;
+    for (int c = 0; c < of->component_count; c++)
+        if (run->initial[c])
+            TRY(nodal_evaluate(of, c, run->initial[c], 0, run->solution + of->components[c].first));
+    space_clear_fixed(of, run->solution);
+    slip_project(run->system->wall, run->solution);
+    return STRATA_OK;
+}
+
 strata_status simulation_discretize(simulation *run)
 {
     const double started = system_seconds();
-    const operator_recipe recipe = {LINEAR_TERMS};
+    const operator_recipe recipe = {RESIDUAL_TERMS};
     TRY(refinement_create(run->memory, run->problem, run->refine, &run->meshes));
     TRY(stage_create(run->memory, run->meshes, run->meshes->finest, &recipe, &run->system));
     warn_of_convection(run->system);
     ALLOCATE(run->memory, run->rhs, run->system->of->size);
     ALLOCATE(run->memory, run->solution, run->system->of->size);
     TRY(linear_system_rhs(run->system, run->rhs, run->solution));
+    TRY(set_start(run));
+    level *system = run->system->system;
+    const double *lower, *upper;
+    if (system->has_bounds)
+        TRY(system->equation->bounds(system, &lower, &upper));
     run->seconds.setup += system_seconds() - started;
     return STRATA_OK;
 }
@@ -83,6 +120,21 @@ static strata_status keep_outcome(simulation *run, const solver *root)
            (size_t)(run->outcome.iterations + 1) * sizeof *residuals);
     run->outcome.residuals = residuals;
     return node_copy(run->memory, solver_tree(root), &run->tree_that_ran);
+}
+
+/* What is taken from the solver's own x, before that gets its fixed values. */
+static strata_status examine(simulation *run)
+{
+    const double started = system_seconds();
+    level *system = run->system->system;
+    run->has_energy = system->has_energy && (system->has_bounds || system->is_nonlinear);
+    if (run->has_energy)
+        TRY(system->equation->energy(system, run->solution, &run->energy));
+    if (system->has_bounds)
+        TRY(contact_measure(run->memory, run->system, run->rhs, run->solution,
+                            run->written.file_count > 0 || run->written.report, &run->touching));
+    run->seconds.measure += system_seconds() - started;
+    return STRATA_OK;
 }
 
 strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
@@ -100,14 +152,15 @@ strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
     run->seconds.setup += ready - started;
     run->seconds.solve += system_seconds() - ready;
     pool_release(scratch);
+    TRY(examine(run));
     TRY(linear_system_complete(run->system, run->solution));
-    return status;
+    return status == STRATA_OK ? linear_system_check_solution(run->system, run->solution) : status;
 }
 
 strata_status simulation_measure(simulation *run)
 {
     const double started = system_seconds();
-    TRY(measures_take(&run->measured, run->system, run->solution));
+    TRY(measures_take(&run->measured, run->system, run->solution, NULL));
     run->seconds.measure += system_seconds() - started;
     return STRATA_OK;
 }
@@ -115,7 +168,7 @@ strata_status simulation_measure(simulation *run)
 strata_status simulation_write(simulation *run)
 {
     const double started = system_seconds();
-    TRY(outputs_write(&run->written, run->system, run->solution));
+    TRY(outputs_write(&run->written, run->system, run->solution, &run->touching));
     run->seconds.output += system_seconds() - started;
     return STRATA_OK;
 }

@@ -23,6 +23,7 @@ typedef struct simulation {
     model *problem;
     int refine;
     case_size size;
+    const quantity *initial[MOST_COMPONENTS]; /* NULL is zero */
     measures measured;
     outputs written;
 
@@ -34,6 +35,9 @@ typedef struct simulation {
     /* After simulation_solve, converged or not. */
     solver_report outcome;
     node *tree_that_ran;
+    contact touching; /* with bounds */
+    bool has_energy;  /* with bounds or an energy density */
+    double energy;
 } simulation;
 
 /* Reads a case file, and carries out assignments as --set does. */
@@ -43,7 +47,8 @@ strata_status simulation_read_case(pool *memory, const char *path, int count,
 /* Resolves the case in place, reads the mesh, and makes every check that needs no long work. */
 strata_status simulation_prepare(pool *memory, node *root, simulation *run);
 
-/* Makes the finest level, the right-hand side and a solution of zeros. */
+/* Makes the finest level, the right-hand side and the start: zeros, unless the case has `initial`.
+ */
 strata_status simulation_discretize(simulation *run);
 
 /* The monitor may be NULL. The solver's memory is given back at the end. */

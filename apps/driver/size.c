@@ -46,8 +46,9 @@ static double varying_share(const model *problem, bool *is_symmetric)
             varies = has_varying_terms(problem, &problem->materials[label], &convects);
         count += varies || mesh_cell_is_curved(problem->grid, cell);
     }
-    *is_symmetric = !convects;
-    return (double)count / cells;
+    const bool is_nonlinear = model_is_nonlinear(problem);
+    *is_symmetric = !convects && (!is_nonlinear || model_is_variational(problem));
+    return is_nonlinear ? 1 : (double)count / cells;
 }
 
 case_size size_of_case(const model *problem, const node *solver_tree, int refine)

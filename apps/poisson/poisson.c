@@ -1,7 +1,7 @@
-/* -div(diffusion grad u) + convection . grad u + reaction u = source */
+/* capacity u_t - div(diffusion grad u) + convection . grad u + reaction u = source */
 #include "apps/poisson/poisson.h"
 
-enum { U, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT };
+enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT };
 
 /* diffusion grad u . grad v */
 static strata_status diffuse(strata_batch *batch, void *user)
@@ -39,17 +39,17 @@ static strata_status multiply(strata_batch *batch, void *user)
     return STRATA_OK;
 }
 
-strata_status poisson_declare(strata_form *form)
+strata_status poisson_declare_symmetric(strata_form *form)
 {
-    static product convect = {CONVECTION, U, STRATA_GRADIENT}, react = {REACTION, U};
+    static product store = {CAPACITY, U}, react = {REACTION, U};
     static product heat = {SOURCE, -1}, inflow = {FLUX, -1};
     static product lose = {TRANSFER, U}, gain = {TRANSFER, AMBIENT};
 
     strata_form_add_field(form, U, "u", STRATA_SCALAR, STRATA_CASE_DEGREE);
     strata_form_add_coefficient(form, DIFFUSION, "diffusion", STRATA_SCALAR_OR_MATRIX, "1",
                                 "The conductivity: positive, or a positive definite matrix.");
-    strata_form_add_coefficient(form, CONVECTION, "convection", STRATA_VECTOR, "0",
-                                "The velocity that carries u.");
+    strata_form_add_coefficient(form, CAPACITY, "capacity", STRATA_SCALAR, "1",
+                                "Multiplies u_t, in a case with `time`.");
     strata_form_add_coefficient(form, REACTION, "reaction", STRATA_SCALAR, "0",
                                 "The rate at which u is lost.");
     strata_form_add_coefficient(form, SOURCE, "source", STRATA_SCALAR, "0", "The right-hand side.");
@@ -60,13 +60,23 @@ strata_status poisson_declare(strata_form *form)
     strata_form_add_boundary_coefficient(form, AMBIENT, "ambient", STRATA_SCALAR, "0",
                                          "The value outside, for `transfer`.");
     strata_form_require(form, DIFFUSION, STRATA_POSITIVE);
+    strata_form_require(form, CAPACITY, STRATA_NOT_NEGATIVE);
     strata_form_require(form, TRANSFER, STRATA_NOT_NEGATIVE);
 
     strata_form_add_cell_term(form, STRATA_LINEAR, DIFFUSION, diffuse, NULL);
-    strata_form_add_cell_term(form, STRATA_LINEAR, CONVECTION, multiply, &convect);
+    strata_form_add_cell_term(form, STRATA_RATE, CAPACITY, multiply, &store);
     strata_form_add_cell_term(form, STRATA_LINEAR, REACTION, multiply, &react);
     strata_form_add_cell_term(form, STRATA_LOAD, SOURCE, multiply, &heat);
     strata_form_add_facet_term(form, STRATA_LOAD, FLUX, multiply, &inflow);
     strata_form_add_facet_term(form, STRATA_LINEAR, TRANSFER, multiply, &lose);
     return strata_form_add_facet_term(form, STRATA_LOAD, TRANSFER, multiply, &gain);
+}
+
+strata_status poisson_declare(strata_form *form)
+{
+    static product convect = {CONVECTION, U, STRATA_GRADIENT};
+    poisson_declare_symmetric(form);
+    strata_form_add_coefficient(form, CONVECTION, "convection", STRATA_VECTOR, "0",
+                                "The velocity that carries u.");
+    return strata_form_add_cell_term(form, STRATA_LINEAR, CONVECTION, multiply, &convect);
 }

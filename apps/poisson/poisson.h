@@ -8,4 +8,8 @@
 
 strata_status poisson_declare(strata_form *form);
 
+/* The same without convection, for forms that build on it. Their own ids start at POISSON_IDS. */
+enum { POISSON_IDS = 16 };
+strata_status poisson_declare_symmetric(strata_form *form);
+
 #endif

@@ -1,13 +1,16 @@
 #include "fem/form/batch.h"
 
+#include "core/base/parallel.h"
+
 #include <string.h>
 
 strata_status batch_create(pool *memory, const model *problem, int capacity, strata_batch *batch)
 {
-    *batch = (strata_batch){.problem = problem, .checks_ranges = true};
+    *batch = (strata_batch){.problem = problem};
     ALLOCATE(memory, batch->position, 3 * capacity);
     ALLOCATE(memory, batch->normal, 3 * capacity);
     ALLOCATE(memory, batch->state, problem->row_count * capacity);
+    ALLOCATE(memory, batch->rate, problem->row_count * capacity);
     ALLOCATE(memory, batch->term_outputs, problem->row_count * capacity);
     ALLOCATE(memory, batch->zeros, capacity);
     ALLOCATE(memory, batch->times, capacity);
@@ -22,12 +25,23 @@ strata_status batch_create(pool *memory, const model *problem, int capacity, str
     return STRATA_OK;
 }
 
+strata_status batches_create(pool *memory, const model *problem, int capacity, double time,
+                             strata_batch **batches)
+{
+    ALLOCATE(memory, *batches, parallel_threads());
+    for (strata_batch *batch = *batches; batch < *batches + parallel_threads(); batch++) {
+        TRY(batch_create(memory, problem, capacity, batch));
+        batch->time = time;
+        batch->watched = ~0U;
+    }
+    return STRATA_OK;
+}
+
 void batch_begin(strata_batch *batch)
 {
     batch->evaluated = 0;
     batch->varies = batch->may_jump = false;
-    for (int t = 0; t < batch->problem->form->term_count; t++)
-        batch->read_by[t] = ~0U;
+    batch->have_run = 0;
 }
 
 void batch_evaluate(strata_batch *batch, const quantity *given, double *values)
@@ -108,18 +122,33 @@ static const form_input *input_of(const strata_batch *batch, int id)
     return id >= 0 && id < STRATA_MOST_IDS ? &batch->problem->form->inputs[id] : &unused;
 }
 
-/* NULL after a misuse. */
-static const quantity *coefficient_of(strata_batch *batch, int id)
+const quantity *batch_coefficient(const strata_batch *batch, int id)
 {
     const input_role role = input_of(batch, id)->role;
     if (role == INPUT_COEFFICIENT)
         return batch->inside->values[id];
-    if (role == INPUT_BOUNDARY_COEFFICIENT && batch->on_facet)
-        return batch->on_facet->values[id];
-    misuse(batch, id,
-           role == INPUT_UNUSED ? "the form has no such id"
-                                : "a cell term cannot read a boundary coefficient");
-    return NULL;
+    return role == INPUT_BOUNDARY_COEFFICIENT && batch->on_facet ? batch->on_facet->values[id]
+                                                                 : NULL;
+}
+
+/* NULL after a misuse. */
+static const quantity *coefficient_of(strata_batch *batch, int id)
+{
+    const quantity *given = batch_coefficient(batch, id);
+    if (!given)
+        misuse(batch, id,
+               input_of(batch, id)->role == INPUT_BOUNDARY_COEFFICIENT
+                   ? "a cell term cannot read a boundary coefficient"
+                   : "the form has no such id among its fields and coefficients");
+    return given;
+}
+
+int strata_batch_choice(strata_batch *batch, int id)
+{
+    if (input_of(batch, id)->role == INPUT_CHOICE)
+        return batch->problem->choices[id];
+    misuse(batch, id, "that is no choice");
+    return 0;
 }
 
 int strata_batch_components(strata_batch *batch, int id)
@@ -151,7 +180,7 @@ const double *strata_batch_in(strata_batch *batch, int id, strata_part part)
     if (input->role == INPUT_FIELD && (unsigned)part <= STRATA_GRADIENT) {
         if (batch->term->kind == STRATA_LOAD)
             return misuse(batch, id, "a load cannot read a field");
-        batch->read |= part_of(input->field, part);
+        batch->read.fields |= part_of(input->field, part);
         return batch->fields + part_start(batch, input->field, part);
     }
     if (part != STRATA_VALUE)
@@ -159,13 +188,29 @@ const double *strata_batch_in(strata_batch *batch, int id, strata_part part)
     const quantity *given = coefficient_of(batch, id);
     if (!given)
         return batch->spare;
-    if (!(batch->evaluated >> id & 1)) {
-        batch->evaluated |= 1U << id;
-        batch_evaluate(batch, given, batch->coefficients[id]);
-        if (batch->checks_ranges && batch->failure == STRATA_OK)
-            batch->failure = check_range(batch, given, input->range, batch->coefficients[id]);
-    }
+    batch->read.coefficients |= 1U << id;
+    if (batch->evaluated >> id & 1)
+        return batch->coefficients[id];
+    batch->evaluated |= 1U << id;
+    batch_evaluate(batch, given, batch->coefficients[id]);
+    /* A solution may touch the end of a range, as the p-Laplacian's diffusion does. */
+    const bool follows_state = (given->uses & USES_FIELDS) != 0;
+    const strata_range range =
+        follows_state ? MIN(input->range, STRATA_NOT_NEGATIVE) : input->range;
+    if (batch->failure == STRATA_OK && (batch->checks_state || !follows_state))
+        batch->failure = check_range(batch, given, range, batch->coefficients[id]);
     return batch->coefficients[id];
+}
+
+const double *strata_batch_state(strata_batch *batch, int field, strata_part part)
+{
+    const form_input *input = input_of(batch, field);
+    if (input->role != INPUT_FIELD || (unsigned)part > STRATA_GRADIENT)
+        return misuse(batch, field, "only the value and gradient of a field have a state");
+    if (batch->term->kind < STRATA_QUASILINEAR)
+        return misuse(batch, field, "only a quasilinear or nonlinear term can read the state");
+    batch->read.state |= part_of(input->field, part);
+    return batch->state + part_start(batch, input->field, part);
 }
 
 /* The first term to write a part writes the sum itself. */
@@ -223,27 +268,34 @@ static void add_term_outputs(strata_batch *batch, double weight)
     batch->written |= batch->written_by_term;
 }
 
-strata_status batch_run_terms(strata_batch *batch, const term_weights *weights,
-                              const double *fields, part_set needed, double *outputs,
-                              part_set *written)
+strata_status batch_run_terms(strata_batch *batch, const term_weights *weights, term_set chosen,
+                              const double *direction, double *outputs, part_set *written)
 {
     const strata_form *form = batch->problem->form;
-    batch->fields = fields;
     batch->outputs = outputs;
     batch->written = 0;
     batch->failure = STRATA_OK;
     for (int t = 0; t < form->term_count; t++) {
         const form_term *term = &form->terms[t];
-        if (weights->of[term->kind] == 0 || (needed && !(batch->read_by[t] & needed)) ||
+        strata_term *callback =
+            direction && term->kind == STRATA_NONLINEAR ? term->jacobian : term->callback;
+        if (!(chosen >> t & 1) || weights->of[term->kind] == 0 || !callback ||
+            (direction && term->kind == STRATA_LOAD) ||
             !model_term_acts(term, batch->inside, batch->on_facet))
             continue;
         batch->term = term;
-        batch->read = batch->written_by_term = 0;
-        const strata_status status = term->callback(batch, term->user);
+        batch->fields = direction                   ? direction
+                        : term->kind == STRATA_RATE ? batch->rate
+                                                    : batch->state;
+        batch->read = (term_reads){0};
+        batch->written_by_term = 0;
+        const strata_status status = callback(batch, term->user);
         TRY(batch->failure);
         if (status != STRATA_OK)
             return FAIL(status, "term %d of the form failed", t + 1);
-        batch->read_by[t] = batch->read;
+        batch->have_run |= 1U << t;
+        batch->reads[t] = batch->read;
+        batch->varies |= term->kind >= STRATA_QUASILINEAR;
         add_term_outputs(batch, weights->of[term->kind]);
     }
     *written = batch->written;

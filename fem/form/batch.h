@@ -20,12 +20,28 @@ typedef struct term_weights {
 
 #define LINEAR_TERMS ((term_weights){{[STRATA_LINEAR] = 1}})
 #define LOAD_TERMS ((term_weights){{[STRATA_LOAD] = 1}})
-#define RESIDUAL_TERMS ((term_weights){{[STRATA_LINEAR] = 1, [STRATA_LOAD] = -1}})
+
+/* The steady equation's left-hand side minus its right-hand side. */
+#define RESIDUAL_TERMS                                                                             \
+    ((term_weights){{[STRATA_LINEAR] = 1,                                                          \
+                     [STRATA_LOAD] = -1,                                                           \
+                     [STRATA_QUASILINEAR] = 1,                                                     \
+                     [STRATA_NONLINEAR] = 1}})
+
+/* A set of the form's terms, a bit each. */
+typedef uint32_t term_set;
+#define ALL_TERMS (~(term_set)0)
+
+/* What a term asked for when it last ran. */
+typedef struct term_reads {
+    part_set fields, state;
+    uint32_t coefficients;
+} term_reads;
 
 struct strata_batch {
     const model *problem;
     double time;
-    bool checks_ranges;
+    bool checks_state; /* also refuses coefficients that the state has put out of range */
 
     /* The block of points, set before batch_begin. */
     int size;
@@ -34,24 +50,31 @@ struct strata_batch {
     unsigned watched;          /* bit q % 8: point q counts, and is not padding */
     double *position, *normal;
     double *state; /* the jets of the fields, in the model's rows */
+    double *rate;  /* the same of their time derivatives, up to the terms' weight */
 
     /* What the terms did since batch_begin. */
-    bool varies;                  /* they read something that depends on the position */
-    bool may_jump;                /* and that may be discontinuous */
-    part_set read_by[MOST_TERMS]; /* all parts, until the term has run */
+    bool varies;   /* they read something that depends on the position or the state */
+    bool may_jump; /* and that may be discontinuous */
+    term_set have_run;
+    term_reads reads[MOST_TERMS];
+    uint32_t evaluated; /* the coefficients, by id */
+    double *coefficients[STRATA_MOST_IDS];
 
     /* Private. */
     const form_term *term;
     const double *fields;
-    double *outputs, *term_outputs, *coefficients[STRATA_MOST_IDS];
-    double *zeros, *times, *spare, *work;
-    uint32_t evaluated;
-    part_set read, written, written_by_term;
+    double *outputs, *term_outputs, *zeros, *times, *spare, *work;
+    term_reads read;
+    part_set written, written_by_term;
     strata_status failure;
 };
 
 /* A batch for blocks of at most `capacity` points. */
 strata_status batch_create(pool *memory, const model *problem, int capacity, strata_batch *batch);
+
+/* One for each thread, with all points watched. */
+strata_status batches_create(pool *memory, const model *problem, int capacity, double time,
+                             strata_batch **batches);
 
 /* Starts on a new block: forgets the coefficients of the last. */
 void batch_begin(strata_batch *batch);
@@ -62,11 +85,16 @@ void batch_evaluate(strata_batch *batch, const quantity *given, double *values);
 /* The same, and refuses values that are not finite. */
 strata_status batch_evaluate_finite(strata_batch *batch, const quantity *given, double *values);
 
-/* Sums the terms that act here, given `fields`, into `outputs`; both are jets in the model's rows.
- * Only the rows of the parts in `*written` are set. A term is skipped if it is known to read none
- * of `needed`, which is 0 to run all. */
-strata_status batch_run_terms(strata_batch *batch, const term_weights *weights,
-                              const double *fields, part_set needed, double *outputs,
-                              part_set *written);
+/* The values of a coefficient here: the material's, or the condition's. NULL if it has none. */
+const quantity *batch_coefficient(const strata_batch *batch, int id);
+
+/* Sums those of the chosen terms that act here into `outputs`, jets in the model's rows, of which
+ * only the parts in `*written` are set.
+ *
+ * With `direction` NULL the terms are taken at the state. Else they are applied to those jets as
+ * the linear maps that they are at the state; loads, and nonlinear terms with no Jacobian, are left
+ * out. */
+strata_status batch_run_terms(strata_batch *batch, const term_weights *weights, term_set chosen,
+                              const double *direction, double *outputs, part_set *written);
 
 #endif

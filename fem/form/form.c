@@ -1,6 +1,7 @@
 #include "fem/form/form.h"
 
 #include "core/base/text.h"
+#include "fem/form/energy.h"
 
 #include <string.h>
 
@@ -11,6 +12,7 @@ strata_status strata_form_create(strata_form **form)
     pool memory = {NULL};
     ALLOCATE(&memory, *form, 1);
     (*form)->memory = memory;
+    (*form)->energy = (*form)->lower = (*form)->upper = NO_ID;
     return STRATA_OK;
 }
 
@@ -51,10 +53,14 @@ static bool is_name(const char *name)
     return name && name[0] > '9' && name[strspn(name, letters)] == '\0';
 }
 
-/* Fields and boundary coefficients are keys of one map; cell coefficients have their own. */
-static bool share_keys(input_role a, input_role b)
+/* Fields and boundary coefficients are keys of one map; the other roles each have their own. */
+static bool share_keys(const strata_form *form, const form_input *earlier, input_role role)
 {
-    return (a == INPUT_COEFFICIENT) == (b == INPUT_COEFFICIENT);
+    const bool is_fixable =
+        earlier->role == INPUT_FIELD && earlier->field < form_primal_fields(form);
+    return earlier->role == role || (is_fixable && role == INPUT_BOUNDARY_COEFFICIENT) ||
+           (earlier->role == INPUT_BOUNDARY_COEFFICIENT && role == INPUT_FIELD &&
+            !form->has_pressure);
 }
 
 static strata_status add_input(strata_form *form, int id, form_input input)
@@ -75,11 +81,12 @@ static strata_status add_input(strata_form *form, int id, form_input input)
         if (other == id)
             return REFUSE(NOWHERE, "\"%s\" has the id of \"%s\", %d", input.name, earlier->name,
                           id);
-        if (share_keys(earlier->role, input.role) && text_is(earlier->name, input.name))
+        if (share_keys(form, earlier, input.role) && text_is(earlier->name, input.name))
             return REFUSE(NOWHERE, "the form has the name \"%s\" twice", input.name);
     }
     TRY(text_create(&form->memory, &input.name, "%s", input.name));
-    TRY(text_create(&form->memory, &input.fallback, "%s", input.fallback ? input.fallback : "0"));
+    if (input.fallback)
+        TRY(text_create(&form->memory, &input.fallback, "%s", input.fallback));
     TRY(text_create(&form->memory, &input.help, "%s", input.help ? input.help : ""));
     form->inputs[id] = input;
     return STRATA_OK;
@@ -102,8 +109,34 @@ strata_status strata_form_add_field(strata_form *form, int id, const char *name,
                                     int degree)
 {
     TRY(check_sound(form));
+    if (form->has_pressure || form->energy != NO_ID || form->lower != NO_ID)
+        return remember(form,
+                        REFUSE(NOWHERE, "no field can follow a pressure, an energy or bounds"));
     const form_input input = {INPUT_FIELD, name, .shape = shape, .degree = degree};
     return remember(form, add_field(form, id, input));
+}
+
+strata_status strata_form_add_pressure(strata_form *form, int id, const char *name)
+{
+    TRY(check_sound(form));
+    const form_input *first = &form->inputs[form->field_ids[0]];
+    if (form->has_pressure || form->field_count == 0 || first->shape != STRATA_VECTOR ||
+        first->degree != 2)
+        return remember(form,
+                        REFUSE(NOWHERE, "a form has at most one pressure, and its first field "
+                                        "must then be a vector of degree 2"));
+    form->has_pressure = true;
+    return remember(form, add_field(form, id, (form_input){INPUT_FIELD, name, .degree = 1}));
+}
+
+strata_status strata_form_add_choice(strata_form *form, int id, const char *name, const char *words,
+                                     const char *help)
+{
+    TRY(check_sound(form));
+    if (!words || !words[0] || words[0] == '|')
+        return remember(form,
+                        REFUSE(NOWHERE, "a choice needs its words, such as \"strain|stress\""));
+    return remember(form, add_input(form, id, (form_input){INPUT_CHOICE, name, words, help}));
 }
 
 strata_status strata_form_add_coefficient(strata_form *form, int id, const char *name,
@@ -169,4 +202,48 @@ strata_status strata_form_add_facet_term(strata_form *form, strata_term_kind kin
 {
     TRY(check_sound(form));
     return remember(form, add_term(form, (form_term){kind, true, factor, term, user}));
+}
+
+strata_status strata_form_add_jacobian(strata_form *form, strata_term *jacobian)
+{
+    TRY(check_sound(form));
+    if (!jacobian || form->term_count == 0 ||
+        form->terms[form->term_count - 1].kind != STRATA_NONLINEAR)
+        return remember(form, REFUSE(NOWHERE, "a Jacobian is a callback, and follows a term of the "
+                                              "kind STRATA_NONLINEAR"));
+    form->terms[form->term_count - 1].jacobian = jacobian;
+    return STRATA_OK;
+}
+
+static strata_status check_scalar(const strata_form *form, int coefficient, const char *use)
+{
+    if (form->field_count != 1 || form->inputs[form->field_ids[0]].shape != STRATA_SCALAR)
+        return REFUSE(NOWHERE, "%s needs a form with one scalar field", use);
+    if (role_of(form, coefficient) != INPUT_COEFFICIENT ||
+        form->inputs[coefficient].shape != STRATA_SCALAR)
+        return REFUSE(NOWHERE, "%s must be a scalar coefficient of the cells, not id %d", use,
+                      coefficient);
+    return STRATA_OK;
+}
+
+strata_status strata_form_add_energy(strata_form *form, int density)
+{
+    TRY(check_sound(form));
+    TRY(remember(form, check_scalar(form, density, "an energy")));
+    if (form->energy != NO_ID)
+        return remember(form, REFUSE(NOWHERE, "a form has at most one energy"));
+    form->energy = density;
+    const form_term term = {STRATA_NONLINEAR, false, density,
+                            energy_variation, NULL,  energy_hessian};
+    return remember(form, add_term(form, term));
+}
+
+strata_status strata_form_add_bounds(strata_form *form, int lower, int upper)
+{
+    TRY(check_sound(form));
+    TRY(remember(form, check_scalar(form, lower, "a bound")));
+    TRY(remember(form, check_scalar(form, upper, "a bound")));
+    form->lower = lower;
+    form->upper = upper;
+    return STRATA_OK;
 }

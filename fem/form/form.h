@@ -6,18 +6,19 @@
 
 #include <strata/form.h>
 
-enum { MOST_TERMS = 32, TERM_KINDS = STRATA_LOAD + 1 };
+enum { MOST_TERMS = 32, TERM_KINDS = STRATA_NONLINEAR + 1, NO_ID = -1 };
 
 typedef enum input_role {
     INPUT_UNUSED,
     INPUT_FIELD,
+    INPUT_CHOICE,
     INPUT_COEFFICIENT,
     INPUT_BOUNDARY_COEFFICIENT
 } input_role;
 
 typedef struct form_input {
     input_role role;
-    const char *name, *fallback, *help;
+    const char *name, *fallback, *help; /* a choice's fallback is its words; else it may be NULL */
     strata_shape shape;
     strata_range range;
     int degree, field; /* of a field: as declared, and its place among the fields */
@@ -29,6 +30,7 @@ typedef struct form_term {
     int factor;
     strata_term *callback;
     void *user;
+    strata_term *jacobian; /* may be NULL */
 } form_term;
 
 struct strata_form {
@@ -37,11 +39,19 @@ struct strata_form {
     int field_count, field_ids[MOST_FIELDS];
     int term_count;
     form_term terms[MOST_TERMS];
+    bool has_pressure;        /* as the last field */
+    int energy, lower, upper; /* coefficients, or NO_ID */
     strata_status failure;
     char failure_message[MESSAGE_CAPACITY];
 };
 
 /* The form's first failure, again, or a refusal if it has no field. */
 strata_status form_check(const strata_form *form);
+
+/* The fields that can have fixed values: all but a pressure. */
+static inline int form_primal_fields(const strata_form *form)
+{
+    return form->field_count - form->has_pressure;
+}
 
 #endif

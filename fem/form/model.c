@@ -101,30 +101,97 @@ strata_status model_read_quantity(model *problem, const node *value, strata_shap
     return model_derive_quantity(problem, &given, given.components, given.parts, read);
 }
 
-strata_status model_fallback(model *problem, int id, const quantity **fallback)
+static strata_status add_slopes(model *problem, quantity *given)
 {
-    const form_input *input = &problem->form->inputs[id];
-    node *text;
-    TRY(node_create(problem->memory, NODE_TEXT, input->fallback, &text));
-    quantity given = {.key = input->name};
-    TRY(expression_parse(problem->scope, text, &given.parts[0]));
-    given.parts[1] = given.parts[2] = given.parts[0];
-    const int components = input->shape == STRATA_VECTOR ? problem->dimension : 1;
-    return model_derive_quantity(problem, &given, components, given.parts, fallback);
+    for (int variable = VARIABLE_FIRST_FIELD; variable < MOST_VARIABLES; variable++) {
+        if (!(given->uses >> variable & 1))
+            continue;
+        const expression *parts[MOST_QUANTITY_COMPONENTS];
+        for (int c = 0; c < given->components; c++)
+            TRY(expression_partial(problem->scope, given->parts[c], variable, &parts[c]));
+        TRY(model_derive_quantity(problem, given, given->components, parts,
+                                  &given->slopes[variable]));
+    }
+    return STRATA_OK;
 }
 
-strata_status model_check_constant(const model *problem, int id, const quantity *given)
+/* A copy with its slopes. */
+static strata_status differentiate(model *problem, const quantity *given, const quantity **made)
 {
-    if (given->uses)
-        return STRATA_OK;
+    quantity *copy;
+    ALLOCATE(problem->memory, copy, 1);
+    *copy = *given;
+    *made = copy;
+    return add_slopes(problem, copy);
+}
+
+static strata_status differentiate_energy(model *problem, const quantity *density,
+                                          const quantity **made)
+{
+    if (!(density->uses & USES_FIELDS))
+        return REFUSE(density->where,
+                      "%s must depend on %s or its gradient: there is nothing to minimize",
+                      density->key, problem->fields[0].name);
+    const expression *parts[JET];
+    for (int k = 0; k <= problem->dimension; k++)
+        TRY(expression_partial(problem->scope, density->parts[0], variable_of_component(0, k),
+                               &parts[k]));
+    quantity *copy;
+    ALLOCATE(problem->memory, copy, 1);
+    *copy = *density;
+    *made = copy;
+    TRY(model_derive_quantity(problem, density, 1 + problem->dimension, parts, &copy->variation));
+    return differentiate(problem, copy->variation, &copy->variation);
+}
+
+static strata_status check_constant(const model *problem, strata_range range, const quantity *given)
+{
     double values[MOST_QUANTITY_COMPONENTS];
     for (int c = 0; c < given->components; c++)
         values[c] = expression_value(given->parts[c]);
-    const strata_range range = problem->form->inputs[id].range;
     int bad;
     if (quantity_is_in_range(given, range, values, 1, 1, &bad))
         return STRATA_OK;
     return quantity_refuse(given, range, values, 1, bad, problem->dimension, NULL);
+}
+
+static strata_status adopt_coefficient(model *problem, int id, const quantity **given)
+{
+    const strata_form *form = problem->form;
+    if (id == form->energy)
+        return differentiate_energy(problem, *given, given);
+    if (!(*given)->uses)
+        return check_constant(problem, form->inputs[id].range, *given);
+    if (!((*given)->uses & USES_FIELDS))
+        return STRATA_OK;
+    if (id == form->lower || id == form->upper)
+        return REFUSE((*given)->where, "%s cannot depend on the solution", (*given)->key);
+    return differentiate(problem, *given, given);
+}
+
+strata_status model_read_coefficient(model *problem, int id, const node *value,
+                                     const quantity **read)
+{
+    TRY(model_read_quantity(problem, value, problem->form->inputs[id].shape, read));
+    return adopt_coefficient(problem, id, read);
+}
+
+strata_status model_fallback(model *problem, int id, const quantity **fallback)
+{
+    const strata_form *form = problem->form;
+    const form_input *input = &form->inputs[id];
+    if (!input->fallback && (id == form->lower || id == form->upper))
+        return STRATA_OK;
+    if (!input->fallback && (input->range == STRATA_POSITIVE || id == form->energy))
+        return REFUSE(NOWHERE, "the case needs coefficients.%s\n  %s", input->name, input->help);
+    node *text;
+    TRY(node_create(problem->memory, NODE_TEXT, input->fallback ? input->fallback : "0", &text));
+    quantity given = {.key = input->name};
+    TRY(expression_parse(problem->scope, text, &given.parts[0]));
+    given.parts[1] = given.parts[2] = given.parts[0];
+    const int components = input->shape == STRATA_VECTOR ? problem->dimension : 1;
+    TRY(model_derive_quantity(problem, &given, components, given.parts, fallback));
+    return adopt_coefficient(problem, id, fallback);
 }
 
 strata_status model_add_region(model *problem, const mesh_group *group, const material *changes)
@@ -163,5 +230,44 @@ bool model_term_acts(const form_term *term, const material *inside, const condit
         return term->is_on_facets && on_facet->given >> term->factor & 1 &&
                !on_facet->values[term->factor]->is_zero;
     return !term->is_on_facets &&
-           (term->factor == STRATA_EVERYWHERE || !inside->values[term->factor]->is_zero);
+           (term->factor == STRATA_EVERYWHERE ||
+            (inside->values[term->factor] && !inside->values[term->factor]->is_zero));
+}
+
+variable_set model_terms_use(const model *problem, unsigned kinds)
+{
+    const strata_form *form = problem->form;
+    uint32_t factors = 0, counted = 0;
+    for (const form_term *term = form->terms; term < form->terms + form->term_count; term++)
+        if (term->factor != STRATA_EVERYWHERE) {
+            factors |= 1U << term->factor;
+            counted |= (kinds >> term->kind & 1) << term->factor;
+        }
+    variable_set uses = 0;
+    for (int id = 0; id < STRATA_MOST_IDS; id++) {
+        if (!((counted | ~factors) >> id & 1))
+            continue;
+        for (label_t i = 0; i < problem->material_count; i++)
+            uses |= problem->materials[i].values[id] ? problem->materials[i].values[id]->uses : 0;
+        for (label_t i = 0; i < problem->condition_count; i++)
+            uses |= problem->conditions[i].values[id] ? problem->conditions[i].values[id]->uses : 0;
+    }
+    return uses;
+}
+
+bool model_is_nonlinear(const model *problem)
+{
+    const strata_form *form = problem->form;
+    for (const form_term *term = form->terms; term < form->terms + form->term_count; term++)
+        if (term->kind >= STRATA_QUASILINEAR)
+            return true;
+    return (model_terms_use(problem, ~0U) & USES_FIELDS) != 0;
+}
+
+bool model_has(const model *problem, int id)
+{
+    for (label_t i = 0; id != NO_ID && i < problem->material_count; i++)
+        if (problem->materials[i].values[id])
+            return true;
+    return false;
 }

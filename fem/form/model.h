@@ -25,7 +25,7 @@ typedef struct model_field {
 
 /* The coefficients of a set of cells, by id. */
 typedef struct material {
-    const quantity *values[STRATA_MOST_IDS];
+    const quantity *values[STRATA_MOST_IDS]; /* NULL for a bound that is absent */
 } material;
 
 /* One entry of `boundary`. */
@@ -34,6 +34,7 @@ typedef struct condition {
     const quantity *values[STRATA_MOST_IDS]; /* of the boundary coefficients */
     uint32_t given;                          /* the ids that are more than their fallback */
     const quantity *fixed[MOST_COMPONENTS];  /* scalars; NULL for a free component */
+    bool slips;                              /* the first field, a vector, has no normal part */
 } condition;
 
 typedef struct model {
@@ -51,6 +52,8 @@ typedef struct model {
     /* At a batch of points the jets of all components are one array of rows: field by field, first
      * its values and then its gradients. This is the row of each part of each component's jet. */
     int row_of[MOST_COMPONENTS][JET], row_count;
+
+    int choices[STRATA_MOST_IDS]; /* by id: which of its words */
 
     label_t material_count, condition_count;
     material *materials;    /* the first is for cells in no region */
@@ -76,12 +79,13 @@ strata_status model_read_quantity(model *problem, const node *value, strata_shap
 strata_status model_derive_quantity(model *problem, const quantity *origin, int components,
                                     const expression *const *parts, const quantity **made);
 
+/* Reads a coefficient, with the derivatives that a Jacobian will need. A constant that is out of
+ * its range is refused here, since a zero would switch its term off unseen. */
+strata_status model_read_coefficient(model *problem, int id, const node *value,
+                                     const quantity **read);
+
 /* The quantity that a coefficient has where the case gives none. */
 strata_status model_fallback(model *problem, int id, const quantity **fallback);
-
-/* Refuses a constant that is out of its coefficient's range: a zero would switch its term off
- * unseen. */
-strata_status model_check_constant(const model *problem, int id, const quantity *given);
 
 /* Gives the cells of a group the values that `changes` has, and leaves them their others. */
 strata_status model_add_region(model *problem, const mesh_group *group, const material *changes);
@@ -90,5 +94,26 @@ strata_status model_add_condition(model *problem, const condition *added);
 
 /* Whether a term acts in cells of that material or, with a condition, on its facets. */
 bool model_term_acts(const form_term *term, const material *inside, const condition *on_facet);
+
+/* The variables that the terms of those kinds (a bit each) may depend on, through the coefficients
+ * that switch them on or through any that switches no term on. */
+variable_set model_terms_use(const model *problem, unsigned kinds);
+
+bool model_is_nonlinear(const model *problem);
+
+/* Whether any cell has that coefficient, which may be NO_ID. */
+bool model_has(const model *problem, int id);
+
+/* Whether an energy is the form's only term. */
+static inline bool model_is_variational(const model *problem)
+{
+    return problem->form->energy != NO_ID && problem->form->term_count == 1;
+}
+
+/* The pressure's component, or -1. */
+static inline int model_pressure(const model *problem)
+{
+    return problem->form->has_pressure ? problem->component_count - 1 : -1;
+}
 
 #endif

@@ -16,6 +16,10 @@ typedef struct quantity {
     const expression_program *program;
     variable_set uses;
     bool is_zero, may_jump;
+
+    /* Of a coefficient that depends on the fields: its derivative by each variable that it uses. */
+    const struct quantity *slopes[MOST_VARIABLES];
+    const struct quantity *variation; /* of an energy: those by the field's jet, as one quantity */
 } quantity;
 
 /* Whether values at `count` points, laid out as in a batch, are finite and in the range. If not,

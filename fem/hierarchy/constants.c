@@ -32,19 +32,29 @@ static void mark_held_parts(const cell_operator *form, int c, int32_t *vector_of
 {
     const layout *cells = form->of->cells;
     const mesh *grid = cells->grid;
+    const domain *region = form->of->region;
+    const int component = form->of->first_selected + c;
     label_t *const *fixed_by = form->of->components[c].fixed_by;
+    if (component == model_pressure(region->problem) && region->open[0])
+        fixed_by = region->open;
     for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
         if (form->holds[cell] >> c & 1)
             vector_of[grid->cell_part[cell]] = -1;
     for (entity_t vertex = 0; fixed_by && vertex < grid->count[0]; vertex++)
         if (fixed_by[0][vertex] != NO_LABEL)
             vector_of[grid->cell_part[layout_owner(cells, 0, vertex).cell]] = -1;
+    const int facet_dimension = grid->dimension - 1;
+    const bool slips = region->slips_obliquely && component < grid->dimension;
+    for (entity_t facet = 0; slips && facet < grid->count[facet_dimension]; facet++)
+        if (domain_facet_slips_obliquely(region, facet) &&
+            domain_normal_axes(region, facet) >> component & 1)
+            vector_of[grid->cell_part[layout_owner(cells, facet_dimension, facet).cell]] = -1;
 }
 
-strata_status constants_find(pool *memory, const cell_operator *form, null_space *found)
+strata_status constants_find(pool *memory, const cell_operator *form, const space *of,
+                             null_space *found)
 {
     SCRATCH_POOL(scratch);
-    const space *of = form->of;
     const count_t parts = of->cells->grid->part_count;
     labelling job = {of};
     ALLOCATE(scratch, job.vector_of, of->component_count * parts);

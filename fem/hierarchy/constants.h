@@ -7,7 +7,10 @@
 #include "fem/integrate/state.h"
 #include "fem/operator/operator.h"
 
-strata_status constants_find(pool *memory, const cell_operator *form, null_space *found);
+/* A pressure is seen where the boundary is open. The space is the operator's, or a finer one on the
+ * same domain. */
+strata_status constants_find(pool *memory, const cell_operator *form, const space *of,
+                             null_space *found);
 
 /* The sum of the entries of x over each null vector, and the sum of their absolute values. */
 strata_status constants_sum(pool *memory, const null_space *constants, const double *x,

@@ -1,6 +1,8 @@
 #include "fem/hierarchy/stage.h"
 
+#include "core/base/random.h"
 #include "fem/hierarchy/constants.h"
+#include "fem/hierarchy/nesting.h"
 #include "fem/hierarchy/transfers.h"
 
 /* Below this lattice size a sparse matrix takes less memory and time than stencils. */
@@ -14,22 +16,31 @@ static bool drops_degree(const space *of)
     return true;
 }
 
+void stage_step(const stage *self, const cell_operator *form, const level_step *step)
+{
+    const sweep_finish finish = {step->y,    step->x,       step->rhs,   step->scale,
+                                 step->keep, step->advance, step->weight};
+    if (self->slides)
+        sliding_step(self->slides, form, step);
+    else
+        operator_apply(form, step->x, finish, false);
+}
+
 static void step(level *system, const level_step *asked)
 {
     const stage *self = system->data;
-    if (self->assembled) {
+    if (self->assembled)
         self->assembled->methods->step(self->assembled, asked);
-        return;
-    }
-    const sweep_finish finish = {asked->y,    asked->x,       asked->rhs,   asked->scale,
-                                 asked->keep, asked->advance, asked->weight};
-    operator_apply(self->form, asked->x, finish, false);
+    else
+        stage_step(self, self->form, asked);
 }
 
 static strata_status diagonal(level *system, double *values)
 {
     const stage *self = system->data;
     operator_diagonal(self->form, values);
+    if (self->slides)
+        sliding_amend_diagonal(self->slides, values);
     return STRATA_OK;
 }
 
@@ -37,28 +48,82 @@ static strata_status absolute_row_sums(level *system, double *sums)
 {
     const stage *self = system->data;
     operator_absolute_row_sums(self->form, sums);
+    if (self->slides)
+        sliding_amend_row_sums(self->slides, sums);
     return STRATA_OK;
 }
 
 static strata_status assemble(level *system, const sparse **matrix)
 {
     const stage *self = system->data;
-    return operator_assemble(system->memory, self->form, matrix);
+    return self->slides ? sliding_assemble(system->memory, self->slides, self->form, matrix)
+                        : operator_assemble(system->memory, self->form, matrix);
+}
+
+static strata_status inject(pool *memory, const count_t *twins, count_t size, const double **values)
+{
+    if (!*values)
+        return STRATA_OK;
+    double *injected;
+    ALLOCATE(memory, injected, size);
+    for (count_t i = 0; i < size; i++)
+        injected[i] = (*values)[twins[i]];
+    *values = injected;
+    return STRATA_OK;
+}
+
+strata_status stage_recipe_below(pool *memory, const stage *self, const space *below,
+                                 operator_recipe *recipe)
+{
+    SCRATCH_POOL(scratch);
+    *recipe = self->recipe;
+    recipe->stabilizes = true;
+    if (!recipe->values && !recipe->past)
+        return STRATA_OK;
+    /* A problem's transfer keeps its twins, for all its linearizations. */
+    level *coarse = NULL;
+    transfer *link = NULL;
+    if (self->origin && self->origin->system->levels_below > 0)
+        TRY(level_coarser(self->origin->system, &coarse, &link));
+    const count_t *twins;
+    if (coarse && ((const stage *)coarse->data)->of == below)
+        TRY(transfer_twins(link, &twins));
+    else
+        TRY(nesting_twins(scratch, below->whole, self->of->whole, &twins));
+    TRY(inject(memory, twins, below->whole->size, &recipe->values));
+    return inject(memory, twins, below->whole->size, &recipe->past);
+}
+
+static strata_status space_below(pool *memory, const stage *self, const space **below)
+{
+    const space *of = self->of;
+    const bool drops = drops_degree(of);
+    TRY(refinement_space(memory, self->meshes, space_refinements(of) - !drops,
+                         drops ? 1 : of->degree, below));
+    if (of->whole == of)
+        return STRATA_OK;
+    const bool is_open = self->recipe.schur == SCHUR_LAPLACIAN && (*below)->region->open[0];
+    return space_select(memory, *below, of->first_selected, of->component_count,
+                        is_open ? (*below)->region->open : NULL, below);
 }
 
 static strata_status coarser(level *system, level **coarse, transfer **link)
 {
     const stage *self = system->data;
-    const bool drops = drops_degree(self->of);
-    const space *below;
-    TRY(refinement_space(system->memory, self->meshes, space_refinements(self->of) - !drops,
-                         drops ? 1 : self->of->degree, &below));
-    operator_recipe recipe = self->recipe;
-    recipe.stabilizes = true;
-    stage *next;
-    TRY(stage_create(system->memory, self->meshes, below, &recipe, &next));
+    stage outline = {self->meshes, .role = self->role}, *next;
+    if (self->origin) {
+        TRY(level_coarser(self->origin->system, coarse, link));
+        outline.origin = (*coarse)->data;
+        outline.of = outline.origin->of;
+    } else {
+        TRY(space_below(system->memory, self, &outline.of));
+    }
+    TRY(stage_recipe_below(system->memory, self, outline.of, &outline.recipe));
+    TRY(stage_create_from(system->memory, &outline, &next));
     *coarse = next->system;
-    return transfer_between(system->memory, below, self->of, &self->meshes->store.work, link);
+    return self->origin ? STRATA_OK
+                        : transfer_between(system->memory, next->of, next->wall, self->of,
+                                           &self->meshes->store.work, link);
 }
 
 static void mark_fixed(const level *system, bool *is_fixed)
@@ -73,55 +138,124 @@ static void impose(const level *system, double *x)
     fixed_values_impose(&self->fixed, x);
 }
 
-static strata_status create_level(pool *memory, stage *self)
+static void list_fields(const space *of, level *system)
 {
-    static const level_methods methods = {.step = step,
-                                          .diagonal = diagonal,
-                                          .absolute_row_sums = absolute_row_sums,
-                                          .matrix = assemble,
-                                          .coarser = coarser,
-                                          .mark_fixed = mark_fixed,
-                                          .impose = impose};
+    const model *problem = of->region->problem;
+    system->field_count = 0;
+    for (int c = 0; c < of->component_count;
+         c += system->fields[system->field_count++].components) {
+        const model_field *field = &problem->fields[problem->field_of[of->first_selected + c]];
+        system->fields[system->field_count] = (level_field){
+            of->components[c].first, of->components[c].nodes->count, field->components};
+    }
+}
+
+static strata_status create_level(pool *memory, stage *self, bool is_nonlinear)
+{
+    static const level_methods linear = {.step = step,
+                                         .diagonal = diagonal,
+                                         .absolute_row_sums = absolute_row_sums,
+                                         .matrix = assemble,
+                                         .coarser = coarser,
+                                         .near_null_space = stage_rigid_motions,
+                                         .mark_fixed = mark_fixed,
+                                         .impose = impose};
+    static const level_methods nonlinear = {
+        .coarser = coarser, .mark_fixed = mark_fixed, .impose = impose};
     const space *of = self->of;
     const model *problem = self->meshes->problem;
-    TRY(level_create(memory, &methods, self, of->size, &self->system));
+    TRY(level_create(memory, is_nonlinear ? &nonlinear : &linear, self, of->size, &self->system));
     level *system = self->system;
     system->free_size = of->free_size;
     system->meshes = space_refinements(of) + 1;
     system->levels_below = space_refinements(of) + drops_degree(of);
-    system->is_symmetric = self->form->is_symmetric;
     system->is_matrix_free = of->tiles.points.size >= SMALLEST_STENCIL_LATTICE;
-    system->field_count = problem->field_count;
-    for (int f = 0; f < problem->field_count; f++) {
-        const space_component *first = &of->components[problem->fields[f].first];
-        system->fields[f] =
-            (level_field){first->first, first->nodes->count, problem->fields[f].components};
+    system->is_saddle_point = problem->form->has_pressure && of->whole == of;
+    system->is_nonlinear = is_nonlinear;
+    list_fields(of, system);
+    if (self->role == STAGE_PROBLEM) {
+        system->equation = &stage_equation_methods;
+        system->has_bounds =
+            model_has(problem, problem->form->lower) || model_has(problem, problem->form->upper);
     }
-    return constants_find(memory, self->form, &system->constants);
+    return STRATA_OK;
+}
+
+static strata_status add_operator(pool *memory, stage *self)
+{
+    level *system = self->system;
+    if (!self->form)
+        TRY(operator_create(memory, self->of, &self->meshes->store.work, &self->recipe,
+                            &self->form));
+    TRY(sliding_create(memory, self->form, &self->slides));
+    self->wall = self->slides ? self->slides->wall : NULL;
+    system->is_symmetric = self->form->is_symmetric;
+    system->has_energy = system->equation && system->is_symmetric && !system->is_saddle_point;
+    if (self->origin)
+        system->constants = self->origin->system->constants;
+    else if (!system->has_bounds) /* a bound holds the solution where nothing else does */
+        TRY(constants_find(memory, self->form, self->of, &system->constants));
+    if (system->is_saddle_point)
+        TRY(stage_split_blocks(memory, self));
+    if (system->is_matrix_free)
+        return STRATA_OK;
+    const sparse *matrix;
+    const bool *is_fixed;
+    TRY(level_matrix(system, &matrix));
+    TRY(level_fixed(system, &is_fixed));
+    return level_from_matrix(memory, matrix, is_fixed, system->is_symmetric, &self->assembled);
+}
+
+/* The symmetry and the null space of a nonlinear problem are those that its Jacobian has at a state
+ * with nothing special about it. The coarsest mesh of the domain is enough to tell. */
+static strata_status add_traits(pool *memory, stage *self)
+{
+    SCRATCH_POOL(scratch);
+    const space *sample;
+    TRY(space_create(scratch, self->of->region, 0, self->of->degree, &sample));
+    double *values;
+    ALLOCATE(scratch, values, sample->size);
+    for (count_t i = 0; i < sample->size; i++)
+        values[i] = 0.3 + 0.1 * random_at((uint64_t)i);
+    const operator_recipe recipe = {self->recipe.terms, self->recipe.time, .values = values,
+                                    .is_newton = true};
+    cell_operator *jacobian;
+    TRY(operator_create(scratch, sample, &self->meshes->store.work, &recipe, &jacobian));
+    self->system->is_symmetric = jacobian->is_symmetric;
+    self->system->has_energy = model_is_variational(self->meshes->problem);
+    if (!self->system->has_bounds)
+        TRY(constants_find(memory, jacobian, self->of, &self->system->constants));
+    return slip_create(memory, self->of, &self->wall);
+}
+
+strata_status stage_create_from(pool *memory, const stage *outline, stage **created)
+{
+    stage *self;
+    ALLOCATE(memory, self, 1);
+    *self = *outline;
+    self->fixed = (fixed_values){self->of};
+    const bool is_problem = self->role == STAGE_PROBLEM;
+    const bool is_nonlinear = is_problem && model_is_nonlinear(self->meshes->problem);
+    TRY(create_level(memory, self, is_nonlinear));
+    TRY(is_nonlinear ? add_traits(memory, self) : add_operator(memory, self));
+    *created = self;
+    return is_problem ? stage_set_time(self, self->recipe.time) : STRATA_OK;
 }
 
 strata_status stage_create(pool *memory, const refinement *meshes, const space *of,
                            const operator_recipe *recipe, stage **created)
 {
-    stage *self;
-    ALLOCATE(memory, self, 1);
-    *self = (stage){meshes, of, *recipe, .fixed = {of}};
-    TRY(operator_create(memory, of, &meshes->store.work, recipe, &self->form));
-    TRY(fixed_values_evaluate(memory, recipe->time, &self->fixed));
-    TRY(create_level(memory, self));
-    if (!self->system->is_matrix_free) {
-        const sparse *matrix;
-        const bool *is_fixed;
-        TRY(level_matrix(self->system, &matrix));
-        TRY(level_fixed(self->system, &is_fixed));
-        TRY(level_from_matrix(memory, matrix, is_fixed, self->form->is_symmetric,
-                              &self->assembled));
-    }
-    *created = self;
-    return STRATA_OK;
+    return stage_create_from(memory, &(stage){meshes, of, *recipe, STAGE_PROBLEM}, created);
+}
+
+strata_status stage_set_time(stage *self, double time)
+{
+    self->recipe.time = time;
+    return fixed_values_evaluate(self->system->memory, time, &self->fixed);
 }
 
 state stage_state(const stage *self, const double *values)
 {
-    return (state){self->of, &self->meshes->store.work, values, self->recipe.time};
+    return (state){self->of, &self->meshes->store.work, values, self->recipe.time,
+                   values ? self->recipe.past : NULL};
 }

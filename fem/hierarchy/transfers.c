@@ -17,6 +17,7 @@ typedef struct nested_pair {
     const space *coarse, *fine;
     passage up, down;
     transfer *by_matrix;
+    const slip *coarse_wall;
 } nested_pair;
 
 typedef struct cell_nesting {
@@ -31,11 +32,8 @@ static void cell_prolongation_row(void *context, count_t spot, sparse_row *row, 
     const numbering *nodes = pair->fine->components[pair->component].nodes;
     if (!nodes->corners[spot])
         return;
-    int whole[MOST_CORNERS];
-    lattice_barycentric(&nodes->points, (spot_t)spot, whole);
     double barycentric[MOST_CORNERS], jets[MOST_NODES][JET];
-    for (int corner = 0; corner < MOST_CORNERS; corner++)
-        barycentric[corner] = (double)whole[corner] / nodes->points.size;
+    lattice_fractions(&nodes->points, (spot_t)spot, barycentric);
     spot_t spots[MOST_NODES];
     const int count = space_basis_at(pair->coarse, pair->coarse->components[pair->component].degree,
                                      barycentric, spots, jets);
@@ -108,6 +106,7 @@ static void restrict_to(transfer *self, const double *fine, double *coarse)
         sweep_run(&(sweep){pair->down.work, pair->fine, pair->coarse, fine, pass_bundle,
                            &pair->down, sweep_store_in(coarse), .reads_once = true});
     }
+    slip_project(pair->coarse_wall, coarse);
 }
 
 static strata_status assemble(transfer *self, const sparse **matrix)
@@ -122,14 +121,17 @@ static strata_status list_twins(transfer *self, const count_t **twins)
     return nesting_twins(self->memory, pair->coarse, pair->fine, twins);
 }
 
-strata_status transfer_between(pool *memory, const space *coarse, const space *fine,
-                               const sweep_work *work, transfer **created)
+strata_status transfer_between(pool *memory, const space *coarse, const slip *coarse_wall,
+                               const space *fine, const sweep_work *work, transfer **created)
 {
     static const transfer_methods methods = {prolong, restrict_to, assemble, list_twins};
     nested_pair *pair;
     ALLOCATE(memory, pair, 1);
-    *pair = (nested_pair){
-        coarse, fine, {coarse, fine, work, .fine = fine}, {fine, coarse, work, .fine = fine}};
+    *pair = (nested_pair){coarse,
+                          fine,
+                          {coarse, fine, work, .fine = fine},
+                          {fine, coarse, work, .fine = fine},
+                          .coarse_wall = coarse_wall};
     if (coarse->region == fine->region) {
         TRY(create_stencils(memory, pair));
     } else {

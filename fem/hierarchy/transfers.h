@@ -3,11 +3,12 @@
 #define FEM_HIERARCHY_TRANSFERS_H
 
 #include "core/algebra/transfer.h"
+#include "fem/space/slip.h"
 #include "fem/sweep/sweep.h"
 
 /* On one domain it is a stencil, the same in every cell. Between stored meshes, which are small, it
- * is a sparse matrix. */
-strata_status transfer_between(pool *memory, const space *coarse, const space *fine,
-                               const sweep_work *work, transfer **created);
+ * is a sparse matrix. A restriction has no part in the directions that the wall, if any, holds. */
+strata_status transfer_between(pool *memory, const space *coarse, const slip *coarse_wall,
+                               const space *fine, const sweep_work *work, transfer **created);
 
 #endif

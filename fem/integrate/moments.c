@@ -51,6 +51,15 @@ strata_status moments_of_one(const state *at, double *integrals)
     return integrate(at, job, integrals);
 }
 
+strata_status moments_share_measure(const state *at, double *shares)
+{
+    SCRATCH_POOL(scratch);
+    const space nodal = space_nodal(at->of, 1);
+    moments job = {&nodal};
+    TRY(rule_at_tile_nodes(scratch, &at->of->tiles, &job.points));
+    return integrate(at, job, shares);
+}
+
 /* At a tile's own nodes each basis function is 1 or 0, so these moments are weighted sums of
  * values. */
 strata_status moments_sample(pool *memory, const state *at, const quantity *sampled,
@@ -62,7 +71,7 @@ strata_status moments_sample(pool *memory, const state *at, const quantity *samp
     TRY(rule_at_tile_nodes(scratch, &at->of->tiles, &job.points));
     double *weights;
     ALLOCATE(scratch, weights, nodal.size);
-    TRY(integrate(at, job, weights));
+    TRY(moments_share_measure(at, weights));
     job.integrand = sampled;
     for (job.component = 0; job.component < sampled->components; job.component++) {
         double *values;

@@ -7,6 +7,9 @@
 /* The integral of each basis function of the space. */
 strata_status moments_of_one(const state *at, double *integrals);
 
+/* For each point of the space's lattice, its share of the tiles that it is a node of. */
+strata_status moments_share_measure(const state *at, double *shares);
+
 /* Each component of a quantity at all the points of the space's lattice, numbered as space_nodal
  * does. Where tiles disagree, as on a gradient, it is their mean weighted by measure. Values that
  * are not finite are kept. */

@@ -9,6 +9,7 @@ typedef struct state {
     const sweep_work *work;
     const double *values; /* may be NULL where nothing reads the fields */
     double time;
+    const double *past; /* rate terms get values - past as the fields; NULL is zero */
 } state;
 
 #endif

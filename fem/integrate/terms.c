@@ -21,7 +21,7 @@ typedef struct integration {
 
     const rule *lattice_points; /* NULL unless loads are interpolated */
     space nodal;
-    lanes **nodal_cubes; /* for each thread */
+    lanes **spare_cubes; /* for each thread: the nodal values of a load, or the past */
     mass_stencil masses[MOST_DEGREE + 1];
 } integration;
 
@@ -54,16 +54,19 @@ static part_set keep_conormal(const strata_batch *batch, double *outputs, part_s
     return kept;
 }
 
-static strata_status integrate_pass(const integration *job, walk *at, const lanes *in, lanes *out)
+static strata_status integrate_pass(const integration *job, walk *at, const lanes *in,
+                                    const lanes *past, lanes *out)
 {
     if (!any_term_acts(job->sum, &at->batch))
         return STRATA_OK;
     double *outputs = (double *)at->values;
     while (walk_next(at)) {
-        if (job->sum->at.values)
+        if (job->sum->terms.of[STRATA_RATE] != 0)
+            walk_load_state_and_rate(at, in, past);
+        else if (job->sum->at.values)
             walk_load_state(at, in, USES_FIELDS);
         part_set written;
-        TRY(batch_run_terms(&at->batch, &job->sum->terms, at->batch.state, 0, outputs, &written));
+        TRY(batch_run_terms(&at->batch, &job->sum->terms, ALL_TERMS, NULL, outputs, &written));
         if (job->is_conormal)
             written = keep_conormal(&at->batch, outputs, written);
         walk_integrate(at, outputs, written, out);
@@ -102,7 +105,7 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
     bool varies = false;
     while (walk_next(at)) {
         part_set written;
-        if (batch_run_terms(&at->batch, &job->sum->terms, NULL, 0, (double *)at->values,
+        if (batch_run_terms(&at->batch, &job->sum->terms, ALL_TERMS, NULL, (double *)at->values,
                             &written) ||
             written & gradients || at->batch.may_jump)
             return false;
@@ -128,19 +131,23 @@ static strata_status integrate_bundle(void *context, entity_t index, const void 
     const space *of = job->sum->at.of;
     walk *at = &job->walks[thread];
     walk_enter(at, &of->cells->bundles[index]);
+    at->batch.checks_state = job->sum->checks_state;
+    lanes *past = job->sum->at.past ? job->spare_cubes[thread] : NULL;
+    if (past)
+        sweep_gather(job->sum->at.work, of, at->group, job->sum->at.past, false, past);
     walk_start(at, job->points, NULL, NULL);
     if (!(job->lattice_points && !at->is_curved && any_term_acts(job->sum, &at->batch) &&
-          interpolate_load(job, at, job->nodal_cubes[thread], out))) {
+          interpolate_load(job, at, job->spare_cubes[thread], out))) {
         sweep_clear(of, out);
         walk_start(at, job->points, NULL, NULL);
         if (job->on_cells)
-            TRY(integrate_pass(job, at, in, out));
+            TRY(integrate_pass(job, at, in, past, out));
     }
     facet_cursor side = {job->labels, .from_both_sides = job->is_conormal};
     while (layout_next_facets(of->cells, at->group, &side)) {
         walk_start(at, job->points, &side,
                    job->is_conormal ? NULL : &of->region->problem->conditions[side.label]);
-        TRY(integrate_pass(job, at, in, out));
+        TRY(integrate_pass(job, at, in, past, out));
     }
     return STRATA_OK;
 }
@@ -150,9 +157,6 @@ static strata_status prepare_interpolation(pool *memory, integration *job)
     const space *of = job->sum->at.of;
     TRY(rule_at_lattice_points(memory, &of->tiles, &job->lattice_points));
     job->nodal = space_nodal(of, of->component_count);
-    ALLOCATE(memory, job->nodal_cubes, parallel_threads());
-    for (int thread = 0; thread < parallel_threads(); thread++)
-        ALLOCATE(memory, job->nodal_cubes[thread], of->component_count * of->cube_spots);
     for (int c = 0; c < of->component_count; c++) {
         mass_stencil *mass = &job->masses[of->components[c].degree];
         if (mass->couplings)
@@ -176,6 +180,8 @@ static strata_status integrate(integration job, sweep_finish finish)
     TRY(walks_create(scratch, of, job.points->sets[0].points, sum->at.time, &job.walks));
     if (job.on_cells && !sum->degree && !sum->at.values)
         TRY(prepare_interpolation(scratch, &job));
+    if (job.lattice_points || sum->at.past)
+        TRY(sweep_create_cubes(scratch, of, &job.spare_cubes));
     return sweep_run(&(sweep){sum->at.work, sum->at.values ? of : NULL, of, sum->at.values,
                               integrate_bundle, &job, finish, .covers_fixed = sum->covers_fixed});
 }

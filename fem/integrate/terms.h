@@ -9,6 +9,7 @@ typedef struct term_sum {
     state at;
     term_weights terms;
     bool covers_fixed;
+    bool checks_state; /* refuses coefficients that the state has put out of range */
 
     /* Of the quadrature. With 0 it is twice the space's, and a smooth load in a straight cell is
      * interpolated and multiplied by the mass stencil, which costs one evaluation a node. */

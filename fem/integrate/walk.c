@@ -82,8 +82,20 @@ void walk_load_state(walk *self, const lanes *cubes, variable_set uses)
     for (int c = 0; c < self->of->component_count; c++) {
         const variable_set jet = uses >> variable_of_component(c, 0) & ((1U << JET) - 1);
         if (jet)
-            self->kernels->interpolate(self, c, jet > 1, cubes + c * self->of->cube_spots);
+            self->kernels->interpolate(self, c, jet > 1, cubes + c * self->of->cube_spots,
+                                       (lanes *)self->batch.state);
     }
+}
+
+void walk_load_state_and_rate(walk *self, const lanes *cubes, const lanes *past)
+{
+    walk_load_state(self, cubes, USES_FIELDS);
+    strata_batch *batch = &self->batch;
+    for (int c = 0; past && c < self->of->component_count; c++)
+        self->kernels->interpolate(self, c, true, past + c * self->of->cube_spots,
+                                   (lanes *)batch->rate);
+    for (int i = 0; i < batch->problem->row_count * batch->size; i++)
+        batch->rate[i] = batch->state[i] - (past ? batch->rate[i] : 0);
 }
 
 void walk_integrate(const walk *self, const double *outputs, part_set written, lanes *cubes)

@@ -44,7 +44,8 @@ typedef struct walk {
 typedef struct walk_kernels {
     void (*map_cells)(walk *self);
     void (*map_block)(walk *self);
-    void (*interpolate)(walk *self, int component, bool with_gradient, const lanes *cube);
+    void (*interpolate)(walk *self, int component, bool with_gradient, const lanes *cube,
+                        lanes *jets);
     void (*integrate)(const walk *self, int degree, const lanes *times_value,
                       const lanes *times_gradient, lanes *cube);
     double (*sum)(const walk *self, const lanes *values, unsigned counted);
@@ -74,6 +75,9 @@ void walk_first_tile(walk *self);
 
 /* Sets the batch's state from the space's cubes: the values and gradients that `uses` names. */
 void walk_load_state(walk *self, const lanes *cubes, variable_set uses);
+
+/* Sets the state, whole, and the rate: the state minus the `past` cubes, which may be NULL. */
+void walk_load_state_and_rate(walk *self, const lanes *cubes, const lanes *past);
 
 /* Adds the integrals of outputs, in the model's rows, against every test function. */
 void walk_integrate(const walk *self, const double *outputs, part_set written, lanes *cubes);

@@ -171,12 +171,13 @@ static void map_block(walk *self)
 }
 
 /* `derivatives` is 0 or the dimension. */
-ALWAYS_INLINE void interpolate_with(int derivatives, walk *self, int component, const lanes *cube)
+ALWAYS_INLINE void interpolate_with(int derivatives, walk *self, int component, const lanes *cube,
+                                    lanes *state)
 {
     const tile_rule *set = self->set;
     const tile_basis *basis = &set->basis[self->of->components[component].degree];
     const int *row_of = self->batch.problem->row_of[component], rows = self->rows;
-    lanes *state = (lanes *)self->batch.state;
+
     for (int tile = 0, row = 0; tile < self->tiles; tile++) {
         const lanes *nodes = cube + set->tiles->origins[self->first + tile];
         for (int q = 0; q < set->points; q++, row++) {
@@ -196,12 +197,13 @@ ALWAYS_INLINE void interpolate_with(int derivatives, walk *self, int component, 
     }
 }
 
-static void interpolate(walk *self, int component, bool with_gradient, const lanes *cube)
+static void interpolate(walk *self, int component, bool with_gradient, const lanes *cube,
+                        lanes *jets)
 {
     if (with_gradient)
-        WITH_DIMENSION(self->of->cells->dimension, interpolate_with, self, component, cube);
+        WITH_DIMENSION(self->of->cells->dimension, interpolate_with, self, component, cube, jets);
     else
-        interpolate_with(0, self, component, cube);
+        interpolate_with(0, self, component, cube, jets);
 }
 
 ALWAYS_INLINE void integrate_with(int derivatives, const walk *self, const tile_basis *basis,

@@ -6,6 +6,7 @@
  * is dealt evenly to the facets. The total is the residual's, and a linear solution is exact. */
 #include "fem/measure/measure.h"
 
+#include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/terms.h"
 
 typedef struct flux_sum {
@@ -88,7 +89,14 @@ static strata_status add_fixed_flux(const flux_sum *job, const space_component *
                                     double *flux)
 {
     SCRATCH_POOL(scratch);
-    const label_t *fixed = component->fixed_by[job->of->cells->dimension - 1];
+    const int facet_dimension = job->of->cells->dimension - 1;
+    const domain *region = job->of->region;
+    label_t *fixed; /* a wall that slips holds the flow too */
+    ALLOCATE(scratch, fixed, region->grid->count[facet_dimension]);
+    for (entity_t facet = 0; facet < region->grid->count[facet_dimension]; facet++)
+        fixed[facet] = domain_facet_slips_obliquely(region, facet) ? 0
+                       : component->fixed_by ? component->fixed_by[facet_dimension][facet]
+                                             : NO_LABEL;
     TRY(terms_integrate_conormal(&job->residual_terms, fixed, sweep_store_in(job->work)));
     for (count_t i = component->first; i < component->first + component->nodes->count; i++)
         job->residual[i] -= job->work[i];
@@ -101,8 +109,8 @@ static strata_status add_fixed_flux(const flux_sum *job, const space_component *
     return STRATA_OK;
 }
 
-strata_status measure_flux(const stage *system, const double *solution, int field, int group,
-                           double *fluxes)
+strata_status measure_flux(const stage *system, const double *solution, const double *extra_load,
+                           int field, int group, double *fluxes)
 {
     SCRATCH_POOL(scratch);
     const space *of = system->of;
@@ -115,10 +123,9 @@ strata_status measure_flux(const stage *system, const double *solution, int fiel
     ALLOCATE(scratch, job.work, of->size);
 
     /* The very operator and load that were solved with, so that free nodes have no residual. */
-    const term_sum load = {stage_state(system, NULL), LOAD_TERMS, true};
-    TRY(terms_integrate(&load, sweep_store_in(job.residual)));
-    operator_apply(system->form, solution, (sweep_finish){job.residual, .keep = -1, .weight = -1},
-                   true);
+    TRY(linear_system_defect(system, solution, true, job.residual));
+    for (count_t i = 0; i < of->size; i++)
+        job.residual[i] = -job.residual[i] - (extra_load ? extra_load[i] : 0);
 
     if (of->region->facet_terms) {
         label_t *natural;
@@ -130,7 +137,7 @@ strata_status measure_flux(const stage *system, const double *solution, int fiel
     for (int c = 0; c < measured->components; c++)
         fluxes[c] = 0 - component_sum(&components[c], job.work);
     for (int c = 0; c < measured->components; c++)
-        if (components[c].fixed_by)
+        if (components[c].fixed_by || system->wall)
             TRY(add_fixed_flux(&job, &components[c], &fluxes[c]));
     return STRATA_OK;
 }

@@ -9,9 +9,12 @@
 
 typedef struct integral {
     const state *at;
-    const quantity *integrand;
+    const quantity *integrand; /* NULL for each material's `coefficient` */
+    int coefficient;
+    bool is_outflow;
+    int first_axis;
     bool *is_counted;      /* of each cell, if it is over a group of them */
-    label_t *facets;       /* if it is over facets */
+    const label_t *facets; /* if it is over facets */
     const rule *points[2]; /* in straight cells and in curved ones */
     walk *walks;
     double *sums; /* [bundle][component] */
@@ -29,16 +32,26 @@ strata_status measure_label_facets(pool *memory, const mesh *grid, int group, la
     return STRATA_OK;
 }
 
+static int components_of(const integral *job)
+{
+    return job->integrand ? job->integrand->components : 1;
+}
+
 static strata_status sum_pass(const integral *job, walk *at, const lanes *cubes, double *sums)
 {
-    const quantity *integrand = job->integrand;
+    const quantity *integrand =
+        job->integrand ? job->integrand : at->batch.inside->values[job->coefficient];
+
     double *values = (double *)at->values;
     while (walk_next(at)) {
         walk_load_state(at, cubes, integrand->uses);
         batch_evaluate(&at->batch, integrand, values);
         for (int c = 0; c < integrand->components; c++) {
-            sums[c] += walk_sum(at, values + c * at->batch.size);
-            if (!isfinite(sums[c]))
+            const int n = at->batch.size;
+            for (int q = 0; job->is_outflow && q < n; q++)
+                values[c * n + q] *= at->batch.normal[(job->first_axis + c) * n + q];
+            sums[c] += walk_sum(at, values + c * n);
+            if (!isfinite(sums[c]) && job->integrand)
                 TRY(batch_evaluate_finite(&at->batch, integrand, values));
         }
     }
@@ -59,8 +72,8 @@ static strata_status sum_bundle(void *context, count_t index, int thread)
 
     walk *at = &job->walks[thread];
     lanes *cubes = job->at->work->in[thread];
-    double *sums = job->sums + index * job->integrand->components;
-    if (job->integrand->uses & USES_FIELDS)
+    double *sums = job->sums + index * components_of(job);
+    if (!job->integrand || job->integrand->uses & USES_FIELDS)
         sweep_gather(job->at->work, of, group, job->at->values, false, cubes);
     walk_enter(at, group);
     do {
@@ -81,13 +94,16 @@ static strata_status integrate(integral job, int group, int degree, double *inte
         for (entity_t i = 0; i < grid->groups[group].count; i++)
             job.is_counted[grid->groups[group].entities[i]] = true;
     } else if (group != WHOLE_MESH) {
-        TRY(measure_label_facets(scratch, grid, group, &job.facets));
+        label_t *facets;
+        TRY(measure_label_facets(scratch, grid, group, &facets));
+        job.facets = facets;
     }
     TRY(rule_of_degree(scratch, &of->tiles, degree, &job.points[0]));
-    TRY(rule_of_degree(scratch, &of->tiles, MAX(degree, 4 * of->degree - 3), &job.points[1]));
+    TRY(rule_of_degree(scratch, &of->tiles,
+                       job.integrand ? MAX(degree, 4 * of->degree - 3) : degree, &job.points[1]));
     TRY(walks_create(scratch, of, job.points[1]->sets[0].points, job.at->time, &job.walks));
 
-    const int components = job.integrand->components;
+    const int components = components_of(&job);
     ALLOCATE(scratch, job.sums, (count_t)of->cells->bundle_count * components);
     TRY(parallel_run(of->cells->bundle_count, sum_bundle, &job));
     for (int c = 0; c < components; c++) {
@@ -122,6 +138,21 @@ strata_status measure_integral(const state *at, const quantity *integrand, int g
     const int degree = affine ? at->of->degree
                               : 2 * at->of->degree + (space_fine_cells(at->of) < FEW_CELLS ? 2 : 0);
     return integrate((integral){at, integrand}, group, degree, integrals);
+}
+
+strata_status measure_coefficient(const state *at, int id, double *value)
+{
+    return integrate((integral){at, .coefficient = id}, WHOLE_MESH, 2 * at->of->degree, value);
+}
+
+strata_status measure_outflow(const state *at, const quantity *flow, int first_axis,
+                              const label_t *facets, double *outflow)
+{
+    double parts[MOST_QUANTITY_COMPONENTS] = {0};
+    const integral job = {at, flow, .is_outflow = true, .first_axis = first_axis, .facets = facets};
+    TRY(integrate(job, WHOLE_MESH, MOST_QUADRATURE_DEGREE, parts));
+    *outflow = parts[0] + parts[1] + parts[2];
+    return STRATA_OK;
 }
 
 static strata_status add_square(expression_scope *scope, const expression *value,

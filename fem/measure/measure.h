@@ -9,6 +9,14 @@
 strata_status measure_integral(const state *at, const quantity *integrand, int group,
                                double *integrals);
 
+/* The integral of a coefficient of the cells, by the rule that terms have. It may be NaN. */
+strata_status measure_coefficient(const state *at, int id, double *value);
+
+/* The integral over the facets that are not labelled NO_LABEL of a vector's outward normal part.
+ * The quantity has the vector's components from `first_axis` on. */
+strata_status measure_outflow(const state *at, const quantity *flow, int first_axis,
+                              const label_t *facets, double *outflow);
+
 /* For the errors of a field against an exact solution, given by component: a quantity with two
  * components, the squares of the difference and of its gradient. */
 strata_status measure_prepare_errors(model *problem, int field, const quantity *const *exact,
@@ -23,9 +31,10 @@ strata_status measure_value(const state *at, const quantity *wanted, const doubl
 
 /* For each component of a field, the integral over a group, or WHOLE_BOUNDARY, of the outward
  * normal part of what the form multiplies grad v by. It comes from the residual, so the fluxes of
- * all groups balance the loads to the solver's tolerance. */
-strata_status measure_flux(const stage *system, const double *solution, int field, int group,
-                           double *fluxes);
+ * all groups balance the loads to the solver's tolerance. `extra_load`, which may be NULL, is what
+ * a time step has on its right-hand side besides, fixed unknowns included. */
+strata_status measure_flux(const stage *system, const double *solution, const double *extra_load,
+                           int field, int group, double *fluxes);
 
 /* Labels the facets of a group, or of WHOLE_BOUNDARY, with 0 and the others with NO_LABEL. */
 strata_status measure_label_facets(pool *memory, const mesh *grid, int group, label_t **labels);

@@ -3,6 +3,28 @@
 
 #include <math.h>
 
+strata_status operator_select(pool *memory, const cell_operator *form, const space *rows,
+                              const space *columns, cell_operator **block)
+{
+    cell_operator *made;
+    ALLOCATE(memory, made, 1);
+    *made = *form;
+    made->of = rows;
+    made->from = columns;
+    made->block_count = 0;
+    ALLOCATE(memory, made->blocks, form->block_count);
+    for (int b = 0; b < form->block_count; b++) {
+        operator_block part = form->blocks[b];
+        part.test -= rows->first_selected;
+        part.trial -= columns->first_selected;
+        if (part.test >= 0 && part.test < rows->component_count && part.trial >= 0 &&
+            part.trial < columns->component_count)
+            made->blocks[made->block_count++] = part;
+    }
+    *block = made;
+    return STRATA_OK;
+}
+
 static strata_status apply_bundle(void *context, entity_t index, const void *in, void *out,
                                   int thread)
 {
@@ -10,14 +32,19 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
     const cell_operator *form = context;
     const bool varies = form->varies[index];
     const spot_t cube = form->of->cube_spots;
+    unsigned written = 0;
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
-        form->work->kernels->apply(
-            &block->couplings->map, varies ? block->slots->of_entry : NULL,
-            form->weights + form->first_weight[index] + block->first_weight[varies],
-            (const lanes *)in + block->trial * cube, (lanes *)out + block->test * cube,
-            b > 0 && block[-1].test == block->test);
+        form->work->kernels->apply(&block->couplings->map, varies ? block->slots->of_entry : NULL,
+                                   form->weights + form->first_weight[index] +
+                                       block->first_weight[varies],
+                                   (const lanes *)in + block->trial * cube,
+                                   (lanes *)out + block->test * cube, written >> block->test & 1);
+        written |= 1U << block->test;
     }
+    for (int c = 0; c < form->of->component_count; c++)
+        if (!(written >> c & 1))
+            sweep_clear_cube(&form->of->components[c], (lanes *)out + c * cube);
     return STRATA_OK;
 }
 
@@ -25,7 +52,7 @@ void operator_apply(const cell_operator *form, const double *x, sweep_finish fin
                     bool covers_fixed)
 {
     cell_operator context = *form;
-    sweep_run(&(sweep){form->work, form->of, form->of, x, apply_bundle, &context, finish,
+    sweep_run(&(sweep){form->work, form->from, form->of, x, apply_bundle, &context, finish,
                        .covers_fixed = covers_fixed});
 }
 

@@ -34,10 +34,9 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
 {
     (void)thread;
     const assembly *job = context;
-    if (job->is_fixed[index]) {
-        sparse_row_add(row, index, 1);
+    sparse_row_add(row, index, job->is_fixed[index]);
+    if (job->is_fixed[index])
         return;
-    }
     const space *of = job->form->of;
     const layout *cells = of->cells;
     const int c = space_component_of(of, index);

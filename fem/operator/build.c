@@ -6,6 +6,7 @@
 #include "core/base/parallel.h"
 #include "fem/operator/tensor.h"
 
+#include <math.h>
 #include <string.h>
 
 /* The facts that decide the layout. */
@@ -20,6 +21,7 @@ typedef struct worker {
     structure seen;
     double peclet, peclet_at[3];
     entity_t peclet_bundle;
+    const lanes *state, *past; /* the bundle's cubes */
 } worker;
 
 typedef struct builder {
@@ -29,9 +31,18 @@ typedef struct builder {
     pattern *patterns[MOST_DEGREE + 1][MOST_DEGREE + 1];
     const rule *one_point, *exact;
     structure assumed;
-    walk *walks;
+    walk *walks; /* on the whole space */
+    lanes **past_cubes;
+    double domain_size;
     worker *workers;
 } builder;
+
+/* Components count from the first of the operator's own space. */
+static tensor_block block_between(const builder *job, const worker *mine, int test, int trial)
+{
+    const int first = job->made->of->first_selected;
+    return tensor_between(&mine->form, first + test, first + trial);
+}
 
 static bool has_convection(const tensor_block *block, int dimension)
 {
@@ -46,8 +57,8 @@ static bool has_convection(const tensor_block *block, int dimension)
 static void watch_convection(const builder *job, const walk *at, worker *mine, bool stabilizes)
 {
     const entity_t index = (entity_t)(at->group - at->of->cells->bundles);
-    for (int c = 0; at->facet == WHOLE_CELL && c < at->of->component_count; c++) {
-        const tensor_block block = tensor_between(&mine->form, c, c);
+    for (int c = 0; at->facet == WHOLE_CELL && c < job->made->of->component_count; c++) {
+        const tensor_block block = block_between(job, mine, c, c);
         if (!has_convection(&block, at->of->cells->dimension))
             continue;
         int point = 0;
@@ -73,23 +84,40 @@ static void note_held_values(const builder *job, const walk *at, const tensor_bl
     }
 }
 
+static strata_status find_tensor(const builder *job, walk *at, worker *mine)
+{
+    const operator_recipe *recipe = job->recipe;
+    if (recipe->values) {
+        walk_load_state_and_rate(at, mine->state, mine->past);
+        TRY(tensor_linearize(&mine->form, &at->batch, &recipe->terms, recipe->is_newton));
+    } else {
+        TRY(tensor_probe(&mine->form, &at->batch, &recipe->terms, ALL_TERMS));
+    }
+    if (recipe->schur != SCHUR_NONE)
+        tensor_keep_schur(&mine->form, recipe->schur == SCHUR_LAPLACIAN, job->domain_size);
+    return STRATA_OK;
+}
+
 /* Probes the walk's block and notes its structure. `*varies` is set if stencils cannot hold it. */
 static strata_status probe(const builder *job, walk *at, worker *mine, bool *varies)
 {
-    TRY(tensor_probe(&mine->form, &at->batch, &job->recipe->terms));
+    TRY(find_tensor(job, at, mine));
+    const space *of = job->made->of;
+    const model *problem = of->region->problem;
     structure *seen = &mine->seen;
-    seen->is_unsymmetric =
-        seen->is_unsymmetric || !tensor_is_symmetric(&mine->form, at->batch.watched);
+    if (!seen->is_unsymmetric && !model_is_variational(problem))
+        seen->is_unsymmetric = !tensor_is_symmetric(&mine->form, at->batch.watched);
     *varies |= at->batch.varies || at->is_curved;
-    for (int test = 0; test < at->of->component_count; test++)
-        for (int trial = 0; trial < at->of->component_count; trial++) {
-            const tensor_block block = tensor_between(&mine->form, test, trial);
+    for (int test = 0; test < of->component_count; test++)
+        for (int trial = 0; trial < of->component_count; trial++) {
+            const tensor_block block = block_between(job, mine, test, trial);
             seen->couples[test] |= (uint16_t)(block.any << trial);
             if (at->facet == WHOLE_CELL)
                 seen->has_values |= *varies && block.any_value;
             else
                 *varies |= block.any_gradient;
-            if (block.any_value)
+            /* Whether the momentum feels a constant pressure is a matter of the boundary. */
+            if (block.any_value && (test == trial || trial != model_pressure(problem)))
                 note_held_values(job, at, &block, trial);
         }
     return STRATA_OK;
@@ -104,8 +132,14 @@ static strata_status visit_parts(const builder *job, count_t index, int thread, 
     const space *of = job->made->of;
     walk *at = &job->walks[thread];
     walk_enter(at, &of->cells->bundles[index]);
+    if (job->recipe->values)
+        sweep_gather(job->made->work, at->of, at->group, job->recipe->values, false,
+                     job->made->work->in[thread]);
+    if (job->recipe->past)
+        sweep_gather(job->made->work, at->of, at->group, job->recipe->past, false,
+                     job->past_cubes[thread]);
     TRY(visit(job, at, &job->workers[thread], (entity_t)index, NULL, NULL));
-    facet_cursor side = {of->region->facet_terms};
+    facet_cursor side = {job->recipe->schur == SCHUR_NONE ? of->region->facet_terms : NULL};
     while (layout_next_facets(of->cells, at->group, &side))
         TRY(visit(job, at, &job->workers[thread], (entity_t)index, &side,
                   &of->region->problem->conditions[side.label]));
@@ -132,7 +166,7 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
     watch_convection(job, at, mine, job->recipe->stabilizes);
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
-        const tensor_block part = tensor_between(&mine->form, block->test, block->trial);
+        const tensor_block part = block_between(job, mine, block->test, block->trial);
         lanes *weights = made->weights + made->first_weight[index] + block->first_weight[varies];
         if (part.any && varies)
             job->kernels->add_to_slots(at, &part, block->couplings, block->slots, weights);
@@ -209,14 +243,10 @@ static strata_status lay_out(pool *memory, builder *job)
     count_t sizes[2] = {0, 0};
     made->is_symmetric = !job->assumed.is_unsymmetric;
     made->block_count = 0;
-    for (int test = 0; test < made->of->component_count; test++) {
-        /* A component that couples to nothing still needs a block to set its results. */
-        const unsigned couples =
-            job->assumed.couples[test] ? job->assumed.couples[test] : 1U << test;
+    for (int test = 0; test < made->of->component_count; test++)
         for (int trial = 0; trial < made->of->component_count; trial++)
-            if (couples >> trial & 1)
+            if (job->assumed.couples[test] >> trial & 1)
                 TRY(add_block(memory, job, test, trial, any_varies, sizes));
-    }
     for (entity_t index = 0; index < bundles; index++)
         made->first_weight[index + 1] = made->first_weight[index] + sizes[made->varies[index]];
     pool_free(memory, made->weights);
@@ -235,6 +265,51 @@ static void keep_largest_peclet(const builder *job)
     memcpy(job->made->peclet_at, largest->peclet_at, sizeof largest->peclet_at);
 }
 
+static double extent_of(const mesh *grid)
+{
+    double extent = 0;
+    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
+        for (int axis = 0; axis < 3; axis++)
+            extent = MAX(extent, fabs(grid->position[vertex][axis] - grid->position[0][axis]));
+    return extent;
+}
+
+/* The scales for the steps of finite differences. */
+static void measure_state(const builder *job, const space *whole, double typical[MOST_FIELDS][2])
+{
+    for (int c = 0; c < whole->component_count; c++) {
+        const space_component *component = &whole->components[c];
+        double *sizes = typical[whole->region->problem->field_of[c]];
+        for (count_t i = 0; i < component->nodes->count; i++)
+            sizes[STRATA_VALUE] =
+                MAX(sizes[STRATA_VALUE], fabs(job->recipe->values[component->first + i]));
+        sizes[STRATA_GRADIENT] = sizes[STRATA_VALUE] / job->domain_size;
+    }
+}
+
+static strata_status prepare_workers(pool *memory, builder *job)
+{
+    const space *whole = job->made->of->whole;
+    TRY(rule_of_degree(memory, &whole->tiles, 1, &job->one_point));
+    TRY(rule_of_degree(memory, &whole->tiles, 2 * whole->degree, &job->exact));
+    const int most_points = job->exact->sets[0].points;
+    TRY(walks_create(memory, whole, most_points, job->recipe->time, &job->walks));
+    if (job->recipe->past)
+        TRY(sweep_create_cubes(memory, whole, &job->past_cubes));
+    job->domain_size = extent_of(whole->region->problem->grid);
+    tensor blank = {NULL};
+    if (job->recipe->values)
+        measure_state(job, whole, blank.typical);
+    ALLOCATE(memory, job->workers, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++) {
+        worker *mine = &job->workers[thread];
+        *mine = (worker){blank, .state = job->made->work->in[thread],
+                         .past = job->past_cubes ? job->past_cubes[thread] : NULL};
+        TRY(tensor_create(memory, whole->region->problem, walk_capacity(most_points), &mine->form));
+    }
+    return STRATA_OK;
+}
+
 strata_status operator_create(pool *memory, const space *of, const sweep_work *work,
                               const operator_recipe *recipe, cell_operator **created)
 {
@@ -242,22 +317,14 @@ strata_status operator_create(pool *memory, const space *of, const sweep_work *w
     const entity_t bundles = of->cells->bundle_count;
     cell_operator *made;
     ALLOCATE(memory, made, 1);
-    *made = (cell_operator){of, work};
+    *made = (cell_operator){of, of, work};
     ALLOCATE(memory, made->blocks, of->component_count * of->component_count);
     ALLOCATE(memory, made->varies, bundles);
     ALLOCATE(memory, made->first_weight, bundles + 1);
     ALLOCATE(memory, made->holds, of->cells->grid->count[of->cells->dimension]);
 
     builder job = {made, recipe, SIMD_PICK(tensor_kernels_table)};
-    TRY(rule_of_degree(scratch, &of->tiles, 1, &job.one_point));
-    TRY(rule_of_degree(scratch, &of->tiles, 2 * of->degree, &job.exact));
-    const int most_points = job.exact->sets[0].points;
-    TRY(walks_create(scratch, of, most_points, recipe->time, &job.walks));
-    ALLOCATE(scratch, job.workers, parallel_threads());
-    for (int thread = 0; thread < parallel_threads(); thread++)
-        TRY(tensor_create(scratch, of->region->problem, walk_capacity(most_points),
-                          &job.workers[thread].form));
-
+    TRY(prepare_workers(scratch, &job));
     TRY(parallel_run(bundles, survey_bundle, &job));
     learn(&job);
     do {

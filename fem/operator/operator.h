@@ -18,18 +18,28 @@ typedef struct operator_block {
     count_t first_weight[2]; /* within a constant bundle's weights, and a varying one's */
 } operator_block;
 
+/* In the place of the form itself, an operator on the pressure that is close to the Schur
+ * complement. */
+typedef enum schur_model { SCHUR_NONE, SCHUR_MASS, SCHUR_LAPLACIAN } schur_model;
+
 /* What the weights are made from. */
 typedef struct operator_recipe {
     term_weights terms;
     double time;
     bool stabilizes; /* adds diffusion where the cell Peclet number is over 1: for coarse levels */
+    schur_model schur;
+
+    /* For a nonlinear form: the state to linearize at, and its past, on the whole space. */
+    const double *values, *past;
+    bool is_newton; /* else Picard's operator */
 } operator_recipe;
 
 typedef struct cell_operator {
-    const space *of;
+    const space *of;   /* of its results */
+    const space *from; /* the same, except in a block off the diagonal */
     const sweep_work *work;
     int block_count;
-    operator_block *blocks; /* by test component, at least one for each */
+    operator_block *blocks; /* by test component */
     bool *varies;           /* for each bundle */
     count_t *first_weight;  /* of each bundle, and then their count */
     lanes *weights;
@@ -43,6 +53,10 @@ typedef struct cell_operator {
 /* Refuses coefficients that are out of their range. */
 strata_status operator_create(pool *memory, const space *of, const sweep_work *work,
                               const operator_recipe *recipe, cell_operator **created);
+
+/* The block between two selections of the operator's space. It borrows the weights. */
+strata_status operator_select(pool *memory, const cell_operator *form, const space *rows,
+                              const space *columns, cell_operator **block);
 
 /* Applies the operator to x, fixed entries included, and finishes the result. */
 void operator_apply(const cell_operator *form, const double *x, sweep_finish finish,

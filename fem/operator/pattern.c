@@ -19,7 +19,7 @@ static int key_of(const pattern *couplings, spot_t spot)
     int barycentric[MOST_CORNERS], parities = 0;
     const corner_set corners = lattice_barycentric(&tiles->points, spot, barycentric);
     for (int k = 0; k < 3; k++)
-        parities |= barycentric[k] % tiles->spacing << k;
+        parities |= (barycentric[k] % tiles->spacing != 0) << k;
     return !corners || (parities && couplings->test_degree == 1) ? -1 : (int)corners * 8 + parities;
 }
 

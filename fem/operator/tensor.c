@@ -9,6 +9,11 @@ strata_status tensor_create(pool *memory, const model *problem, int capacity, te
     ALLOCATE(memory, created->entries, rows * rows * capacity);
     ALLOCATE(memory, created->is_set, rows * rows);
     ALLOCATE(memory, created->unit, rows * capacity);
+    ALLOCATE(memory, created->ahead, rows * capacity);
+    ALLOCATE(memory, created->behind, rows * capacity);
+    ALLOCATE(memory, created->steps, capacity);
+    ALLOCATE(memory, created->saved, MOST_QUANTITY_COMPONENTS * capacity);
+    ALLOCATE(memory, created->slope, MOST_QUANTITY_COMPONENTS * capacity);
     return STRATA_OK;
 }
 
@@ -18,8 +23,18 @@ static lanes *entry_at(const tensor *form, int test_row, int trial_row)
     return form->is_set[index] ? (lanes *)(form->entries + index * form->size) : NULL;
 }
 
+double *tensor_touch(tensor *form, int test_row, int trial_row)
+{
+    const count_t index = (count_t)trial_row * form->problem->row_count + test_row;
+    double *entry = form->entries + index * form->size;
+    if (!form->is_set[index])
+        memset(entry, 0, (size_t)form->size * sizeof *entry);
+    form->is_set[index] = true;
+    return entry;
+}
+
 static strata_status probe_row(tensor *form, strata_batch *batch, const term_weights *weights,
-                               int trial_row, part_set probed)
+                               int trial_row, term_set chosen)
 {
     const model *problem = form->problem;
     const tensor_kernels *kernels = SIMD_PICK(tensor_kernels_table);
@@ -29,7 +44,7 @@ static strata_status probe_row(tensor *form, strata_batch *batch, const term_wei
         unit[q] = 1;
     part_set written = 0;
     const strata_status status =
-        batch_run_terms(batch, weights, form->unit, probed, outputs, &written);
+        batch_run_terms(batch, weights, chosen, form->unit, outputs, &written);
     memset(unit, 0, (size_t)n * sizeof *unit);
 
     for (int c = 0; c < problem->component_count; c++)
@@ -42,29 +57,53 @@ static strata_status probe_row(tensor *form, strata_batch *batch, const term_wei
     return status;
 }
 
-/* Whether any term that has run reads the part. Those that do not act have read nothing. */
-static bool is_read(const strata_batch *batch, part_set part)
+static term_set terms_that_read(const strata_batch *batch, part_set part)
 {
+    term_set readers = 0;
     for (int t = 0; t < batch->problem->form->term_count; t++)
-        if (batch->read_by[t] != ~0U && batch->read_by[t] & part)
-            return true;
-    return false;
+        readers |= (term_set)((batch->reads[t].fields & part) != 0) << t;
+    return readers & batch->have_run;
 }
 
-strata_status tensor_probe(tensor *form, strata_batch *batch, const term_weights *weights)
+strata_status tensor_probe(tensor *form, strata_batch *batch, const term_weights *weights,
+                           term_set chosen)
 {
     const model *problem = form->problem;
     form->size = batch->size;
     memset(form->is_set, 0, (size_t)problem->row_count * problem->row_count * sizeof(bool));
-    /* The first probe runs every term, so it goes to a gradient, which most forms read. */
+    /* The first probe shows what each term reads, so it goes to a gradient, which most forms do. */
     bool is_first = true;
     for (int c = 0; c < problem->component_count; c++)
         for (int k = problem->dimension; k >= 0; k--, is_first = false) {
-            const part_set probed = part_of(problem->field_of[c], k > 0);
-            if (is_first || is_read(batch, probed))
-                TRY(probe_row(form, batch, weights, problem->row_of[c][k], is_first ? 0 : probed));
+            const term_set readers =
+                is_first ? chosen : terms_that_read(batch, part_of(problem->field_of[c], k > 0));
+            if (readers)
+                TRY(probe_row(form, batch, weights, problem->row_of[c][k], readers));
         }
     return STRATA_OK;
+}
+
+/* For a plane wave along x, the Schur complement is b^2 k^2 / (viscosity k^2 + reaction) + C. The
+ * viscosity is that of a longitudinal wave, so it has the stress's form and grad-div in it. */
+void tensor_keep_schur(tensor *form, bool is_laplacian, double domain_size)
+{
+    const model *problem = form->problem;
+    const int *velocity = problem->row_of[0], *pressure = problem->row_of[model_pressure(problem)];
+    const double *coupling = tensor_touch(form, velocity[1], pressure[0]);
+    const double *viscosity = tensor_touch(form, velocity[1], velocity[1]);
+    const double *reaction = tensor_touch(form, velocity[0], velocity[0]);
+    const double *own = tensor_touch(form, pressure[0], pressure[0]);
+    for (int q = 0; q < form->size; q++) {
+        /* Where there is no reaction, one that is negligible on the scale of the domain. */
+        const double least = 1e-3 * viscosity[q] / (domain_size * domain_size);
+        const double square = coupling[q] * coupling[q];
+        form->steps[q] =
+            is_laplacian ? square / MAX(reaction[q], least) : square / viscosity[q] - own[q];
+    }
+    memset(form->is_set, 0, (size_t)problem->row_count * problem->row_count * sizeof(bool));
+    for (int k = is_laplacian; k <= (is_laplacian ? problem->dimension : 0); k++)
+        memcpy(tensor_touch(form, pressure[k], pressure[k]), form->steps,
+               (size_t)form->size * sizeof(double));
 }
 
 tensor_block tensor_between(const tensor *form, int test_component, int trial_component)

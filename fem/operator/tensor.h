@@ -14,6 +14,8 @@ typedef struct tensor {
     double *entries; /* [trial row][test row][point] */
     bool *is_set;    /* [trial row][test row]; else the entry is zero at all the points */
     double *unit;
+    double *ahead, *behind, *steps, *saved, *slope; /* for finite differences */
+    double typical[MOST_FIELDS][2];                 /* sizes of the state's values and gradients */
 } tensor;
 
 /* Its part between two components. An entry that is zero is NULL. */
@@ -45,8 +47,19 @@ SIMD_DECLARE(tensor_kernels, tensor_kernels_table);
 
 strata_status tensor_create(pool *memory, const model *problem, int capacity, tensor *created);
 
-/* Probes the terms at the batch's points. */
-strata_status tensor_probe(tensor *form, strata_batch *batch, const term_weights *weights);
+/* Probes the chosen terms at the batch's points. */
+strata_status tensor_probe(tensor *form, strata_batch *batch, const term_weights *weights,
+                           term_set chosen);
+
+/* The same for a nonlinear form at the batch's state: Newton's tensor, or Picard's. */
+strata_status tensor_linearize(tensor *form, strata_batch *batch, const term_weights *weights,
+                               bool is_newton);
+
+/* Replaces the tensor of a flow by that of a model of its Schur complement. */
+void tensor_keep_schur(tensor *form, bool is_laplacian, double domain_size);
+
+/* Room for an entry, which is then set, and zero unless it was set before. */
+double *tensor_touch(tensor *form, int test_row, int trial_row);
 
 tensor_block tensor_between(const tensor *form, int test_component, int trial_component);
 

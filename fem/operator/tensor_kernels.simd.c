@@ -23,13 +23,14 @@ static bool is_zero(const lanes *entry, int rows, unsigned watched)
     return none_in(&total, watched);
 }
 
+/* Up to the error of a finite difference. */
 static bool agree(const lanes *entry, const lanes *other, int rows, unsigned watched)
 {
     lanes differences = {0};
     for (int row = 0; row < rows; row++)
         FOR_LANES (lane)
             differences[lane] +=
-                fabs(entry[row][lane] - other[row][lane]) > 1e-13 * fabs(entry[row][lane]) ? 1 : 0;
+                fabs(entry[row][lane] - other[row][lane]) > 1e-9 * fabs(entry[row][lane]) ? 1 : 0;
     return none_in(&differences, watched);
 }
 

@@ -1,5 +1,7 @@
 #include "fem/space/domain.h"
 
+#include <math.h>
+
 static label_t material_label(const domain *region, entity_t cell)
 {
     return region->problem->cell_material[cell >> (region->refinements * region->grid->dimension)];
@@ -75,18 +77,32 @@ static strata_status lay_out_cells(pool *memory, domain *region)
     return layout_create(memory, grid, kind, 4 * region->problem->material_count, &region->cells);
 }
 
-/* Fixes an entity with its own boundary, except where a later condition has. */
-static void fix_closure(domain *region, int dimension, entity_t entity, label_t label)
+/* Labels an entity with its own boundary. Where there is a label, a later one replaces it if it
+ * `overrules`. */
+static strata_status label_closure(pool *memory, const domain *region, int dimension,
+                                   entity_t entity, label_t label, bool overrules,
+                                   label_t *labels[3])
 {
-    const condition *entry = &region->problem->conditions[label];
+    for (int k = 0; k < region->grid->dimension; k++)
+        if (!labels[k])
+            TRY(create_labels(memory, region->grid->count[k], &labels[k]));
     const share owner = layout_owner(&region->cells, dimension, entity);
+    for (corner_set corners = owner.corners; corners; corners = (corners - 1) & owner.corners) {
+        label_t *own =
+            &labels[corner_count(corners) - 1][mesh_cell_entity(region->grid, owner.cell, corners)];
+        if (overrules || *own == NO_LABEL)
+            *own = MAX(*own, label);
+    }
+    return STRATA_OK;
+}
+
+static strata_status fix_closure(pool *memory, domain *region, int dimension, entity_t entity,
+                                 label_t label)
+{
     for (int c = 0; c < region->problem->component_count; c++)
-        for (corner_set corners = owner.corners; entry->fixed[c] && corners;
-             corners = (corners - 1) & owner.corners) {
-            label_t *fixed = &region->fixed_by[c][corner_count(corners) - 1]
-                                              [mesh_cell_entity(region->grid, owner.cell, corners)];
-            *fixed = MAX(*fixed, label);
-        }
+        if (region->problem->conditions[label].fixed[c])
+            TRY(label_closure(memory, region, dimension, entity, label, true, region->fixed_by[c]));
+    return STRATA_OK;
 }
 
 static strata_status fix_entities(pool *memory, domain *region)
@@ -95,19 +111,91 @@ static strata_status fix_entities(pool *memory, domain *region)
     const mesh *grid = region->grid;
     const int facet_dimension = grid->dimension - 1;
     for (label_t label = 0; label < problem->condition_count; label++) {
-        const condition *entry = &problem->conditions[label];
-        for (int c = 0; c < problem->component_count; c++)
-            for (int k = 0; entry->fixed[c] && k <= facet_dimension; k++)
-                if (!region->fixed_by[c][k])
-                    TRY(create_labels(memory, grid->count[k], &region->fixed_by[c][k]));
-        const mesh_group *group =
-            entry->group == WHOLE_BOUNDARY ? NULL : &grid->groups[entry->group];
+        const int index = problem->conditions[label].group;
+        const mesh_group *group = index == WHOLE_BOUNDARY ? NULL : &grid->groups[index];
         for (entity_t i = 0; group && group->dimension < facet_dimension && i < group->count; i++)
-            fix_closure(region, group->dimension, group->entities[i], label);
+            TRY(fix_closure(memory, region, group->dimension, group->entities[i], label));
     }
     for (entity_t facet = 0; facet < grid->count[facet_dimension]; facet++)
         if (region->facet_condition[facet] != NO_LABEL)
-            fix_closure(region, facet_dimension, facet, region->facet_condition[facet]);
+            TRY(fix_closure(memory, region, facet_dimension, facet,
+                            region->facet_condition[facet]));
+    return STRATA_OK;
+}
+
+/* Minus the gradient of the facet's barycentric coordinate, times |det J|. */
+void domain_facet_normal(const cell_map *map, int facet, const double barycentric[MOST_CORNERS],
+                         double normal[3])
+{
+    double j[3][3], cofactor[3][3], determinant = 0;
+    cell_map_jacobian(map, barycentric, j);
+    for (int i = 0; i < 3; i++) {
+        for (int a = 0; a < 3; a++)
+            cofactor[i][a] = j[(i + 1) % 3][(a + 1) % 3] * j[(i + 2) % 3][(a + 2) % 3] -
+                             j[(i + 1) % 3][(a + 2) % 3] * j[(i + 2) % 3][(a + 1) % 3];
+        determinant += j[i][0] * cofactor[i][0];
+    }
+    for (int i = 0; i < 3; i++) {
+        normal[i] = 0;
+        for (int a = 0; a < map->dimension; a++)
+            normal[i] += (facet == 0) * cofactor[i][a] - (facet == a + 1) * cofactor[i][a];
+        normal[i] *= copysign(1, determinant);
+    }
+}
+
+unsigned domain_normal_axes(const domain *region, entity_t facet)
+{
+    const share owner = layout_owner(&region->cells, region->grid->dimension - 1, facet);
+    cell_map map;
+    mesh_cell_map(region->grid, owner.cell, &map);
+    unsigned axes = 0;
+    for (int corner = 0; corner <= map.dimension; corner++) {
+        double at[MOST_CORNERS] = {0}, normal[3];
+        at[corner] = 1;
+        domain_facet_normal(&map, __builtin_ctz(~owner.corners), at, normal);
+        const double size = fabs(normal[0]) + fabs(normal[1]) + fabs(normal[2]);
+        for (int axis = 0; owner.corners >> corner & 1 && axis < 3; axis++)
+            axes |= (unsigned)(fabs(normal[axis]) > 1e-10 * size) << axis;
+    }
+    return axes;
+}
+
+bool domain_facet_slips(const domain *region, entity_t facet)
+{
+    const label_t label = region->facet_condition[facet];
+    return label != NO_LABEL && region->problem->conditions[label].slips;
+}
+
+bool domain_facet_slips_obliquely(const domain *region, entity_t facet)
+{
+    return domain_facet_slips(region, facet) && corner_count(domain_normal_axes(region, facet)) > 1;
+}
+
+static bool is_open(const domain *region, entity_t facet)
+{
+    if (!region->grid->is_boundary[facet] || domain_facet_slips(region, facet))
+        return false;
+    const unsigned axes = domain_normal_axes(region, facet);
+    for (int axis = 0; axis < region->grid->dimension; axis++) {
+        const label_t *fixed = region->fixed_by[axis][region->grid->dimension - 1];
+        if (axes >> axis & 1 && (!fixed || fixed[facet] == NO_LABEL))
+            return true;
+    }
+    return false;
+}
+
+static strata_status find_walls_and_openings(pool *memory, domain *region)
+{
+    const int facet_dimension = region->grid->dimension - 1;
+    for (entity_t facet = 0; facet < region->grid->count[facet_dimension]; facet++)
+        if (domain_facet_slips_obliquely(region, facet))
+            region->slips_obliquely = true;
+        else if (domain_facet_slips(region, facet))
+            TRY(label_closure(memory, region, facet_dimension, facet,
+                              region->facet_condition[facet], false,
+                              region->fixed_by[__builtin_ctz(domain_normal_axes(region, facet))]));
+        else if (region->problem->form->has_pressure && is_open(region, facet))
+            TRY(label_closure(memory, region, facet_dimension, facet, 0, false, region->open));
     return STRATA_OK;
 }
 
@@ -120,6 +208,7 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     TRY(label_facets(memory, region));
     TRY(lay_out_cells(memory, region));
     TRY(fix_entities(memory, region));
+    TRY(find_walls_and_openings(memory, region));
     *created = region;
     return STRATA_OK;
 }

@@ -17,11 +17,29 @@ typedef struct domain {
     /* For each component and each dimension below the cell's, the condition that fixes each entity;
      * NULL for a component that is free everywhere. */
     label_t *fixed_by[MOST_COMPONENTS][3];
+
+    /* Slip along an axis fixes that component. This tells whether any other facet slips. */
+    bool slips_obliquely;
+
+    /* With a pressure: the boundary that a flow can cross freely, labelled as in fixed_by. */
+    label_t *open[3];
 } domain;
 
 strata_status domain_create(pool *memory, const model *problem, const mesh *grid, int refinements,
                             const domain **created);
 
 const material *domain_material(const domain *region, entity_t cell);
+
+/* The axes along which a facet's normal has a part, at any of its corners: a bit each. */
+unsigned domain_normal_axes(const domain *region, entity_t facet);
+
+bool domain_facet_slips(const domain *region, entity_t facet);
+
+/* Whether it slips, and no fixed component says so. */
+bool domain_facet_slips_obliquely(const domain *region, entity_t facet);
+
+/* The outward normal of a cell's facet at a point, as long as the facet is large there. */
+void domain_facet_normal(const cell_map *map, int facet, const double barycentric[MOST_CORNERS],
+                         double normal[3]);
 
 #endif

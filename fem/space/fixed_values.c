@@ -6,16 +6,18 @@
 
 enum { BLOCK = 512 };
 
+/* NULL for zero, as on a wall that slips. */
 static const quantity *value_of(const space *of, const fixed_run *run)
 {
-    return of->region->problem->conditions[run->label].fixed[run->component];
+    const quantity *value = of->region->problem->conditions[run->label].fixed[run->component];
+    return value && !value->is_zero ? value : NULL;
 }
 
 strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fixed)
 {
     const space *of = fixed->of;
     for (fixed_run run = {0}; !fixed->values && space_next_fixed(of, &run);)
-        if (!value_of(of, &run)->is_zero)
+        if (value_of(of, &run))
             ALLOCATE(memory, fixed->values, of->size - of->free_size);
     if (!fixed->values)
         return STRATA_OK;
@@ -29,7 +31,8 @@ strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fix
     for (fixed_run run = {0}; space_next_fixed(of, &run);) {
         const space_component *component = &of->components[run.component];
         const quantity *value = value_of(of, &run);
-        for (count_t done = 0; done < run.count; done += batch.size, next += batch.size) {
+        next += value ? 0 : run.count;
+        for (count_t done = 0; value && done < run.count; done += batch.size, next += batch.size) {
             batch.size = (int)MIN(BLOCK, run.count - done);
             numbering_positions(component->nodes, run.first - component->first + done,
                                 value->uses & USES_POSITION ? batch.size : 1, batch.position,

@@ -89,11 +89,7 @@ entity_t numbering_locate(const numbering *nodes, count_t index, double barycent
 {
     const node_home home = numbering_home(nodes, index);
     const share owner = layout_owner(nodes->cells, home.dimension, home.entity);
-    int whole[MOST_CORNERS];
-    lattice_barycentric(&nodes->points, numbering_spot(nodes, owner, home.rank), whole);
-    const double unit = 1.0 / nodes->points.size;
-    for (int corner = 0; corner < MOST_CORNERS; corner++)
-        barycentric[corner] = whole[corner] * unit;
+    lattice_fractions(&nodes->points, numbering_spot(nodes, owner, home.rank), barycentric);
     return owner.cell;
 }
 

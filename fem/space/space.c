@@ -11,13 +11,20 @@ static void append_component(space *of, space_component component)
     of->partial_count += component.nodes->partial_count;
 }
 
+static void count_free(space *of)
+{
+    of->free_size = of->size;
+    for (fixed_run run = {0}; space_next_fixed(of, &run);)
+        of->free_size -= run.count;
+}
+
 strata_status space_create(pool *memory, const domain *region, int depth, int most_degree,
                            const space **created)
 {
     const model *problem = region->problem;
     space *made;
     ALLOCATE(memory, made, 1);
-    *made = (space){region, &region->cells, depth};
+    *made = (space){region, &region->cells, depth, .whole = made};
     for (int f = 0; f < problem->field_count; f++)
         made->degree = MAX(made->degree, MIN(problem->fields[f].degree, most_degree));
     TRY(tiling_create(memory, problem->dimension, 1 << depth, made->degree, &made->tiles));
@@ -34,9 +41,7 @@ strata_status space_create(pool *memory, const domain *region, int depth, int mo
             (space_component){nodes[degree], degree,
                               .fixed_by = region->fixed_by[c][0] ? region->fixed_by[c] : NULL});
     }
-    made->free_size = made->size;
-    for (fixed_run run = {0}; space_next_fixed(made, &run);)
-        made->free_size -= run.count;
+    count_free(made);
     *created = made;
     return STRATA_OK;
 }
@@ -53,6 +58,25 @@ space space_nodal(const space *of, int components)
         append_component(&nodal, (space_component){finest->nodes, finest->degree});
     nodal.free_size = nodal.size;
     return nodal;
+}
+
+strata_status space_select(pool *memory, const space *of, int first, int count,
+                           label_t *const *fixed_by, const space **selection)
+{
+    space *made;
+    ALLOCATE(memory, made, 1);
+    *made = *of;
+    made->first_selected += first;
+    made->component_count = 0;
+    made->size = made->partial_count = 0;
+    for (int c = first; c < first + count; c++) {
+        space_component component = of->components[c];
+        component.fixed_by = fixed_by ? fixed_by : component.fixed_by;
+        append_component(made, component);
+    }
+    count_free(made);
+    *selection = made;
+    return STRATA_OK;
 }
 
 int space_refinements(const space *of)

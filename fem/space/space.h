@@ -24,6 +24,10 @@ typedef struct space {
     space_component components[MOST_COMPONENTS];
     count_t size, free_size, partial_count;
     spot_t cube_spots; /* from one component to the next in a bundle's buffer */
+
+    /* A selection has the components of a whole space from `first_selected` on. */
+    const struct space *whole;
+    int first_selected;
 } space;
 
 /* With the fields' own degrees, but none above `most_degree`. */
@@ -32,6 +36,10 @@ strata_status space_create(pool *memory, const domain *region, int depth, int mo
 
 /* Free components on all the points of a space's lattice. */
 space space_nodal(const space *of, int components);
+
+/* Some of the components, with vectors of their own. `fixed_by`, unless NULL, replaces theirs. */
+strata_status space_select(pool *memory, const space *of, int first, int count,
+                           label_t *const *fixed_by, const space **selection);
 
 /* The times that the model's mesh is refined. */
 int space_refinements(const space *of);

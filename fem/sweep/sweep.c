@@ -52,14 +52,26 @@ void sweep_gather(const sweep_work *work, const space *from, const bundle *group
                               (char *)cubes + sweep_cube_offset(work, from, c));
 }
 
+strata_status sweep_create_cubes(pool *memory, const space *of, lanes ***cubes)
+{
+    ALLOCATE(memory, *cubes, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++)
+        ALLOCATE(memory, (*cubes)[thread], of->component_count * of->cube_spots);
+    return STRATA_OK;
+}
+
+void sweep_clear_cube(const space_component *component, lanes *cube)
+{
+    const numbering *nodes = component->nodes;
+    for (corner_set corners = 1; corners <= layout_all_corners(nodes->cells); corners++)
+        for (int p = 0; p < nodes->run[corner_count(corners) - 1]; p++)
+            cube[nodes->run_spots[0][corners][p]] = (lanes){0};
+}
+
 void sweep_clear(const space *of, lanes *cubes)
 {
-    for (int c = 0; c < of->component_count; c++, cubes += of->cube_spots) {
-        const numbering *nodes = of->components[c].nodes;
-        for (corner_set corners = 1; corners <= layout_all_corners(of->cells); corners++)
-            for (int p = 0; p < nodes->run[corner_count(corners) - 1]; p++)
-                cubes[nodes->run_spots[0][corners][p]] = (lanes){0};
-    }
+    for (int c = 0; c < of->component_count; c++)
+        sweep_clear_cube(&of->components[c], cubes + c * of->cube_spots);
 }
 
 static strata_status sweep_bundle(void *context, count_t index, int thread)

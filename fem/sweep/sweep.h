@@ -66,7 +66,11 @@ static inline size_t sweep_cube_offset(const sweep_work *work, const space *of, 
     return (size_t)component * (size_t)of->cube_spots * LANES * work->kernels->real_size;
 }
 
-/* Sets all nodes of the cubes to zero. */
+/* One more set of a space's cubes for each thread. */
+strata_status sweep_create_cubes(pool *memory, const space *of, lanes ***cubes);
+
+/* Sets all nodes of the cubes, or of one component's cube, to zero. */
 void sweep_clear(const space *of, lanes *cubes);
+void sweep_clear_cube(const space_component *component, lanes *cube);
 
 #endif

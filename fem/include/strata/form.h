@@ -2,7 +2,7 @@
  *
  * A form declares fields, coefficients and terms. It stands for the equation
  *
- *     sum of the linear terms = sum of the loads,   for every test function v.
+ *     sum of the other terms = sum of the loads,   for every test function v.
  *
  * A term is a callback on a batch of points. At each it gives what multiplies v and grad v; Strata
  * integrates that over the cells or facets. The callback knows no mesh, degree or solver. */
@@ -26,9 +26,14 @@ typedef enum strata_shape {
 
 typedef enum strata_part { STRATA_VALUE = 0, STRATA_GRADIENT = 1 } strata_part;
 
+/* Any term may also depend on the fields through a coefficient that the case writes in terms of
+ * them. Strata then differentiates that expression. */
 typedef enum strata_term_kind {
-    STRATA_LINEAR = 0, /* linear in the fields, on the left-hand side */
-    STRATA_LOAD = 1    /* free of the fields, on the right-hand side */
+    STRATA_LINEAR = 0, /* linear in the fields */
+    STRATA_LOAD = 1,   /* free of the fields, on the right-hand side */
+    STRATA_RATE = 2,   /* linear in the fields' time derivatives, which it gets in their place */
+    STRATA_QUASILINEAR = 3, /* linear in the fields if strata_batch_state is held, as Picard does */
+    STRATA_NONLINEAR = 4    /* any function of the fields */
 } strata_term_kind;
 
 typedef enum strata_range {
@@ -57,6 +62,16 @@ STRATA_API void strata_form_destroy(strata_form *form);
 STRATA_API strata_status strata_form_add_field(strata_form *form, int id, const char *name,
                                                strata_shape shape, int degree);
 
+/* The pressure of an incompressible field: a P1 scalar whose equation holds the divergence of the
+ * first field, a vector. It must be the last field, and makes the system a saddle point. It has no
+ * fixed values, so a boundary coefficient may have its name. */
+STRATA_API strata_status strata_form_add_pressure(strata_form *form, int id, const char *name);
+
+/* A top-level key whose value is one of `words`, such as "strain|stress". The first is the default.
+ */
+STRATA_API strata_status strata_form_add_choice(strata_form *form, int id, const char *name,
+                                                const char *words, const char *help);
+
 /* A key of `coefficients` and `regions`. `fallback` is the expression of each component where the
  * case gives none; NULL is zero. `help` may be NULL. */
 STRATA_API strata_status strata_form_add_coefficient(strata_form *form, int id, const char *name,
@@ -81,6 +96,19 @@ STRATA_API strata_status strata_form_add_cell_term(strata_form *form, strata_ter
 STRATA_API strata_status strata_form_add_facet_term(strata_form *form, strata_term_kind kind,
                                                     int factor, strata_term *term, void *user);
 
+/* The derivative of the STRATA_NONLINEAR term that was added last, in the place of finite
+ * differences. It gets the direction as the fields, and the point of linearization from
+ * strata_batch_state. */
+STRATA_API strata_status strata_form_add_jacobian(strata_form *form, strata_term *jacobian);
+
+/* The term whose solution makes the integral of a scalar coefficient stationary. The case writes
+ * that energy density in terms of the form's one scalar field and its gradient. */
+STRATA_API strata_status strata_form_add_energy(strata_form *form, int density);
+
+/* Holds the form's one scalar field between two scalar coefficients, at the nodes. Where the case
+ * gives none and the fallback is NULL, that bound is absent. */
+STRATA_API strata_status strata_form_add_bounds(strata_form *form, int lower, int upper);
+
 /* The batch has n points. Its arrays are borrowed until the callback returns, and have the point
  * innermost. With d the dimension, at point q:
  *
@@ -97,6 +125,12 @@ STRATA_API int strata_batch_components(strata_batch *batch, int id);
 
 /* A field's value or gradient, or a coefficient's value. */
 STRATA_API const double *strata_batch_in(strata_batch *batch, int id, strata_part part);
+
+/* The fields as they stand, for a quasilinear or nonlinear term or a Jacobian. */
+STRATA_API const double *strata_batch_state(strata_batch *batch, int field, strata_part part);
+
+/* Which of a choice's words the case has, from 0. */
+STRATA_API int strata_batch_choice(strata_batch *batch, int id);
 
 /* What this term multiplies the value or gradient of a field's test function by. Zero at first. */
 STRATA_API double *strata_batch_out(strata_batch *batch, int field, strata_part part);

@@ -1,0 +1,9 @@
+/* The app that minimizes an energy which the case writes down. */
+#ifndef APPS_MINIMIZE_MINIMIZE_H
+#define APPS_MINIMIZE_MINIMIZE_H
+
+#include <strata/form.h>
+
+strata_status minimize_declare(strata_form *form);
+
+#endif

@@ -1,0 +1,9 @@
+/* The obstacle app: diffusion and reaction between bounds. */
+#ifndef APPS_OBSTACLE_OBSTACLE_H
+#define APPS_OBSTACLE_OBSTACLE_H
+
+#include <strata/form.h>
+
+strata_status obstacle_declare(strata_form *form);
+
+#endif

@@ -1,0 +1,134 @@
+/* The tensor of a nonlinear form. Terms that are linear in the fields are probed as ever, and the
+ * rest comes from central differences on the batch:
+ *
+ *   - by the state, for nonlinear terms with no Jacobian of their own;
+ *   - by each coefficient that depends on the state, along its exact derivative. A term is as a
+ * rule linear in a coefficient, so this difference is exact up to round-off. */
+#include "fem/operator/tensor.h"
+
+#include <math.h>
+#include <string.h>
+
+#define STATE_STEP 6e-6 /* the cube root of the precision */
+#define COEFFICIENT_STEP 1e-4
+
+typedef struct difference {
+    tensor *form;
+    strata_batch *batch;
+    const term_weights *weights;
+    int trial_row;
+} difference;
+
+/* Moves `rows` rows of inputs by form->steps times form->slope, either way, and adds the change of
+ * the terms over the step to the trial row. */
+static strata_status add_difference(const difference *job, term_set terms, double *inputs, int rows)
+{
+    tensor *form = job->form;
+    const model *problem = form->problem;
+    const int n = form->size;
+    memcpy(form->saved, inputs, (size_t)(rows * n) * sizeof *inputs);
+    part_set written = 0;
+    for (int sign = -1; sign <= 1; sign += 2) {
+        for (int row = 0; row < rows; row++)
+            for (int q = 0; q < n; q++)
+                inputs[row * n + q] =
+                    form->saved[row * n + q] + sign * form->steps[q] * form->slope[row * n + q];
+        TRY(batch_run_terms(job->batch, job->weights, terms, NULL,
+                            sign > 0 ? form->ahead : form->behind, &written));
+    }
+    memcpy(inputs, form->saved, (size_t)(rows * n) * sizeof *inputs);
+
+    for (int c = 0; c < problem->component_count; c++)
+        for (int k = 0; k <= problem->dimension; k++) {
+            const int row = problem->row_of[c][k];
+            const double *ahead = form->ahead + row * n, *behind = form->behind + row * n;
+            if (!(written & part_of(problem->field_of[c], k > 0)) ||
+                memcmp(ahead, behind, (size_t)n * sizeof *ahead) ==
+                    0) /* NOLINT(bugprone-suspicious-memory-comparison) */
+                continue;
+            double *entry = tensor_touch(form, row, job->trial_row);
+            for (int q = 0; q < n; q++)
+                entry[q] += (ahead[q] - behind[q]) / (2 * form->steps[q]);
+        }
+    return STRATA_OK;
+}
+
+static strata_status differentiate_by_state(const difference *job, term_set terms, double typical)
+{
+    tensor *form = job->form;
+    double *values = job->batch->state + job->trial_row * form->size;
+    for (int q = 0; q < form->size; q++) {
+        form->steps[q] = STATE_STEP * (fabs(values[q]) + (typical > 0 ? typical : 1));
+        form->slope[q] = 1;
+    }
+    return add_difference(job, terms, values, 1);
+}
+
+static strata_status differentiate_by_coefficient(const difference *job, int id,
+                                                  const quantity *slope)
+{
+    tensor *form = job->form;
+    strata_batch *batch = job->batch;
+    const int n = form->size;
+    batch_evaluate(batch, slope, form->slope);
+    for (int q = 0; q < n; q++) {
+        double size = 0, change = 0;
+        for (int c = 0; c < slope->components; c++) {
+            size += fabs(batch->coefficients[id][c * n + q]);
+            change += fabs(form->slope[c * n + q]);
+        }
+        const double step = COEFFICIENT_STEP * size / change;
+        form->steps[q] = step > 1e-200 && step < 1e200 ? step : COEFFICIENT_STEP;
+    }
+    term_set readers = 0;
+    for (int t = 0; t < batch->problem->form->term_count; t++)
+        readers |= (batch->reads[t].coefficients >> id & 1) << t;
+    return add_difference(job, readers & batch->have_run, batch->coefficients[id],
+                          slope->components);
+}
+
+static term_set terms_for_differences(const strata_form *form, bool is_newton)
+{
+    term_set terms = 0;
+    for (int t = 0; t < form->term_count; t++) {
+        const form_term *term = &form->terms[t];
+        if ((term->kind == STRATA_NONLINEAR && !term->jacobian) ||
+            (term->kind == STRATA_QUASILINEAR && is_newton))
+            terms |= 1U << t;
+    }
+    return terms;
+}
+
+strata_status tensor_linearize(tensor *form, strata_batch *batch, const term_weights *weights,
+                               bool is_newton)
+{
+    const model *problem = form->problem;
+    const term_set differenced = terms_for_differences(problem->form, is_newton);
+    TRY(tensor_probe(form, batch, weights, ~differenced));
+    if (model_is_variational(problem))
+        return STRATA_OK;
+
+    /* This shows what each term reads, and evaluates the coefficients before the state is moved. */
+    part_set written;
+    TRY(batch_run_terms(batch, weights, is_newton ? ALL_TERMS : differenced, NULL, form->ahead,
+                        &written));
+    for (int c = 0; c < problem->component_count; c++)
+        for (int k = 0; k <= problem->dimension; k++) {
+            const difference job = {form, batch, weights, problem->row_of[c][k]};
+            const int field = problem->field_of[c];
+            term_set readers = 0;
+            for (int t = 0; t < problem->form->term_count; t++)
+                if ((batch->reads[t].fields | batch->reads[t].state) & part_of(field, k > 0))
+                    readers |= 1U << t & differenced & batch->have_run;
+            if (readers)
+                TRY(differentiate_by_state(&job, readers, form->typical[field][k > 0]));
+            for (int id = 0; is_newton && id < STRATA_MOST_IDS; id++) {
+                const quantity *given =
+                    batch->evaluated >> id & 1 ? batch_coefficient(batch, id) : NULL;
+                if (given && given->slopes[variable_of_component(c, k)])
+                    TRY(differentiate_by_coefficient(&job, id,
+                                                     given->slopes[variable_of_component(c, k)]));
+            }
+        }
+    return STRATA_OK;
+}

@@ -1,0 +1,149 @@
+#include "fem/space/bounds.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+#include "fem/form/batch.h"
+
+#include <math.h>
+
+enum { BLOCK = 512 };
+
+typedef struct evaluation {
+    const space *of;
+    int id;
+    const quantity *bound;
+    bool is_everywhere;
+    double sign; /* 1 for a lower bound */
+    double *values;
+    strata_batch *batches;
+} evaluation;
+
+static bool touches(const evaluation *job, count_t index)
+{
+    const layout *cells = job->of->cells;
+    const node_home home = numbering_home(job->of->components[0].nodes, index);
+    if (home.dimension == cells->dimension)
+        return domain_material(job->of->region, home.entity)->values[job->id] == job->bound;
+    const int32_t *first = &cells->first_share[home.dimension][home.entity];
+    for (int32_t s = first[0]; s < first[1]; s++)
+        if (domain_material(job->of->region, cells->shares[home.dimension][s].cell)
+                ->values[job->id] == job->bound)
+            return true;
+    return false;
+}
+
+static strata_status tighten_block(void *context, count_t block, int thread)
+{
+    const evaluation *job = context;
+    strata_batch *batch = &job->batches[thread];
+    const count_t first = block * BLOCK;
+    const int n = batch->size = (int)MIN(BLOCK, job->of->size - first);
+    double values[BLOCK];
+    if (job->bound->uses & USES_POSITION)
+        numbering_positions(job->of->components[0].nodes, first, n, batch->position, n, 1);
+    batch_evaluate(batch, job->bound, values);
+    for (int q = 0; q < n; q++) {
+        if (!job->is_everywhere && !touches(job, first + q))
+            continue;
+        if (isnan(values[q]) || job->sign * values[q] == INFINITY)
+            return quantity_refuse(job->bound, STRATA_FINITE, values, n, q,
+                                   job->of->cells->dimension, batch->position);
+        if (job->sign * values[q] > job->sign * job->values[first + q])
+            job->values[first + q] = values[q];
+    }
+    return STRATA_OK;
+}
+
+/* `*named` is the first of the bound's expressions. */
+static strata_status evaluate_bound(pool *memory, evaluation job, double **values,
+                                    const quantity **named)
+{
+    const model *problem = job.of->region->problem;
+    if (!model_has(problem, job.id))
+        return STRATA_OK;
+    ALLOCATE(memory, job.values, job.of->size);
+    *values = job.values;
+    vector_fill(job.of->size, -job.sign * INFINITY, job.values);
+    for (label_t m = 0; m < problem->material_count; m++) {
+        job.bound = problem->materials[m].values[job.id];
+        bool is_new = job.bound != NULL;
+        job.is_everywhere = true;
+        for (label_t other = 0; other < problem->material_count; other++) {
+            const bool is_same = problem->materials[other].values[job.id] == job.bound;
+            is_new &= other >= m || !is_same;
+            job.is_everywhere &= is_same;
+        }
+        *named = *named ? *named : job.bound;
+        if (is_new)
+            TRY(parallel_run((job.of->size + BLOCK - 1) / BLOCK, tighten_block, &job));
+    }
+    return STRATA_OK;
+}
+
+static const char *node_text(char text[POSITION_TEXT], const space *of, count_t index)
+{
+    double x[3];
+    numbering_positions(of->components[0].nodes, index, 1, x, 1, 3);
+    return position_text(text, of->cells->dimension, x, 1);
+}
+
+/* Expressions that meet may differ by round-off, which is measured against `size`. */
+static bool exceeds(double value, double limit, double size)
+{
+    return value - limit > 1e-12 * (size + fabs(limit));
+}
+
+static double finite_size(const double *values, count_t count)
+{
+    double size = 0;
+    for (count_t i = 0; values && i < count; i++)
+        size = fabs(values[i]) > size && isfinite(values[i]) ? fabs(values[i]) : size;
+    return size;
+}
+
+static strata_status check_fixed(const fixed_values *fixed, const double *bound, double sign,
+                                 const quantity *named)
+{
+    const space *of = fixed->of;
+    const double size = finite_size(bound, MIN(of->size, of->components[0].nodes->first[1]));
+    count_t next = 0;
+    char at[POSITION_TEXT];
+    for (fixed_run run = {0}; bound && space_next_fixed(of, &run);)
+        for (count_t i = run.first; i < run.first + run.count; i++, next++) {
+            const double value = fixed->values ? fixed->values[next] : 0;
+            const quantity *given = of->region->problem->conditions[run.label].fixed[0];
+            if (exceeds(sign * bound[i], sign * value, size))
+                return REFUSE(given->where, "%s is %g at %s, which is %s %s, %g there", given->key,
+                              value, node_text(at, of, i), sign > 0 ? "below" : "above", named->key,
+                              bound[i]);
+        }
+    return STRATA_OK;
+}
+
+strata_status bounds_evaluate(pool *memory, const fixed_values *fixed, double time, bounds *made)
+{
+    SCRATCH_POOL(scratch);
+    const space *of = fixed->of;
+    const model *problem = of->region->problem;
+    strata_batch *batches;
+    TRY(batches_create(scratch, problem, BLOCK, time, &batches));
+    *made = (bounds){NULL};
+    const quantity *lower = NULL, *upper = NULL;
+    TRY(evaluate_bound(memory,
+                       (evaluation){of, problem->form->lower, .sign = 1, .batches = batches},
+                       &made->lower, &lower));
+    TRY(evaluate_bound(memory,
+                       (evaluation){of, problem->form->upper, .sign = -1, .batches = batches},
+                       &made->upper, &upper));
+
+    char at[POSITION_TEXT];
+    for (count_t i = 0; lower && upper && i < of->size; i++) {
+        if (exceeds(made->lower[i], made->upper[i], 0))
+            return REFUSE(upper->where, "the bounds cross: at %s, %s is %g but %s is %g",
+                          node_text(at, of, i), lower->key, made->lower[i], upper->key,
+                          made->upper[i]);
+        made->upper[i] = MAX(made->upper[i], made->lower[i]);
+    }
+    TRY(check_fixed(fixed, made->lower, 1, lower));
+    return check_fixed(fixed, made->upper, -1, upper);
+}
