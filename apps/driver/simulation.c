@@ -39,9 +39,12 @@ static strata_status resolve_case(simulation *run, strata_form **form)
 {
     node *root = run->root, *name = node_find(root, "problem");
     const option *tables[3] = {case_options};
-    if (!name || name->kind != NODE_TEXT)
+    if (name ? name->kind != NODE_TEXT : !run->kind)
         TRY(options_resolve(run->memory, root, tables));
-    TRY(app_find(name ? name->text : NULL, (name ? name : root)->where, &run->kind));
+    if (!run->kind || (name && !text_is(name->text, run->kind->name)))
+        TRY(app_find(name ? name->text : NULL, (name ? name : root)->where, &run->kind));
+    if (!name)
+        TRY(node_put_yaml(run->memory, root, "problem", "unnamed"));
     TRY(app_create_form(run->memory, run->kind, form));
     TRY(schema_choices(run->memory, *form, &tables[1]));
     TRY(options_resolve(run->memory, root, tables));
@@ -51,11 +54,20 @@ static strata_status resolve_case(simulation *run, strata_form **form)
 
 strata_status simulation_prepare(pool *memory, node *root, simulation *run)
 {
-    *run = (simulation){memory, {system_seconds()}, root};
+    return simulation_prepare_with(memory, root, NULL, NULL, run);
+}
+
+strata_status simulation_prepare_with(pool *memory, node *root, const app *kind, const mesh *grid,
+                                      simulation *run)
+{
+    *run = (simulation){memory, {system_seconds()}, root, kind};
     strata_form *form;
     TRY(resolve_case(run, &form));
-    mesh *grid;
-    TRY(read_mesh(memory, root, form, &grid));
+    if (!grid) {
+        mesh *read;
+        TRY(read_mesh(memory, root, form, &read));
+        grid = read;
+    }
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(read_initial(run));

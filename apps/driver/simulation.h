@@ -47,6 +47,11 @@ strata_status simulation_read_case(pool *memory, const char *path, int count,
 /* Resolves the case in place, reads the mesh, and makes every check that needs no long work. */
 strata_status simulation_prepare(pool *memory, node *root, simulation *run);
 
+/* The same for a program's own app, or on a mesh that was read before. Both are borrowed, and
+ * either may be NULL to leave it to the case. */
+strata_status simulation_prepare_with(pool *memory, node *root, const app *kind, const mesh *grid,
+                                      simulation *run);
+
 /* Makes the finest level, the right-hand side and the start: zeros, unless the case has `initial`.
  */
 strata_status simulation_discretize(simulation *run);
