@@ -24,6 +24,8 @@ find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(PACKAGES REQUIRED IMPORTED_TARGET yaml-0.1 jansson lapacke openblas libpng)
+# Where an MPI build of HDF5 is installed too, Debian gives the plain name to that one.
+pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
@@ -41,7 +43,7 @@ target_compile_options(strata_settings INTERFACE
   -Wmissing-prototypes -Wcast-qual -Wformat=2 -Wundef -Wvla -Wno-missing-field-initializers
   -fno-math-errno $<$<BOOL:${STRATA_WERROR}>:-Werror>)
 target_link_libraries(strata_settings INTERFACE
-  OpenMP::OpenMP_C PkgConfig::PACKAGES ZLIB::ZLIB
+  OpenMP::OpenMP_C PkgConfig::PACKAGES PkgConfig::HDF5 ZLIB::ZLIB
   ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} m)
 if(STRATA_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
