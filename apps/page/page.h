@@ -1,0 +1,12 @@
+/* Reports as HTML pages. A page is one file, with no script, that needs nothing else. */
+#ifndef APPS_PAGE_PAGE_H
+#define APPS_PAGE_PAGE_H
+
+#include "fem/picture/picture.h"
+
+#include <jansson.h>
+
+/* Of a run, from its JSON report and its solution. Both are borrowed. */
+strata_status page_write_run(const char *path, json_t *report, const picture_scene *scene);
+
+#endif
