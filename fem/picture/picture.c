@@ -20,13 +20,15 @@ enum {
     TRIAD_ARM = 34
 };
 
+/* About one for each pixel. */
+static const double MOST_SIMPLICES = 6e5;
+
 int picture_level(const space *finest)
 {
-    static const double most_simplices[3] = {5e3, 6e5, 1.6e6};
     const int dimension = finest->cells->dimension;
     int refine = space_refinements(finest);
     double simplices = (double)space_fine_cells(finest) * pow(finest->degree, dimension);
-    for (; refine > 0 && simplices > most_simplices[dimension - 1]; refine--)
+    for (; refine > 0 && simplices > MOST_SIMPLICES; refine--)
         simplices /= 1 << dimension;
     return refine;
 }
