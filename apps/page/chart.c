@@ -92,8 +92,9 @@ static void write_axes(file_writer *file, const chart *drawn, const scale axes[2
     file_print(file, "<text x=\"%g\" y=\"%d\" text-anchor=\"middle\">",
                (ends[0][0] + ends[0][1]) / 2, HEIGHT - 6);
     html_text(file, drawn->x_title);
-    file_print(file, "</text><text transform=\"translate(14 %g) rotate(-90)\" "
-                     "text-anchor=\"middle\">",
+    file_print(file,
+               "</text><text transform=\"translate(14 %g) rotate(-90)\" "
+               "text-anchor=\"middle\">",
                (ends[1][0] + ends[1][1]) / 2);
     html_text(file, drawn->y_title);
     file_print(file, "</text>\n");

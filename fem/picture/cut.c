@@ -133,7 +133,7 @@ static strata_status cut(figure *shape, const simplex_list *surface)
 
 strata_status figure_open(figure *shape)
 {
-    double typical;
+    double typical = 0;
     if (shape->dimension == 3 && surface_hides_inside(shape, &typical))
         choose_cut(shape, typical);
     if (shape->cut_axis < 0)

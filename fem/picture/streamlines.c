@@ -84,7 +84,8 @@ static void draw_line(const tracer *pen, int first, int last, canvas *sheet)
         if ((i - first) % 4 == 0)
             keep_clear(pen, from);
     }
-    const double *tip = pen->path[(first + last) / 2], *tail = pen->path[(first + last) / 2 - ARROW];
+    const double *tip = pen->path[(first + last) / 2],
+                 *tail = pen->path[(first + last) / 2 - ARROW];
     for (int side = -1; side <= 1; side += 2)
         canvas_line(sheet, tip[0], tip[1], tail[0] + 0.45 * side * (tip[1] - tail[1]),
                     tail[1] - 0.45 * side * (tip[0] - tail[0]), 1.5);

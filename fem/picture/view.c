@@ -211,8 +211,8 @@ static colour sample_colour(const view *sight, const scale *colours, int i, int 
         return paint;
     double normal[3];
     normal_of(sight, face, normal);
-    const float lit = (float)(0.62 + 0.38 * MAX(space_dot(normal, light), 0));
-    const float pallor = sight->shape->cut_axis >= 0 ? 0.7F : 0.06F;
+    const float lit = (float)(0.68 + 0.32 * MAX(space_dot(normal, light), 0));
+    const float pallor = sight->shape->cut_axis >= 0 ? 0.7F : 0.1F;
     for (int c = 0; c < 3; c++)
         paint.part[c] = lit * (paint.part[c] + pallor * (255 - paint.part[c]));
     return paint;

@@ -67,7 +67,7 @@ static double whirl(const double x[3], int component)
 
 static double broken(const double x[3], int component)
 {
-    return x[0] < 0.3 ? NAN : x[0] > 0.8 ? INFINITY : component;
+    return x[0] < 0.3 ? NAN : x[0] > 0.8 ? INFINITY : (double)component;
 }
 
 static void ticks_are_round_and_distinct(void **unused)
@@ -78,7 +78,7 @@ static void ticks_are_round_and_distinct(void **unused)
     assert_int_equal(plain.count, 4);
     assert_string_equal(scale_label(&plain, 3, label[0]), "0.6");
     assert_string_equal(scale_label(&tiny, 2, label[0]), "2e-7");
-    const double ranges[][2] = {{0, 0},        {5, 5},          {293.15, 293.151}, {1e9, 1e9 + 1},
+    const double ranges[][2] = {{0, 0},          {5, 5},      {293.15, 293.151},    {1e9, 1e9 + 1},
                                 {-1e308, 1e308}, {0, 1e-320}, {INFINITY, -INFINITY}};
     for (int r = 0; r < LENGTH(ranges); r++) {
         const scale axis = scale_of(ranges[r][0], ranges[r][1], 8);
@@ -237,8 +237,9 @@ static void values_that_are_not_finite_are_grey(void **unused)
     SCRATCH_POOL(memory);
     const space *of = space_of(memory, square);
     const point_field field = field_of(memory, of, "velocity", 2, broken);
-    assert_in_range(count_pixels(memory, &(picture_scene){of, 1, &field}, (colour){{170, 170, 170}}),
-                    200000, 230000);
+    assert_in_range(
+        count_pixels(memory, &(picture_scene){of, 1, &field}, (colour){{170, 170, 170}}), 200000,
+        230000);
 }
 
 static void the_file_is_the_same_on_any_threads(void **unused)
