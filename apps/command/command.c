@@ -10,7 +10,8 @@
 #include <string.h>
 
 static const command *const commands[] = {&run_command, &check_command, &mesh_command,
-                                          &new_command, &solve_command, &help_command};
+                                          &new_command, &study_command, &analyze_command,
+                                          &lfa_command, &solve_command, &help_command};
 
 const command *command_at(int index)
 {

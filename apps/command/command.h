@@ -40,8 +40,8 @@ typedef struct command {
         "quiet", OPTION_BOOLEAN, NULL, "Print no progress and no summary."                         \
     }
 
-extern const command run_command, check_command, mesh_command, new_command, solve_command,
-    help_command;
+extern const command run_command, check_command, mesh_command, new_command, study_command,
+    analyze_command, lfa_command, solve_command, help_command;
 
 /* Subcommand `index`, from 0; NULL past the last. */
 const command *command_at(int index);

@@ -2,11 +2,12 @@
 #ifndef APPS_PAGE_PAGE_H
 #define APPS_PAGE_PAGE_H
 
-#include "fem/picture/picture.h"
-
-#include <jansson.h>
+#include "apps/study/study.h"
 
 /* Of a run, from its JSON report and its solution. Both are borrowed. */
 strata_status page_write_run(const char *path, json_t *report, const picture_scene *scene);
+
+/* Of a study that was asked for its picture. */
+strata_status page_write_study(const char *path, const study *done);
 
 #endif

@@ -54,15 +54,15 @@ static void write_rows(file_writer *file, const char *prefix, json_t *values)
 
 static void write_measures(file_writer *file, const json_t *report)
 {
-    json_t *measures = json_object_get(report, "measures");
-    json_t *contact = json_object_get(report, "contact");
+    json_t *taken = json_object_get(report, "measures");
+    json_t *touching = json_object_get(report, "contact");
     html_begin_section(file, "Measures", false);
-    if (json_object_size(measures) + json_object_size(contact) == 0) {
+    if (json_object_size(taken) + json_object_size(touching) == 0) {
         file_print(file, "<p class=\"note\">The case asks for none.</p>\n");
     } else {
         file_print(file, "<table><tr><th>Name</th><th>Value</th></tr>\n");
-        write_rows(file, "", measures);
-        write_rows(file, "contact: ", contact);
+        write_rows(file, "", taken);
+        write_rows(file, "contact: ", touching);
         file_print(file, "</table>\n");
     }
     html_end_section(file);
