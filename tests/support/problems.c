@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 #include "tests/support/check.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { CASE_CAPACITY = 4096 };
@@ -55,6 +56,12 @@ strata_status test_try(pool *memory, const char *yaml)
     return simulation_run(&run, NULL);
 }
 
+double test_error(const simulation *run, int derivatives)
+{
+    assert_non_null(run->measured.errors[0].squares);
+    return run->measured.errors[0].norms[derivatives];
+}
+
 double test_measure(const simulation *run, const char *name)
 {
     for (int i = 0; i < run->measured.count; i++)
@@ -81,6 +88,25 @@ stage *test_stage(pool *memory, const strata_form *form, const mesh *grid, int r
     return made;
 }
 
+stage *test_stage_on_lattices(pool *memory, const stage *unrefined, int refine)
+{
+    refinement *meshes;
+    stage *made;
+    assert_ok(refinement_create(memory, unrefined->meshes->problem, 0, &meshes));
+    meshes->refine = refine;
+    assert_ok(refinement_space(memory, meshes, refine, MOST_DEGREE, &meshes->finest));
+    assert_ok(sweep_store_fit(&meshes->store, meshes->finest));
+    assert_ok(stage_create(memory, meshes, meshes->finest, &unrefined->recipe, &made));
+    return made;
+}
+
+const mesh *test_refined(pool *memory, const mesh *grid, int refine)
+{
+    for (mesh *finer; refine > 0; refine--, grid = finer)
+        assert_ok(mesh_refine(memory, grid, &finer));
+    return grid;
+}
+
 strata_form *test_form(pool *memory, const char *problem)
 {
     const app *kind;
@@ -88,4 +114,22 @@ strata_form *test_form(pool *memory, const char *problem)
     assert_ok(app_find(problem, NOWHERE, &kind));
     assert_ok(app_create_form(memory, kind, &form));
     return form;
+}
+
+strata_form *test_declare(pool *memory, strata_status (*declare)(strata_form *form))
+{
+    strata_form *form;
+    assert_ok(app_create_form(memory, &(app){.name = "test", .declare = declare}, &form));
+    return form;
+}
+
+double test_relative_difference(count_t size, const double *found, const double *expected)
+{
+    double difference = 0, largest = 0;
+    for (count_t i = 0; i < size; i++) {
+        assert_that(isfinite(found[i]) && isfinite(expected[i]));
+        difference = fmax(difference, fabs(found[i] - expected[i]));
+        largest = fmax(largest, fabs(expected[i]));
+    }
+    return difference / largest;
 }
