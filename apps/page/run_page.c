@@ -37,18 +37,22 @@ static void write_value(file_writer *file, const json_t *value)
     }
 }
 
-/* A row for each number or vector of an object, with a prefix to its name. */
+static void write_row(file_writer *file, const char *prefix, const char *name, const json_t *value)
+{
+    file_print(file, "<tr><td>%s", prefix);
+    html_text(file, name);
+    file_print(file, "</td><td>");
+    write_value(file, value);
+    file_print(file, "</td></tr>\n");
+}
+
 static void write_rows(file_writer *file, const char *prefix, json_t *values)
 {
     const char *name;
     json_t *value;
     json_object_foreach(values, name, value)
     {
-        file_print(file, "<tr><td>%s", prefix);
-        html_text(file, name);
-        file_print(file, "</td><td>");
-        write_value(file, value);
-        file_print(file, "</td></tr>\n");
+        write_row(file, prefix, name, value);
     }
 }
 
@@ -57,12 +61,15 @@ static void write_measures(file_writer *file, const json_t *report)
     json_t *taken = json_object_get(report, "measures");
     json_t *touching = json_object_get(report, "contact");
     html_begin_section(file, "Measures", false);
-    if (json_object_size(taken) + json_object_size(touching) == 0) {
+    const json_t *energy = json_object_get(report, "energy");
+    if (json_object_size(taken) + json_object_size(touching) == 0 && !energy) {
         file_print(file, "<p class=\"note\">The case asks for none.</p>\n");
     } else {
         file_print(file, "<table><tr><th>Name</th><th>Value</th></tr>\n");
         write_rows(file, "", taken);
         write_rows(file, "contact: ", touching);
+        if (energy)
+            write_row(file, "", "the problem's energy", energy);
         file_print(file, "</table>\n");
     }
     html_end_section(file);

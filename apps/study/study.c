@@ -66,7 +66,7 @@ static strata_status prepare(pool *memory, const study_plan *plan, const node *t
         TRY(node_copy(memory, tree, &copy));
         TRY(node_put(memory, root, key_in(root, "solver"), copy));
     }
-    return simulation_prepare(memory, root, run);
+    return simulation_prepare_with(memory, root, NULL, plan->grid, run);
 }
 
 static strata_status find_symmetry(const study_plan *plan, bool *is_symmetric)
@@ -174,8 +174,14 @@ static strata_status run_one(pool *memory, const study_plan *plan, const node *t
     return plan->wants_picture ? draw(memory, &run, &done->drawn) : STRATA_OK;
 }
 
-strata_status study_carry_out(pool *memory, const study_plan *plan, study *done)
+strata_status study_carry_out(pool *memory, const study_plan *given, study *done)
 {
+    simulation first;
+    study_plan whole = *given;
+    const study_plan *plan = &whole;
+    TRY(prepare(memory, given, given->solvers ? &(node){NODE_MAP} : NULL, given->first_level,
+                &first));
+    whole.grid = first.problem->grid;
     *done =
         (study){plan->solvers ? plan->solvers->count : 1, plan->last_level - plan->first_level + 1};
     node **trees;

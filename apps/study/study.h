@@ -41,6 +41,7 @@ typedef struct study {
 
 typedef struct study_plan {
     const node *root; /* the case, not yet resolved. Its `output` is ignored */
+    const mesh *grid; /* the case's mesh, if it has been read already */
     int first_level, last_level;
 
     /* A list of solver trees, or NULL for the case's own. `default` is Strata's choice, and the
@@ -53,7 +54,7 @@ typedef struct study_plan {
 
 /* A run that does not converge is a notice, and the study goes on. It is then complete, but the
  * status is STRATA_NOT_CONVERGED. */
-strata_status study_carry_out(pool *memory, const study_plan *plan, study *done);
+strata_status study_carry_out(pool *memory, const study_plan *given, study *done);
 
 /* Finds the quantities in the runs' reports, and their orders and limits. */
 strata_status study_tabulate(pool *memory, study *done);

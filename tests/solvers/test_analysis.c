@@ -87,7 +87,8 @@ static void two_grid_factors_have_their_closed_forms(void **unused)
     assert_near(two_grid_factor((fourier_method){2, 1, FOURIER_JACOBI, 0.8, 0, 0}), 1, 1e-6);
 }
 
-/* The boundary keeps the measured factor a little below that of the endless grid. */
+/* The boundary keeps the measured factor a little below that of the endless grid, as long as the
+ * grid has room for the waves that are smooth along the strong axis: E (pi / n)^2 is small. */
 static void predicted_two_grid_factors_are_measured(void **unused)
 {
     (void)unused;
@@ -102,7 +103,7 @@ static void predicted_two_grid_factors_are_measured(void **unused)
          "{method: multigrid, levels: 2, smoother: {method: jacobi, damping: 0.7}}"},
         {{2, 1, FOURIER_GAUSS_SEIDEL, 1, 1, 1, true},
          "{method: multigrid, levels: 2, smoother: gauss-seidel}"},
-        {{2, 100, FOURIER_LINE, 1, 1, 1, true}, "{method: multigrid, levels: 2, smoother: line}"},
+        {{2, 4, FOURIER_LINE, 1, 1, 1, true}, "{method: multigrid, levels: 2, smoother: line}"},
         {{3, 1, FOURIER_JACOBI, 0.7, 1, 1, true},
          "{method: multigrid, levels: 2, smoother: {method: jacobi, damping: 0.7}}"}};
     for (int i = 0; i < LENGTH(methods); i++) {
