@@ -1,10 +1,11 @@
 # Short commands for the CMake build. Each first installs the packages that it lacks.
 #
-#   make         build/bin/strata
-#   make demo    solve heat flow in a bracket, and write the result for ParaView
-#   make test    the tests
-#   make bench   the benchmarks, against hypre and PETSc; ROWS names some of them
-#   make clean   remove what these built
+#   make            build/bin/strata
+#   make demo       solve heat flow in a bracket, and write the result for ParaView
+#   make test       the tests
+#   make bench      the benchmarks, against hypre and PETSc; ROWS names some of them
+#   make reference  write docs/reference/ again, from `strata help`
+#   make clean      remove what these built
 #
 # CMAKE_FLAGS goes to CMake, as in: make test CMAKE_FLAGS=-DSTRATA_WERROR=ON
 
@@ -18,7 +19,7 @@ cmake -S . -B $(1) --log-level=WARNING $(2) $(CMAKE_FLAGS)
 MAKEFLAGS=--no-print-directory cmake --build $(1) --parallel $(JOBS)
 endef
 
-.PHONY: all demo test bench clean
+.PHONY: all demo test bench reference clean
 .NOTPARALLEL:
 
 all:
@@ -39,6 +40,11 @@ bench:
 	@.ci/packages build bench
 	$(call compile,build-bench,-DSTRATA_BENCHMARKS=ON)
 	/usr/bin/python3 tests/bench/run.py build-bench $(ROWS)
+
+reference: all
+	for topic in commands keys problems solvers; do \
+	    $(BUILD)/bin/strata help $$topic --markdown >docs/reference/$$topic.md || exit; \
+	done
 
 clean:
 	rm -rf build build-bench build-lint build-sanitize
