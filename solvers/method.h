@@ -33,21 +33,32 @@ typedef struct method {
 
     bool is_flexible; /* allows a preconditioner that is not linear */
 
+    /* What it can solve besides A x = rhs. A method that takes nonlinear problems takes bounds. */
+    bool takes_bounds, takes_nonlinear;
+
     /* Its own memory, for estimates: in vectors, and in multiples of the assembled matrix. */
     double vectors, vectors_per_restart, matrices;
 
     /* Allocates from self->memory, sets self->data, and corrects the traits. May be NULL. */
     strata_status (*setup)(solver *self);
 
-    /* A method has exactly one of these three. None of them allocates for a linear problem.
+    /* A method has exactly one of these four. None of them allocates for a linear problem.
      *   apply:   one step x += B (rhs - A x).
      *   invert:  z = B r, for a method that gains nothing from a start. r and z are distinct, and
      *            r may be self->work, which such a method therefore leaves alone.
      *   iterate: steps from x, whose residual is in self->residual, until
-     *            iteration_proceeds says no. It may return after any step, to be started afresh. */
+     *            iteration_proceeds says no. It may return after any step, to be started afresh.
+     *   improve: with `takes_bounds`, one step from x, whose defect is in self->residual before and
+     *            after. It may set nested solvers up anew. Such a method may have `apply` instead;
+     *            either way x is given, and within the bounds. */
     strata_status (*apply)(solver *self, const double *rhs, double *x, pass how);
     strata_status (*invert)(solver *self, const double *r, double *z, bool adjoint);
     strata_status (*iterate)(solver *self, double *x);
+    strata_status (*improve)(solver *self, const double *rhs, double *x);
+
+    /* Comes before the first `improve` of a run, with the same duty to self->residual. `is_cold`
+     * tells that x is the zero start, and no guess at the solution. May be NULL. */
+    strata_status (*start)(solver *self, const double *rhs, double *x, bool is_cold);
 
     /* For a problem that is not A x = rhs: the norm of its own residual at x, or with x NULL at its
      * zero start. NULL for the plain residual. */
@@ -61,6 +72,7 @@ struct solver {
     pool *memory;
     solver *parent;         /* NULL at the root */
     solver *preconditioner; /* if the method has one */
+    struct inequality *posed; /* with `takes_bounds` */
     void *data;
 
     /* Traits of B, all true before `setup`. */
@@ -69,10 +81,11 @@ struct solver {
 
     /* A vector that holds nothing between applications, and may be shared with the parent. */
     double *work;
-    double *residual; /* of a method with `iterate`, which may overwrite it */
+    double *residual; /* of a method with `iterate`, which may overwrite it, or with `improve` */
 
     /* Private to solvers/tree. */
     double *correction;
+    struct ramp *ramp;
     struct iteration *iteration;
     struct tree_state *tree;
 };
@@ -106,6 +119,9 @@ strata_status solver_refuse(const solver *self, const char *format, ...) PRINTF_
 
 /* For the root's report, where the first one counts. */
 void solver_note_complexity(solver *self, double operator_complexity);
+
+/* For the root's report: one linear solve inside a step took that many iterations. */
+void solver_note_inner(solver *self, int iterations);
 
 /* Takes from a residual the part that no solution can remove, where the null space tells it. */
 void project_residual(const level *system, double *r);

@@ -15,6 +15,8 @@ typedef struct solver_report {
     const double *residuals;    /* iterations + 1, relative; the last is the true one */
     double condition;           /* the Lanczos estimate, or 0 */
     double operator_complexity; /* of the tree's first algebraic hierarchy, or 0 */
+    int inner_iterations;       /* of the `linear` solves on the finest level, in all */
+    int most_inner_iterations;  /* of any one of them */
 } solver_report;
 
 /* Told of each iteration of the root. */
@@ -35,7 +37,7 @@ double solver_bytes_per_unknown(const node *tree, double entries_per_row, bool i
 /* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
 
-/* Solves A x = rhs from the x given. The tolerance is relative to the residual of the zero start.
+/* Solves A x = rhs, or the level's problem with bounds or nonlinear terms, from the x given. The tolerance is relative to the residual of the zero start.
  * The monitor may be NULL. The report is filled in also with STRATA_NOT_CONVERGED. */
 strata_status solver_solve(solver *root, const double *rhs, double *x,
                            const solver_monitor *monitor, solver_report *report);

@@ -4,7 +4,7 @@
 #include "core/base/parallel.h"
 
 typedef struct bounds_job {
-    bounds box;
+    bound_pair box;
     leeway room;
     const sparse *restriction;
     const count_t *twins;
@@ -19,19 +19,19 @@ static void project_range(void *context, count_t begin, count_t end)
         job.to[i] = bounds_clamp(job.box, i, job.to[i]);
 }
 
-void bounds_project(bounds box, count_t size, double *x)
+void bounds_project(bound_pair box, count_t size, double *x)
 {
     if (box.lower || box.upper)
         parallel_for(size, project_range, &(bounds_job){.box = box, .to = x});
 }
 
-strata_status level_bounds(level *self, bounds *box)
+strata_status level_bounds(level *self, bound_pair *box)
 {
-    *box = (bounds){NULL, NULL};
+    *box = (bound_pair){NULL, NULL};
     return self->has_bounds ? self->equation->bounds(self, &box->lower, &box->upper) : STRATA_OK;
 }
 
-strata_status leeway_create(pool *memory, bounds like, count_t size, leeway *room)
+strata_status leeway_create(pool *memory, bound_pair like, count_t size, leeway *room)
 {
     *room = (leeway){NULL, NULL};
     if (like.lower)
@@ -50,7 +50,7 @@ static void measure_range(void *context, count_t begin, count_t end)
         job.room.upper[i] = job.box.upper[i] - job.from[i];
 }
 
-void leeway_measure(bounds box, count_t size, const double *x, leeway room)
+void leeway_measure(bound_pair box, count_t size, const double *x, leeway room)
 {
     parallel_for(size, measure_range, &(bounds_job){.box = box, .room = room, .from = x});
 }
@@ -72,7 +72,7 @@ static void restrict_range(void *context, count_t begin, count_t end)
     }
 }
 
-void leeway_restrict(const sparse *restriction, bounds fine, leeway coarse)
+void leeway_restrict(const sparse *restriction, bound_pair fine, leeway coarse)
 {
     parallel_for(restriction->rows, restrict_range,
                  &(bounds_job){.box = fine, .room = coarse, .restriction = restriction});
@@ -98,7 +98,7 @@ typedef struct bounded_level {
     level view;
     level_methods methods;
     level *linear;
-    bounds box;
+    bound_pair box;
 } bounded_level;
 
 static strata_status give_bounds(level *self, const double **lower, const double **upper)
@@ -123,7 +123,7 @@ static strata_status bound_coarser(level *self, level **coarse, transfer **link)
     return level_with_bounds(self->memory, below, leeway_bounds(room), coarse);
 }
 
-strata_status level_with_bounds(pool *memory, level *linear, bounds box, level **bounded)
+strata_status level_with_bounds(pool *memory, level *linear, bound_pair box, level **bounded)
 {
     static const equation_methods only_bounds = {.bounds = give_bounds};
     level *view;

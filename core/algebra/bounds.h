@@ -7,22 +7,22 @@
 #include <math.h>
 
 /* A side that is absent is NULL, and an entry may be infinite. */
-typedef struct bounds {
+typedef struct bound_pair {
     const double *lower, *upper;
-} bounds;
+} bound_pair;
 
-static inline double bounds_lower(bounds box, count_t i)
+static inline double bounds_lower(bound_pair box, count_t i)
 {
     return box.lower ? box.lower[i] : -INFINITY;
 }
 
-static inline double bounds_upper(bounds box, count_t i)
+static inline double bounds_upper(bound_pair box, count_t i)
 {
     return box.upper ? box.upper[i] : INFINITY;
 }
 
 /* The nearest value that unknown i may take. NaN stays NaN. */
-static inline double bounds_clamp(bounds box, count_t i, double value)
+static inline double bounds_clamp(bound_pair box, count_t i, double value)
 {
     if (box.lower)
         value = box.lower[i] > value ? box.lower[i] : value;
@@ -32,7 +32,7 @@ static inline double bounds_clamp(bounds box, count_t i, double value)
 }
 
 /* Which bound stops unknown i on its way from x to x + step: -1 the lower, 1 the upper, 0 none. */
-static inline int bounds_side(bounds box, count_t i, double x, double step)
+static inline int bounds_side(bound_pair box, count_t i, double x, double step)
 {
     if (box.lower && step < box.lower[i] - x)
         return -1;
@@ -40,37 +40,37 @@ static inline int bounds_side(bounds box, count_t i, double x, double step)
 }
 
 /* Clamps every entry of x. */
-void bounds_project(bounds box, count_t size, double *x);
+void bounds_project(bound_pair box, count_t size, double *x);
 
 /* The level's own bounds; both NULL if it has none. */
-strata_status level_bounds(level *self, bounds *box);
+strata_status level_bounds(level *self, bound_pair *box);
 
 /* Bounds on a correction, which their owner may change between uses. */
 typedef struct leeway {
     double *lower, *upper;
 } leeway;
 
-static inline bounds leeway_bounds(leeway room)
+static inline bound_pair leeway_bounds(leeway room)
 {
-    return (bounds){room.lower, room.upper};
+    return (bound_pair){room.lower, room.upper};
 }
 
 /* Zeroed vectors for the sides that `like` has. */
-strata_status leeway_create(pool *memory, bounds like, count_t size, leeway *room);
+strata_status leeway_create(pool *memory, bound_pair like, count_t size, leeway *room);
 
 /* room = box - x: how far x may move. */
-void leeway_measure(bounds box, count_t size, const double *x, leeway room);
+void leeway_measure(bound_pair box, count_t size, const double *x, leeway room);
 
 /* Kornhuber's monotone restriction: each coarse unknown gets the tightest of the fine bounds in its
  * row of R = P^T, or zeros if that row is empty. If the fine bounds allow zero, and P has no
  * negative entry and no row sum above 1, then P maps what the coarse bounds allow into them. */
-void leeway_restrict(const sparse *restriction, bounds fine, leeway coarse);
+void leeway_restrict(const sparse *restriction, bound_pair fine, leeway coarse);
 
 /* coarse = fine at the same nodes. */
 strata_status transfer_inject(transfer *self, const double *fine, double *coarse);
 
 /* A borrowed linear level as the problem for a correction: with borrowed bounds, and no boundary
  * values. A coarser level injects the bounds as they are when it is first asked for. */
-strata_status level_with_bounds(pool *memory, level *linear, bounds box, level **bounded);
+strata_status level_with_bounds(pool *memory, level *linear, bound_pair box, level **bounded);
 
 #endif

@@ -29,7 +29,8 @@ strata_status inequality_defect(const inequality *self, const double *rhs, const
         return STRATA_OK;
     }
     TRY(system->equation->defect(system, x, r));
-    vector_update(system->size, 1, rhs, 1, r);
+    if (rhs)
+        vector_update(system->size, 1, rhs, 1, r);
     return STRATA_OK;
 }
 
@@ -68,7 +69,7 @@ typedef struct norm_job {
 static void sum_squares(void *context, count_t begin, count_t end, double *sums)
 {
     const norm_job job = *(const norm_job *)context;
-    const bounds box = job.posed.box;
+    const bound_pair box = job.posed.box;
     double sum = 0;
     for (count_t i = begin; i < end; i++) {
         const int side = inequality_contact(&job.posed, i, job.x[i], job.r[i]);

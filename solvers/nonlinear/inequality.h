@@ -8,7 +8,7 @@
 
 typedef struct inequality {
     level *system;
-    bounds box;
+    bound_pair box;
 
     /* Of the operator, or with bounds on a nonlinear level, of its latest linearization. */
     const double *inverse_diagonal;
@@ -17,7 +17,7 @@ typedef struct inequality {
 
 strata_status inequality_create(pool *memory, level *system, inequality **created);
 
-/* r = rhs - A x, or on a nonlinear level rhs plus the equation's defect. */
+/* r = rhs - A x, or on a nonlinear level rhs plus the equation's defect. A NULL rhs is zero. */
 strata_status inequality_defect(const inequality *self, const double *rhs, const double *x,
                                 double *r);
 

@@ -4,6 +4,7 @@
 #include "core/base/parallel.h"
 #include "core/base/random.h"
 #include "core/base/text.h"
+#include "solvers/nonlinear/advance.h"
 
 #include <float.h>
 #include <math.h>
@@ -91,27 +92,38 @@ static void flip_signs(void *context, count_t begin, count_t end)
 
 /* With random signs on x nothing in A x cancels, so its norm is about that of |A| |x|. This needs
  * neither entries nor memory, and flipping twice is exact. */
-static double round_off_floor(solver *self, double *x)
+static strata_status estimate_floor(solver *self, double *x)
 {
     const count_t size = self->system->size;
+    double norm;
+    if (self->system->is_nonlinear) {
+        TRY(advance_sensitivity(self, x, &norm));
+    } else {
     parallel_for(size, flip_signs, x);
     level_apply(self->system, x, self->work);
     parallel_for(size, flip_signs, x);
-    return FLOOR_MULTIPLE * DBL_EPSILON * vector_norm(size, self->work);
+    norm = vector_norm(size, self->work);
+}
+    self->iteration->floor = FLOOR_MULTIPLE * DBL_EPSILON * norm;
+    return STRATA_OK;
 }
 
 /* Asked only when progress has slowed. A slow stationary method asks at every step, so its estimate
  * is renewed only as the count doubles. */
-static bool is_at_floor(solver *self, double *x, double norm)
+static strata_status test_floor(solver *self, double *x, double norm, bool *is_at_floor)
 {
     iteration *run = self->iteration;
+    *is_at_floor = false;
     if (norm > HIGHEST_FLOOR * run->reference)
-        return false;
+        return STRATA_OK;
     if (self->method->iterate || run->count >= 2 * run->floor_count) {
-        run->floor = round_off_floor(self, x);
+        TRY(estimate_floor(self, x));
         run->floor_count = run->count;
     }
-    return norm <= run->floor;
+    *is_at_floor = norm <= run->floor;
+    if (*is_at_floor && run->past)
+        run->past->at_round_off = true;
+    return STRATA_OK;
 }
 
 /* Whether the rate of the last iterations would take too long to reach the tolerance. */
@@ -150,6 +162,10 @@ bool iteration_proceeds(solver *self, double norm)
 strata_status iteration_step(solver *self, const double *rhs, double *x, pass how)
 {
     const method *kind = self->method;
+    if (self->posed && how.from_zero) {
+        vector_fill(self->system->size, 0, x);
+        bounds_project(self->posed->box, self->system->size, x);
+    }
     if (kind->apply)
         return kind->apply(self, rhs, x, how);
     if (how.from_zero)
@@ -160,12 +176,29 @@ strata_status iteration_step(solver *self, const double *rhs, double *x, pass ho
     return STRATA_OK;
 }
 
+/* To find no better state is no failure if round-off is the reason. */
+static strata_status advance_within_bounds(solver *self, const double *rhs, double *x, pass how,
+                                           double *norm)
+{
+    iteration *run = self->iteration;
+    const strata_status status = advance_step(self, rhs, x, how, run->count == run->first, norm);
+    count_step(run, *norm);
+    if (status != STRATA_NOT_CONVERGED)
+        return status;
+    bool is_at_floor;
+    run->floor_count = 0;
+    TRY(test_floor(self, x, *norm, &is_at_floor));
+    return is_at_floor || *norm <= run->tolerance * run->reference ? STRATA_OK : status;
+}
+
 /* One step of a stationary method, or a Krylov method up to its next restart. Gives the true norm,
  * unless nothing will look at it. */
 static strata_status advance(solver *self, const double *rhs, double *x, pass how, double *norm)
 {
     iteration *run = self->iteration;
     run->start = *norm;
+    if (self->posed)
+        return advance_within_bounds(self, rhs, x, how, norm);
     if (!self->method->iterate) {
         TRY(iteration_step(self, rhs, x, how));
         TRY(measure(self, rhs, x, norm));
@@ -212,12 +245,11 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     }
     const bool has_drifted = norm > 2 * run->last, has_run = run->count > run->first;
     const bool is_last = run->count >= run->limit || is_out_of_patience(run);
-    if (has_run && (has_drifted || is_last || norm > 0.9 * run->start) &&
-        is_at_floor(self, x, norm)) {
-        if (run->past)
-            run->past->at_round_off = true;
+    bool is_at_floor = false;
+    if (has_run && (has_drifted || is_last || norm > 0.9 * run->start))
+        TRY(test_floor(self, x, norm, &is_at_floor));
+    if (is_at_floor)
         return STRATA_OK;
-    }
     if (norm > DIVERGED * run->reference)
         return solver_break_down(self, "it diverges: the residual grew by %.3g in %d iterations",
                                  norm / run->reference, run->count);
@@ -236,19 +268,28 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     return STRATA_OK;
 }
 
+/* Sets the reference, and gives the norm at x. Zero solves a system whose right-hand side is zero. */
+static strata_status begin(solver *self, const double *rhs, double *x, pass *how, double *norm)
+{
+    iteration *run = self->iteration;
+    TRY(measure(self, rhs, NULL, &run->reference));
+    *norm = run->reference;
+    if (run->reference == 0 && !self->method->measure && (run->past || !run->is_fixed))
+        how->from_zero = true;
+    if (!how->from_zero)
+        return measure(self, rhs, x, norm);
+    vector_fill(self->system->size, 0, x);
+    return STRATA_OK;
+}
+
 strata_status iteration_run(solver *self, const double *rhs, double *x, pass how)
 {
     iteration *run = self->iteration;
     run->first = run->count = run->past ? run->past->iterations : 0;
     run->stalls = run->floor_count = run->lanczos.size = 0;
-    TRY(measure(self, rhs, NULL, &run->reference));
-    double norm = run->reference;
-    if (run->reference == 0 && !self->method->measure && (run->past || !run->is_fixed))
-        how.from_zero = true;
-    if (how.from_zero)
-        vector_fill(self->system->size, 0, x);
-    if (!how.from_zero)
-        TRY(measure(self, rhs, x, &norm));
+    double norm;
+    TRY(self->posed ? advance_begin(self, rhs, x, how, &run->reference, &norm)
+                    : begin(self, rhs, x, &how, &norm));
     if (run->reference == 0)
         run->reference = 1;
     run->start = run->last = norm;
@@ -267,7 +308,7 @@ strata_status iteration_run(solver *self, const double *rhs, double *x, pass how
 
 strata_status solver_apply(solver *self, const double *rhs, double *x, pass how)
 {
-    if (self->method->iterate || !self->iteration->is_fixed)
+    if (self->method->iterate || self->method->improve || !self->iteration->is_fixed)
         return iteration_run(self, rhs, x, how);
     for (int i = 0; i < self->iteration->limit; i++) {
         TRY(iteration_step(self, rhs, x, how));

@@ -11,6 +11,7 @@ typedef struct history {
     double *residuals; /* relative */
     const solver_monitor *monitor;
     bool at_round_off;
+    int inner_iterations, most_inner_iterations;
 } history;
 
 typedef struct iteration {

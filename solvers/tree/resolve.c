@@ -132,6 +132,11 @@ static bool has_option(const method *chosen, const char *name)
     return false;
 }
 
+static bool can_stop_at_discretization(const method *chosen)
+{
+    return chosen->takes_bounds ? has_option(chosen, "full") : chosen == method_find("multigrid");
+}
+
 /* To call `smoother` an unknown key would hide what is missing. */
 static strata_status refuse_options_without_method(const node *tree)
 {
@@ -154,8 +159,7 @@ strata_status solver_resolve(pool *memory, node *tree)
     if (!node_find(tree, "tolerance") && !node_find(tree, "iterations"))
         TRY(node_put_yaml(memory, tree, "tolerance", "1e-8"));
     TRY(resolve_options(memory, tree, chosen));
-    if (chosen && chosen != method_find("multigrid") &&
-        option_is(tree, "tolerance", "discretization"))
+    if (chosen && !can_stop_at_discretization(chosen) && option_is(tree, "tolerance", "discretization"))
         return refuse_discretization(tree);
     return STRATA_OK;
 }

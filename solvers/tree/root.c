@@ -2,6 +2,7 @@
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
+#include "solvers/nonlinear/choice.h"
 #include "solvers/tree/automatic.h"
 #include "solvers/tree/iteration.h"
 #include "solvers/tree/resolve.h"
@@ -16,6 +17,7 @@ typedef struct tree_state {
     bool is_set_up;
     ladder plan;         /* empty if the user named a method */
     int rung, next_rung; /* the next is 0 if there is none */
+    int *kept_rung; /* outlasts an inner solver; else NULL */
     history past;
     double operator_complexity;
 } tree_state;
@@ -24,6 +26,15 @@ void solver_note_complexity(solver *self, double operator_complexity)
 {
     if (self->tree->operator_complexity == 0)
         self->tree->operator_complexity = operator_complexity;
+}
+
+void solver_note_inner(solver *self, int iterations)
+{
+    tree_state *top = self->tree;
+    if (self->system != top->system)
+        return;
+    top->past.inner_iterations += iterations;
+    top->past.most_inner_iterations = MAX(top->past.most_inner_iterations, iterations);
 }
 
 /* The tree of a rung, with the user's stopping rule. */
@@ -67,10 +78,12 @@ static strata_status set_up_tree(solver *self)
     pool_release(top->tree_memory);
     *self = (solver){.system = top->system, .memory = top->tree_memory, .tree = top};
     TRY(look_ahead(top));
-    if (top->plan.count > 0)
+    if (top->plan.count > 0) {
         TRY(read_rung(self->memory, top, top->rung, &self->options));
-    else
+    } else {
         TRY(node_copy(self->memory, top->given, &self->options));
+        TRY(choice_adapt(self->memory, top->system, &self->options));
+    }
     TRY(solver_setup(self));
     self->iteration->past = &top->past;
     self->iteration->patience = top->next_rung ? top->plan.rungs[top->rung].patience : 0;
@@ -95,29 +108,54 @@ static strata_status climb(solver *self, strata_status failure)
     while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung) {
         announce(top);
         top->rung = top->next_rung;
+        if (top->kept_rung)
+            *top->kept_rung = top->rung;
         failure = set_up_tree(self);
     }
     return failure;
 }
 
-strata_status solver_create(pool *memory, const node *tree, level *system, solver **created)
+static strata_status plan_ladder(pool *memory, tree_state *top)
+{
+    if (top->system->is_nonlinear || top->system->has_bounds)
+        choice_plan(top->system, !top->kept_rung, &top->plan);
+    else
+        TRY(ladder_plan(memory, top->system, option_is(top->given, "tolerance", "discretization"),
+                        &top->plan));
+    top->rung = top->kept_rung ? MIN(*top->kept_rung, top->plan.count - 1) : 0;
+    return STRATA_OK;
+}
+
+static strata_status create_root(pool *memory, const node *tree, level *system, int *kept_rung,
+                                 solver **created)
 {
     solver *self;
     tree_state *top;
     ALLOCATE(memory, self, 1);
     ALLOCATE(memory, top, 1);
-    *top = (tree_state){.given = tree, .system = system};
+    *top = (tree_state){.given = tree, .system = system, .kept_rung = kept_rung};
     self->tree = top;
     const count_t most =
         MAX(option_integer(tree, "iterations"), option_integer(tree, "max_iterations"));
     ALLOCATE(memory, top->past.residuals, most + 1);
     if (!method_of(tree))
-        TRY(ladder_plan(memory, system, option_is(tree, "tolerance", "discretization"),
-                        &top->plan));
+        TRY(plan_ladder(memory, top));
     TRY(pool_create(memory, &top->tree_memory));
     TRY(climb(self, set_up_tree(self)));
     *created = self;
     return STRATA_OK;
+}
+
+strata_status solver_create(pool *memory, const node *tree, level *system, solver **created)
+{
+    return create_root(memory, tree, system, NULL, created);
+}
+
+strata_status solver_create_inner(pool *memory, node *tree, level *system, int *kept_rung,
+                                  solver **created)
+{
+    TRY(solver_resolve(memory, tree));
+    return create_root(memory, tree, system, kept_rung, created);
 }
 
 static strata_status run_tree(solver *self, const double *rhs, double *x)
@@ -128,11 +166,13 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
     /* Full multigrid makes its own start. One that a failed tree has spoilt is dropped. */
     const bool is_spoilt =
         top->past.iterations > 0 && !(top->past.residuals[top->past.iterations] < 1);
-    if (is_spoilt || option_is(self->options, "tolerance", "discretization"))
+    const bool is_full = option_is(self->options, "tolerance", "discretization");
+    if (is_spoilt || (is_full && !self->system->is_nonlinear))
         vector_fill(size, 0, x);
     const bool is_zero = !self->method->measure && vector_dot(size, x, x) == 0;
     const strata_status status = iteration_run(self, rhs, x, (pass){.from_zero = is_zero});
-    null_space_project(&self->system->constants, x);
+    if (!self->system->has_bounds)
+        null_space_project(&self->system->constants, x);
     return status;
 }
 
@@ -163,7 +203,9 @@ strata_status solver_solve(solver *root, const double *rhs, double *x,
         .iterations = top->past.iterations,
         .residuals = top->past.residuals,
         .condition = top->is_set_up ? tridiagonal_condition(&root->iteration->lanczos) : 0,
-        .operator_complexity = top->operator_complexity};
+        .operator_complexity = top->operator_complexity,
+        .inner_iterations = top->past.inner_iterations,
+        .most_inner_iterations = top->past.most_inner_iterations};
     return status;
 }
 

@@ -1,6 +1,7 @@
 #include "solvers/tree/setup.h"
 
 #include "core/base/text.h"
+#include "solvers/nonlinear/advance.h"
 #include "solvers/tree/iteration.h"
 #include "solvers/tree/resolve.h"
 
@@ -18,6 +19,16 @@ static strata_status check_operator(const solver *self)
 {
     const method *kind = self->method;
     const level *system = self->system;
+    if (system->is_nonlinear && !kind->takes_nonlinear)
+        return solver_refuse(self, "is for linear problems, and this one is nonlinear\n"
+                                   "  use newton, picard or fas, or make it the `linear` of newton");
+    if (system->has_bounds && !kind->takes_bounds)
+        return solver_refuse(self, "cannot keep the bounds of this problem\n  %s",
+                             self->parent ? "use projected-gauss-seidel, projected-chebyshev or tnnmg"
+                             : "use tnnmg or pfas, or make it the `linear` of active-set or interior-point");
+    if (kind->needs_symmetry && !system->is_symmetric && kind->takes_bounds)
+        return solver_refuse(self, "minimizes an energy, and a nonsymmetric operator has none\n"
+                                   "  use active-set or interior-point");
     if (kind->needs_symmetry && !system->is_symmetric)
         return solver_refuse(self, "needs a symmetric operator, and this one is nonsymmetric\n"
                                    "  use fgmres, gmres, gcr or bicgstab");
@@ -40,13 +51,17 @@ strata_status solver_setup(solver *self)
     const count_t size = self->system->size;
     if (!self->work)
         ALLOCATE(self->memory, self->work, size);
-    if (self->method->iterate)
+    if (self->method->takes_bounds)
+        TRY(inequality_create(self->memory, self->system, &self->posed));
+    if (self->method->iterate || self->posed)
         ALLOCATE(self->memory, self->residual, size);
     if (self->method->invert)
         ALLOCATE(self->memory, self->correction, size);
 
     self->is_linear = self->is_symmetric = true;
-    const strata_status status = self->method->setup ? self->method->setup(self) : STRATA_OK;
+    strata_status status = self->method->setup ? self->method->setup(self) : STRATA_OK;
+    if (status == STRATA_OK && self->posed)
+        status = advance_set_up(self);
     if (status == STRATA_BAD_INPUT)
         message_locate(self->options->where);
     if (self->method->iterate || (self->parent && !self->iteration->is_fixed))
@@ -59,9 +74,13 @@ strata_status solver_nest(solver *parent, nesting how, solver **child)
     *child = NULL;
     node *options = node_find(parent->options, how.key);
     if (!options && how.fallback) {
-        TRY(node_put_yaml(parent->memory, parent->options, how.key, how.fallback));
+        /* The tree outlasts a parent that is set up again. */
+        const solver *root = parent;
+        while (root->parent)
+            root = root->parent;
+        TRY(node_put_yaml(root->memory, parent->options, how.key, how.fallback));
         options = node_find(parent->options, how.key);
-        TRY(resolve_nested(parent->memory, options));
+        TRY(resolve_nested(root->memory, options));
     }
     if (!options || options->kind == NODE_TEXT)
         return STRATA_OK;

@@ -8,4 +8,9 @@
  * vector. */
 strata_status solver_setup(solver *self);
 
+/* solver_create for a tree with no method, inside a step of another solver. Strata's choice starts
+ * at that rung of its ladder, keeps it up to date, and takes no start from coarser levels. */
+strata_status solver_create_inner(pool *memory, node *tree, level *system, int *kept_rung,
+                                  solver **created);
+
 #endif

@@ -1,0 +1,121 @@
+/* Coarsening springs. Let A have couplings -a_ij >= 0, c be the grip and t = 1 - c. A coarse
+ * correction v is let through as t v, with the energy
+ *
+ *   sum over edges of -a_ij t_i t_j (v_i - v_j)^2  +  sum of s_i v_i^2,   s = t (D - A) c.
+ *
+ * The first sum is at most v.A v, and by convexity the second is at most that with the springs P^T s
+ * on the coarse nodes. So the coarser level's own stencil and one diagonal bound the Galerkin product
+ * from above, and a cycle never overshoots, even at a contact set that no coarse mesh can see. */
+#include "core/algebra/springs.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+
+#include <math.h>
+
+/* Every unknown that can move passes this down, so a coarse one that gets nothing is frozen. */
+static const double TRACE = 1e-100;
+
+typedef struct spring_job {
+    springs held;
+    level_step step;
+    const double *from;
+    double *to;
+} spring_job;
+
+strata_status springs_create(pool *memory, level *system, const double *stiffness, springs *self)
+{
+    *self = (springs){.system = system, .stiffness = stiffness};
+    ALLOCATE(memory, self->grip, system->size);
+    return level_inverse_diagonal(system, &self->inverse_diagonal);
+}
+
+static void tighten_range(void *context, count_t begin, count_t end)
+{
+    const springs self = *(const springs *)context;
+    for (count_t i = begin; i < end; i++) {
+        const double inverse = fabs(self.inverse_diagonal[i]);
+        const double ratio = inverse == 0 ? 0 : self.stiffness[i] * inverse;
+        self.grip[i] = ratio == INFINITY ? 1 : ratio / (1 + ratio);
+    }
+}
+
+void springs_tighten(const springs *self)
+{
+    springs copy = *self;
+    parallel_for(self->system->size, tighten_range, &copy);
+}
+
+static void pull_range(void *context, count_t begin, count_t end)
+{
+    const spring_job *job = context;
+    const level_step step = job->step;
+    const double *stiffness = job->held.stiffness;
+    for (count_t i = begin; i < end; i++) {
+        const double weight = step.scale ? step.weight * step.scale[i] : step.weight;
+        step.y[i] = stiffness[i] == INFINITY ? 0 : step.y[i] - weight * stiffness[i] * step.x[i];
+    }
+}
+
+void springs_step(const springs *self, const level_step *step)
+{
+    self->system->methods->step(self->system, step);
+    parallel_for(self->system->size, pull_range, &(spring_job){*self, *step});
+}
+
+static void let_through_range(void *context, count_t begin, count_t end)
+{
+    const spring_job job = *(const spring_job *)context;
+    for (count_t i = begin; i < end; i++)
+        job.to[i] = (1 - job.held.grip[i]) * job.from[i];
+}
+
+static void add_through_range(void *context, count_t begin, count_t end)
+{
+    const spring_job job = *(const spring_job *)context;
+    for (count_t i = begin; i < end; i++)
+        job.to[i] += (1 - job.held.grip[i]) * job.from[i];
+}
+
+void springs_prolong(const springs *self, transfer *link, const double *coarse, double *work,
+                     double *fine)
+{
+    vector_fill(link->fine_size, 0, work);
+    transfer_prolong(link, coarse, work);
+    parallel_for(link->fine_size, add_through_range,
+                 &(spring_job){*self, .from = work, .to = fine});
+}
+
+void springs_restrict(const springs *self, transfer *link, const double *fine, double *work,
+                      double *coarse)
+{
+    parallel_for(link->fine_size, let_through_range,
+                 &(spring_job){*self, .from = fine, .to = work});
+    transfer_restrict(link, work, coarse);
+}
+
+/* From -A c to s. Positive couplings could make it negative. */
+static void lump_range(void *context, count_t begin, count_t end)
+{
+    const spring_job job = *(const spring_job *)context;
+    for (count_t i = begin; i < end; i++) {
+        const double grip = job.held.grip[i];
+        const double pull = grip > 0 ? job.to[i] + grip / job.held.inverse_diagonal[i] : job.to[i];
+        job.to[i] = (1 - grip) * MAX(pull, TRACE);
+    }
+}
+
+static void freeze_range(void *context, count_t begin, count_t end)
+{
+    double *stiffness = context;
+    for (count_t i = begin; i < end; i++)
+        stiffness[i] = stiffness[i] == 0 ? INFINITY : stiffness[i];
+}
+
+void springs_coarsen(const springs *self, transfer *link, double *work, double *coarse_stiffness)
+{
+    level_residual(self->system, NULL, self->grip, work);
+    parallel_for(link->fine_size, lump_range, &(spring_job){*self, .to = work});
+    transfer_restrict(link, work, coarse_stiffness);
+    parallel_for(link->coarse_size, freeze_range, coarse_stiffness);
+}

@@ -1,0 +1,238 @@
+/* The cycles that minimize the energy over one level's functions after another. Each level finds a
+ * correction within bounds so tight that the sum of all corrections cannot leave the true ones, and
+ * the coarser operators are Galerkin products, so no step raises the energy.
+ *
+ * Kornhuber's monotone multigrid passes down all the room that smoothing has left. Tai's constraint
+ * decomposition divides the room beforehand: the coarser levels get its monotone restriction, and a
+ * level keeps the rest. */
+#include "core/algebra/vector.h"
+#include "solvers/bounds/galerkin_chain.h"
+#include "solvers/nonlinear/advance.h"
+#include "solvers/nonlinear/shape.h"
+
+static const option monotone_options[] = {
+    {"truncated", OPTION_BOOLEAN, "true",
+     "Cut the coarse functions off at the nodes in contact, which then do not bound them. It takes "
+     "fewer cycles, and new Galerkin products whenever the contact set changes."},
+    {NULL}};
+
+typedef struct monotone_level {
+    leeway allowed; /* for this level's correction and all coarser ones together */
+    leeway own;     /* for the smoother */
+    const double *rhs;
+    double *own_rhs, *correction, *work;
+    solver *relaxer; /* the smoother, or on the last level the coarse solver */
+} monotone_level;
+
+typedef struct monotone {
+    solver *owner;
+    cycle_plan plan;
+    bool decomposes;
+    bool *is_frozen; /* on the finest level; NULL unless truncated */
+    pool *chain_memory;
+    galerkin_level *chain;
+    monotone_level *levels;
+} monotone;
+
+static strata_status nest_relaxer(const monotone *self, int depth, level *system, pool *memory)
+{
+    monotone_level *here = &self->levels[depth];
+    nesting how = {"smoother", "projected-gauss-seidel", .work = here->work, .memory = memory};
+    TRY(level_with_bounds(memory, system, leeway_bounds(here->own), &how.system));
+    if (depth == self->plan.levels - 1) {
+        how.key = "coarse";
+        TRY(coarsest_default(how.system, &how.fallback));
+    }
+    return solver_nest(self->owner, how, &here->relaxer);
+}
+
+static strata_status build_coarser_levels(const monotone *self)
+{
+    pool_release(self->chain_memory);
+    TRY(galerkin_chain_create(self->chain_memory, self->owner->system, self->is_frozen,
+                              self->plan.levels, self->chain));
+    for (int depth = 1; depth < self->plan.levels; depth++)
+        TRY(nest_relaxer(self, depth, self->chain[depth].system, self->chain_memory));
+    return STRATA_OK;
+}
+
+static strata_status truncate_at_contact(const monotone *self)
+{
+    const monotone_level *top = self->levels;
+    const bound_pair box = leeway_bounds(top->allowed);
+    bool has_changed = false;
+    for (count_t i = 0; i < self->owner->system->size; i++) {
+        const bool touches =
+            top->correction[i] == bounds_lower(box, i) || top->correction[i] == bounds_upper(box, i);
+        has_changed = has_changed || touches != self->is_frozen[i];
+        self->is_frozen[i] = touches;
+    }
+    return has_changed ? build_coarser_levels(self) : STRATA_OK;
+}
+
+/* One side of own = allowed - P coarse. An infinite bound stays as it is. */
+static void keep_rest(const sparse *prolongation, const double *allowed, const double *coarse,
+                      double *own)
+{
+    for (count_t i = 0; own && i < prolongation->rows; i++)
+        own[i] = isinf(allowed[i]) ? allowed[i] : allowed[i] - sparse_row_dot(prolongation, i, coarse);
+}
+
+/* Gives the next level the room that the correction so far has left. Overwrites `own`. */
+static void pass_room_down(const monotone *self, int depth)
+{
+    const monotone_level *here = &self->levels[depth];
+    const sparse *restriction = self->chain[depth].restriction;
+    leeway_measure(leeway_bounds(here->allowed), restriction->columns, here->correction, here->own);
+    leeway_restrict(restriction, leeway_bounds(here->own), here[1].allowed);
+}
+
+static void allow_everything(const monotone_level *here, count_t size)
+{
+    if (here->own.lower)
+        vector_copy(size, here->allowed.lower, here->own.lower);
+    if (here->own.upper)
+        vector_copy(size, here->allowed.upper, here->own.upper);
+}
+
+static strata_status relax(const monotone_level *here, int steps, bool adjoint)
+{
+    for (int step = 0; step < steps; step++)
+        TRY(solver_apply(here->relaxer, here->rhs, here->correction, (pass){.adjoint = adjoint}));
+    return STRATA_OK;
+}
+
+static strata_status smooth_and_divide_room(const monotone *self, int depth)
+{
+    const monotone_level *here = &self->levels[depth];
+    const galerkin_level *fine = &self->chain[depth];
+    if (self->decomposes) {
+        pass_room_down(self, depth);
+        keep_rest(fine->prolongation, here->allowed.lower, here[1].allowed.lower, here->own.lower);
+        keep_rest(fine->prolongation, here->allowed.upper, here[1].allowed.upper, here->own.upper);
+        return relax(here, self->plan.pre, false);
+    }
+    allow_everything(here, fine->system->size);
+    TRY(relax(here, self->plan.pre, false));
+    if (depth == 0 && self->is_frozen)
+        TRY(truncate_at_contact(self));
+    pass_room_down(self, depth);
+    return STRATA_OK;
+}
+
+static strata_status visit(const monotone *self, int depth, shape_kind shape)
+{
+    const monotone_level *here = &self->levels[depth], *coarse = here + 1;
+    const galerkin_level *fine = &self->chain[depth];
+    const count_t size = fine->system->size;
+    if (depth == self->plan.levels - 1) {
+        allow_everything(here, size);
+        return relax(here, 1, false);
+    }
+    TRY(smooth_and_divide_room(self, depth));
+    level_residual(fine->system, here->rhs, here->correction, here->work);
+    sparse_apply(fine->restriction, here->work, coarse->own_rhs);
+    vector_fill(fine->restriction->rows, 0, coarse->correction);
+    for (int i = 0; i < cycle_plan_visits(&self->plan, shape, depth + 1); i++)
+        TRY(visit(self, depth + 1, shape_of_visit(shape, i)));
+    sparse_apply_add(fine->prolongation, coarse->correction, here->correction);
+
+    /* On the way up, a level may use what the coarser ones have not. */
+    allow_everything(here, size);
+    bounds_project(leeway_bounds(here->allowed), size, here->correction);
+    return relax(here, self->plan.post, true);
+}
+
+static strata_status improve(solver *base, const double *rhs, double *x)
+{
+    const monotone *self = base->data;
+    const monotone_level *top = self->levels;
+    const count_t size = base->system->size;
+    leeway_measure(base->posed->box, size, x, top->allowed);
+    vector_fill(size, 0, top->correction);
+    TRY(visit(self, 0, self->plan.shape));
+    vector_update(size, 1, top->correction, 1, x);
+    bounds_project(base->posed->box, size, x);
+    return inequality_defect(base->posed, rhs, x, base->residual);
+}
+
+static strata_status create_levels(solver *base, monotone *self)
+{
+    ALLOCATE(base->memory, self->levels, self->plan.levels);
+    self->levels[0] = (monotone_level){.rhs = base->residual, .work = base->work};
+    level *system = base->system;
+    for (monotone_level *here = self->levels; here < self->levels + self->plan.levels; here++) {
+        if (here > self->levels) {
+            transfer *link;
+            TRY(level_coarser(system, &system, &link));
+            ALLOCATE(base->memory, here->own_rhs, system->size);
+            ALLOCATE(base->memory, here->work, system->size);
+            here->rhs = here->own_rhs;
+        }
+        ALLOCATE(base->memory, here->correction, system->size);
+        TRY(leeway_create(base->memory, base->posed->box, system->size, &here->allowed));
+        TRY(leeway_create(base->memory, base->posed->box, system->size, &here->own));
+    }
+    return STRATA_OK;
+}
+
+static strata_status set_up_monotone(solver *base)
+{
+    monotone *self;
+    ALLOCATE(base->memory, self, 1);
+    base->data = self;
+    self->owner = base;
+    TRY(cycle_plan_read(base, &self->plan));
+    TRY(create_levels(base, self));
+    if (option_boolean(base->options, "truncated"))
+        ALLOCATE(base->memory, self->is_frozen, base->system->size);
+    ALLOCATE(base->memory, self->chain, self->plan.levels);
+    TRY(pool_create(base->memory, &self->chain_memory));
+    TRY(nest_relaxer(self, 0, base->system, base->memory));
+    return build_coarser_levels(self);
+}
+
+static strata_status set_up_decomposition(solver *base)
+{
+    TRY(set_up_monotone(base));
+    monotone *self = base->data;
+    self->decomposes = true;
+    return STRATA_OK;
+}
+
+const method monotone_multigrid_method = {
+    .about = {"monotone-multigrid", "Bounds",
+              "Kornhuber's monotone multigrid, truncated or plain: coarse corrections within the "
+              "monotone restriction of the room that is left.",
+              "smooth; lower_c = max of (lower - x) over each coarse function's support; x += P v; "
+              "smooth",
+              "It never raises the energy, with no line search. Truncated, it converges like linear "
+              "multigrid once the contact set is found.",
+              OPTION_TABLES(monotone_options, shape_options, ramp_options)},
+    .takes_bounds = true,
+    .needs_symmetry = true,
+    .needs_diagonal = true,
+    .needs_entries = true,
+    .vectors = 14,
+    .matrices = 2.5,
+    .setup = set_up_monotone,
+    .improve = improve,
+};
+
+const method constraint_decomposition_method = {
+    .about = {"constraint-decomposition", "Bounds",
+              "Tai's constraint decomposition: the gap to the bounds is divided among the levels, "
+              "and each minimizes the energy within its share.",
+              "g = x - lower; g_c = min of g over each coarse function's support; a level's share is "
+              "g - P g_c",
+              "It never raises the energy, with no line search. It slows down with refinement, as plain monotone-multigrid does.",
+              OPTION_TABLES(shape_options, ramp_options)},
+    .takes_bounds = true,
+    .needs_symmetry = true,
+    .needs_diagonal = true,
+    .needs_entries = true,
+    .vectors = 14,
+    .matrices = 2.5,
+    .setup = set_up_decomposition,
+    .improve = improve,
+};

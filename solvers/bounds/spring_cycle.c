@@ -1,0 +1,123 @@
+#include "solvers/bounds/spring_cycle.h"
+
+#include "core/algebra/springs.h"
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+#include "solvers/bounds/chebyshev_step.h"
+
+typedef struct sprung_level {
+    springs held;
+    transfer *link; /* NULL on the last */
+    double *stiffness, *row_sums, *scale;
+    double *rhs, *x, *work;
+} sprung_level;
+
+struct spring_cycle {
+    solver *owner;
+    cycle_plan plan;
+    sprung_level *levels;
+    pool *coarse_memory;
+    solver *coarse;
+};
+
+static void scale_range(void *context, count_t begin, count_t end)
+{
+    const sprung_level here = *(const sprung_level *)context;
+    for (count_t i = begin; i < end; i++)
+        here.scale[i] = here.row_sums[i] > 0 ? 1 / (here.row_sums[i] + here.stiffness[i]) : 0;
+}
+
+static strata_status set_up_coarse_solver(spring_cycle *self, const sprung_level *last)
+{
+    nesting how = {.key = "coarse", .memory = self->coarse_memory};
+    pool_release(self->coarse_memory);
+    TRY(level_with_springs(self->coarse_memory, last->held.system, last->stiffness, &how.system));
+    if (!node_find(self->owner->options, how.key))
+        TRY(coarsest_default(how.system, &how.fallback));
+    return solver_nest(self->owner, how, &self->coarse);
+}
+
+strata_status spring_cycle_update(spring_cycle *self)
+{
+    sprung_level *here = self->levels;
+    for (; here->link; here++) {
+        springs_tighten(&here->held);
+        springs_coarsen(&here->held, here->link, here->work, here[1].stiffness);
+        parallel_for(here->link->fine_size, scale_range, here);
+    }
+    return set_up_coarse_solver(self, here);
+}
+
+/* The iterates alternate between x and the work vector, so that the last one is in x. */
+static void smooth(const sprung_level *here, int degree, bool from_zero)
+{
+    const count_t size = here->link->fine_size;
+    double *iterates[2] = {degree % 2 ? here->work : here->x, degree % 2 ? here->x : here->work};
+    if (!from_zero && degree % 2)
+        vector_copy(size, here->x, here->work);
+    for (int k = 0; k < degree; k++) {
+        level_step step = chebyshev_step(
+            k, (level_step){iterates[1 - k % 2], iterates[k % 2], here->rhs, here->scale});
+        if (from_zero && k == 1)
+            step.keep = 0;
+        if (from_zero && k == 0)
+            vector_multiply(size, step.weight, here->scale, here->rhs, step.y);
+        else
+            springs_step(&here->held, &step);
+    }
+}
+
+static strata_status solve_level(const spring_cycle *self, int depth, shape_kind shape)
+{
+    const sprung_level *here = &self->levels[depth];
+    if (!here->link)
+        return solver_apply(self->coarse, here->rhs, here->x, FROM_ZERO);
+    for (int visit = 0; visit < cycle_plan_visits(&self->plan, shape, depth); visit++) {
+        smooth(here, self->plan.pre, visit == 0);
+        springs_step(&here->held, &(level_step){here->work, here->x, here->rhs, .weight = 1});
+        springs_restrict(&here->held, here->link, here->work, here->work, here[1].rhs);
+        TRY(solve_level(self, depth + 1, shape_of_visit(shape, visit)));
+        springs_prolong(&here->held, here->link, here[1].x, here->work, here->x);
+        smooth(here, self->plan.post, false);
+    }
+    return STRATA_OK;
+}
+
+strata_status spring_cycle_solve(const spring_cycle *self)
+{
+    return solve_level(self, 0, self->plan.shape);
+}
+
+static strata_status create_level(pool *memory, level *system, bool is_last, sprung_level *here)
+{
+    ALLOCATE(memory, here->stiffness, system->size);
+    ALLOCATE(memory, here->rhs, system->size);
+    ALLOCATE(memory, here->x, system->size);
+    TRY(springs_create(memory, system, here->stiffness, &here->held));
+    if (is_last)
+        return STRATA_OK;
+    ALLOCATE(memory, here->work, system->size);
+    ALLOCATE(memory, here->scale, system->size);
+    ALLOCATE(memory, here->row_sums, system->size);
+    return level_absolute_row_sums(system, here->row_sums);
+}
+
+strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
+                                  spring_cycle **created, spring_cycle_top *top)
+{
+    spring_cycle *self;
+    ALLOCATE(owner->memory, self, 1);
+    *self = (spring_cycle){owner, plan};
+    ALLOCATE(owner->memory, self->levels, plan.levels);
+    level *system = first;
+    for (int depth = 0; depth < plan.levels; depth++) {
+        const bool is_last = depth == plan.levels - 1;
+        TRY(create_level(owner->memory, system, is_last, &self->levels[depth]));
+        if (!is_last)
+            TRY(level_coarser(system, &system, &self->levels[depth].link));
+    }
+    TRY(pool_create(owner->memory, &self->coarse_memory));
+    *top = (spring_cycle_top){self->levels->stiffness, self->levels->rhs, self->levels->x};
+    *created = self;
+    return STRATA_OK;
+}

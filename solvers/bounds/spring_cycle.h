@@ -1,0 +1,26 @@
+/* A matrix-free linear cycle on an operator with springs that change in place. Only the coarsest
+ * level is assembled, and only its solver is set up again after a change. */
+#ifndef SOLVERS_BOUNDS_SPRING_CYCLE_H
+#define SOLVERS_BOUNDS_SPRING_CYCLE_H
+
+#include "solvers/nonlinear/shape.h"
+
+typedef struct spring_cycle spring_cycle;
+
+/* The vectors of the cycle's first level. The caller writes the first two. */
+typedef struct spring_cycle_top {
+    double *stiffness, *rhs, *x;
+} spring_cycle_top;
+
+/* A cycle on `first` and the levels below it, plan.levels in all, with Chebyshev smoothing of degree
+ * plan.pre before and plan.post after. The owner's option `coarse` solves on the last. */
+strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
+                                  spring_cycle **created, spring_cycle_top *top);
+
+/* Takes in a new stiffness. */
+strata_status spring_cycle_update(spring_cycle *self);
+
+/* Finds x from zero, as the coarse correction of a cycle of the plan's shape does. */
+strata_status spring_cycle_solve(const spring_cycle *self);
+
+#endif

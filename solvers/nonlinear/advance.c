@@ -1,0 +1,190 @@
+#include "solvers/nonlinear/advance.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/random.h"
+#include "solvers/nonlinear/ramp.h"
+
+#include <float.h>
+
+/* A level of the ramp is solved until its residual has fallen by this factor: from that of the
+ * coarser solution, which is a discretization error, or from that of the zero start. */
+static const double RAMP_REDUCTION = 0.05, COLD_REDUCTION = 1e-6;
+enum { MOST_RAMP_STEPS = 10, MOST_COLD_STEPS = 100 };
+
+static const double NUDGE = 1e-12;
+
+const option ramp_options[] = {
+    {"full", OPTION_BOOLEAN, "false",
+     "Start from the solution on the next coarser level, found in the same way. A nonlinear problem "
+     "with a start value of its own keeps that."},
+    {NULL}};
+
+strata_status advance_set_up(solver *self)
+{
+    self->is_linear = false;
+    const bool is_full = option_boolean(self->options, "full") ||
+                         option_is(self->options, "tolerance", "discretization");
+    return is_full && self->system->levels_below > 0 ? ramp_create(self, &self->ramp) : STRATA_OK;
+}
+
+static strata_status measure_at(solver *self, const double *rhs, double *x, double *norm)
+{
+    bounds_project(self->posed->box, self->system->size, x);
+    TRY(inequality_find_diagonal(self->posed, x));
+    TRY(inequality_defect(self->posed, rhs, x, self->residual));
+    *norm = inequality_norm(self->posed, x, self->residual);
+    return STRATA_OK;
+}
+
+/* If nothing but the bounds holds a part, its net load must press it against one. */
+static strata_status check_support(solver *self, const double *rhs)
+{
+    SCRATCH_POOL(scratch);
+    const null_space *constants = &self->system->constants;
+    struct {
+        double net, size;
+        bool has_lower, has_upper;
+    } *parts;
+    ALLOCATE(scratch, parts, constants->count);
+    for (count_t i = constants->begin; i < constants->end; i++) {
+        const int part = null_space_part(constants, i);
+        if (part < 0)
+            continue;
+        parts[part].net += rhs[i];
+        parts[part].size += fabs(rhs[i]);
+        parts[part].has_lower |= isfinite(bounds_lower(self->posed->box, i));
+        parts[part].has_upper |= isfinite(bounds_upper(self->posed->box, i));
+    }
+    for (int part = 0; part < constants->count; part++) {
+        const bool rises = parts[part].net > 0;
+        if (fabs(parts[part].net) > sqrt(DBL_EPSILON) * parts[part].size &&
+            !(rises ? parts[part].has_upper : parts[part].has_lower))
+            return solver_break_down(self,
+                                     "there is no solution: the sources add up to %.3g, and neither "
+                                     "a fixed value nor %s bound holds against them",
+                                     parts[part].net, rises ? "an upper" : "a lower");
+    }
+    return STRATA_OK;
+}
+
+strata_status advance_begin(solver *self, const double *rhs, double *x, pass how, double *reference,
+                            double *norm)
+{
+    const level *system = self->system;
+    double *zero = how.from_zero ? x : self->work;
+    vector_fill(system->size, 0, zero);
+    TRY(measure_at(self, rhs, zero, reference));
+    *norm = *reference;
+    if (!how.from_zero)
+        TRY(measure_at(self, rhs, x, norm));
+
+    /* Zero may be a solution that the user does not want, or outside the equation's domain. */
+    if (*reference == 0 || !isfinite(*reference))
+        *reference = *norm;
+    const bool may_float = system->constants.count > 0 && system->has_bounds &&
+                           system->is_symmetric && !system->is_nonlinear;
+    return may_float && !self->parent ? check_support(self, rhs) : STRATA_OK;
+}
+
+static strata_status take_step(solver *self, const double *rhs, double *x, pass how, double *norm)
+{
+    strata_status status = STRATA_OK;
+    if (self->method->improve) {
+        status = self->method->improve(self, rhs, x);
+    } else {
+        TRY(self->method->apply(self, rhs, x, (pass){.adjoint = how.adjoint}));
+        TRY(inequality_defect(self->posed, rhs, x, self->residual));
+    }
+    *norm = inequality_norm(self->posed, x, self->residual);
+    return status;
+}
+
+static strata_status settle(solver *self, const double *rhs, double *x, bool is_cold, double *norm)
+{
+    const double goal = (is_cold ? COLD_REDUCTION : RAMP_REDUCTION) * *norm;
+    for (int step = 0; step < (is_cold ? MOST_COLD_STEPS : MOST_RAMP_STEPS) && *norm > goal; step++)
+        TRY(take_step(self, rhs, x, FROM_GIVEN, norm));
+    return STRATA_OK;
+}
+
+static strata_status start_method(solver *self, const double *rhs, double *x, bool is_cold)
+{
+    return self->method->start ? self->method->start(self, rhs, x, is_cold) : STRATA_OK;
+}
+
+/* Solves the levels below, from the coarsest up, and interpolates. A level on which the method
+ * fails gives no start: a coarse mesh may lack a solution that the fine one has. */
+static strata_status climb_ramp(solver *self, const double *rhs, double *x, bool *is_found)
+{
+    const ramp *below = self->ramp;
+    ramp_pose(below, rhs, x);
+    *is_found = false;
+    for (int depth = below->count - 1; depth > 0; depth--) {
+        const ramp_level *here = &below->levels[depth];
+        double norm;
+        vector_fill(here->solver->system->size, 0, here->x);
+        if (*is_found)
+            ramp_interpolate(below, depth, here->x);
+        TRY(measure_at(here->solver, here->rhs, here->x, &norm));
+        const double first = norm;
+        strata_status status = start_method(here->solver, here->rhs, here->x, !*is_found);
+        if (status == STRATA_OK)
+            status = settle(here->solver, here->rhs, here->x, !*is_found, &norm);
+        if (status != STRATA_OK && status != STRATA_NOT_CONVERGED)
+            return status;
+        *is_found = isfinite(norm) && (status == STRATA_OK || norm < RAMP_REDUCTION * first);
+    }
+    vector_fill(self->system->size, 0, x);
+    if (*is_found)
+        ramp_interpolate(below, 0, x);
+    return STRATA_OK;
+}
+
+/* A linear problem has one solution, so of two starts the one of lower energy will do. */
+static strata_status offer_coarse_start(solver *self, const double *rhs, double *x, double *norm)
+{
+    const count_t size = self->system->size;
+    double *offer = self->ramp->levels[0].x, *r = self->work;
+    bool is_found;
+    TRY(climb_ramp(self, rhs, offer, &is_found));
+    bounds_project(self->posed->box, size, offer);
+    TRY(inequality_defect(self->posed, rhs, offer, r));
+    vector_update(size, 1, self->residual, 1, r);
+    if (!(vector_dot(size, offer, r) > vector_dot(size, x, r)))
+        return STRATA_OK;
+    vector_copy(size, offer, x);
+    return measure_at(self, rhs, x, norm);
+}
+
+strata_status advance_step(solver *self, const double *rhs, double *x, pass how, bool is_first,
+                           double *norm)
+{
+    if (!is_first)
+        return take_step(self, rhs, x, how, norm);
+    bool is_found = false;
+    if (self->ramp && how.from_zero) {
+        TRY(climb_ramp(self, rhs, x, &is_found));
+        TRY(measure_at(self, rhs, x, norm));
+    } else if (self->ramp && !self->system->is_nonlinear) {
+        TRY(offer_coarse_start(self, rhs, x, norm));
+    }
+    TRY(start_method(self, rhs, x, how.from_zero && !is_found));
+    if (!self->parent && option_is(self->options, "tolerance", "discretization"))
+        return settle(self, rhs, x, !is_found, norm);
+    return take_step(self, rhs, x, how, norm);
+}
+
+/* With random signs nothing cancels in J times the nudge. */
+strata_status advance_sensitivity(solver *self, const double *x, double *norm)
+{
+    SCRATCH_POOL(scratch);
+    const count_t size = self->system->size;
+    double *nudged = self->work, *change;
+    ALLOCATE(scratch, change, size);
+    for (count_t i = 0; i < size; i++)
+        nudged[i] = x[i] * (random_at((uint64_t)i) < 0.5 ? 1 - NUDGE : 1 + NUDGE);
+    TRY(inequality_defect(self->posed, NULL, nudged, change));
+    TRY(inequality_defect(self->posed, NULL, x, self->work));
+    *norm = vector_add_and_norm(size, -1, self->work, change) / NUDGE;
+    return STRATA_OK;
+}

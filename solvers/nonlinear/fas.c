@@ -1,0 +1,234 @@
+/* The full approximation scheme, and with bounds Brandt and Cryer's projected one. A coarser level
+ * solves its own problem for a whole state, with the right-hand side that gives it the fine defect at
+ * the injected state. A visit linearizes its level once, for the smoother, and every change of the
+ * state passes a line search. */
+#include "core/algebra/equation.h"
+#include "core/algebra/vector.h"
+#include "solvers/nonlinear/advance.h"
+#include "solvers/nonlinear/line_search.h"
+#include "solvers/nonlinear/shape.h"
+
+enum { MOST_COARSEST_STEPS = 10 };
+static const double COARSEST_REDUCTION = 1e-3;
+
+typedef struct fas_level {
+    inequality *posed;
+    transfer *link;
+    const double *rhs;
+    double *x, *r, *origin, *change;
+    double *own_rhs, *injected; /* below the finest level */
+    leeway room;
+    pool *memory;    /* of the linearization and its solver */
+    solver *relaxer; /* the smoother, or on the last level the coarse solver */
+} fas_level;
+
+typedef struct fas {
+    solver *owner;
+    cycle_plan plan;
+    fas_level *levels;
+} fas;
+
+static const char *default_smoother(const level *linear)
+{
+    if (linear->has_bounds)
+        return "projected-gauss-seidel";
+    if (linear->is_saddle_point)
+        return "vanka";
+    return linear->is_symmetric ? "{method: chebyshev, scaling: l1}"
+                                : "{method: jacobi, scaling: l1, degree: 4}";
+}
+
+static strata_status linearize(const fas *self, fas_level *here)
+{
+    level *system = here->posed->system, *linear = system;
+    if (here->relaxer && !system->is_nonlinear)
+        return STRATA_OK;
+    pool_release(here->memory);
+    if (system->is_nonlinear)
+        TRY(system->equation->linearize(system, here->memory, here->x, LINEARIZE_NEWTON, &linear));
+    TRY(inequality_take_diagonal(here->posed, linear));
+    if (system->has_bounds)
+        TRY(level_with_bounds(here->memory, linear, leeway_bounds(here->room), &linear));
+    nesting how = {here->link ? "smoother" : "coarse", default_smoother(linear), linear,
+                   .memory = here->memory};
+    if (!here->link)
+        TRY(coarsest_default(linear, &how.fallback));
+    return solver_nest(self->owner, how, &here->relaxer);
+}
+
+/* x += change, or as much of it as does good. */
+static strata_status accept_change(const fas_level *here)
+{
+    const count_t size = here->posed->system->size;
+    double length;
+    vector_copy(size, here->x, here->origin);
+    vector_update(size, 1, here->change, 1, here->x);
+    bounds_project(here->posed->box, size, here->x);
+    return line_search(here->posed, LINE_SLOPE,
+                       (line_step){here->rhs, here->origin, here->x, here->r}, &length);
+}
+
+static strata_status relax(const fas_level *here, int steps, bool adjoint)
+{
+    for (int step = 0; step < steps; step++) {
+        leeway_measure(here->posed->box, here->posed->system->size, here->x, here->room);
+        TRY(solver_apply(here->relaxer, here->r, here->change, (pass){true, adjoint}));
+        TRY(accept_change(here));
+    }
+    return STRATA_OK;
+}
+
+static strata_status solve_coarsest(const fas *self, fas_level *here)
+{
+    const int most = here->posed->system->is_nonlinear ? MOST_COARSEST_STEPS : 1;
+    double first = 0;
+    for (int step = 0; step < most; step++) {
+        const double norm = inequality_norm(here->posed, here->x, here->r);
+        first = step == 0 ? norm : first;
+        if (step > 0 && !(norm > COARSEST_REDUCTION * first))
+            break;
+        TRY(linearize(self, here));
+        TRY(relax(here, 1, false));
+    }
+    return STRATA_OK;
+}
+
+static bool is_in_contact(const fas_level *here, count_t i)
+{
+    return inequality_contact(here->posed, i, here->x[i], here->r[i]) != 0;
+}
+
+static void clear_contact(const fas_level *here, double *values)
+{
+    for (count_t i = 0; here->posed->system->has_bounds && i < here->posed->system->size; i++)
+        if (is_in_contact(here, i))
+            values[i] = 0;
+}
+
+/* The defect at a contact node is the bound's force, and no error. Only the coarse nodes that are in
+ * contact themselves may feel it, or the solution would be no fixed point. */
+static strata_status restrict_defect(const fas_level *here, const fas_level *coarse)
+{
+    transfer_restrict(here->link, here->r, coarse->r);
+    if (!here->posed->system->has_bounds)
+        return STRATA_OK;
+    const count_t *twins;
+    TRY(transfer_twins(here->link, &twins));
+    vector_copy(here->link->fine_size, here->r, here->change);
+    clear_contact(here, here->change);
+    transfer_restrict(here->link, here->change, coarse->change);
+    for (count_t i = 0; i < here->link->coarse_size; i++)
+        if (!is_in_contact(here, twins[i]))
+            coarse->r[i] = coarse->change[i];
+    return STRATA_OK;
+}
+
+static strata_status pose_coarse_problem(const fas_level *here, const fas_level *coarse)
+{
+    const count_t size = here->link->coarse_size;
+    TRY(transfer_inject(here->link, here->x, coarse->injected));
+    bounds_project(coarse->posed->box, size, coarse->injected);
+    vector_copy(size, coarse->injected, coarse->x);
+    TRY(restrict_defect(here, coarse));
+    TRY(inequality_defect(coarse->posed, NULL, coarse->x, coarse->own_rhs));
+    vector_update(size, 1, coarse->r, -1, coarse->own_rhs);
+    return STRATA_OK;
+}
+
+static strata_status visit(const fas *self, int depth, shape_kind shape)
+{
+    fas_level *here = &self->levels[depth];
+    if (!here->link)
+        return solve_coarsest(self, here);
+    const fas_level *coarse = here + 1;
+    TRY(linearize(self, here));
+    TRY(relax(here, self->plan.pre, false));
+    TRY(pose_coarse_problem(here, coarse));
+    for (int i = 0; i < cycle_plan_visits(&self->plan, shape, depth + 1); i++)
+        TRY(visit(self, depth + 1, shape_of_visit(shape, i)));
+
+    vector_update(here->link->coarse_size, 1, coarse->x, -1, coarse->injected);
+    vector_fill(here->link->fine_size, 0, here->change);
+    transfer_prolong(here->link, coarse->injected, here->change);
+    clear_contact(here, here->change);
+    TRY(accept_change(here));
+    return relax(here, self->plan.post, true);
+}
+
+static strata_status improve(solver *base, const double *rhs, double *x)
+{
+    const fas *self = base->data;
+    self->levels[0].rhs = rhs;
+    self->levels[0].x = x;
+    return visit(self, 0, self->plan.shape);
+}
+
+static strata_status add_coarser_level(pool *memory, fas_level *fine, fas_level *coarse)
+{
+    level *system;
+    TRY(level_coarser(fine->posed->system, &system, &fine->link));
+    TRY(inequality_create(memory, system, &coarse->posed));
+    ALLOCATE(memory, coarse->own_rhs, system->size);
+    ALLOCATE(memory, coarse->injected, system->size);
+    ALLOCATE(memory, coarse->x, system->size);
+    ALLOCATE(memory, coarse->r, system->size);
+    ALLOCATE(memory, coarse->change, system->size);
+    coarse->rhs = coarse->own_rhs;
+    return STRATA_OK;
+}
+
+static strata_status setup(solver *base)
+{
+    fas *self;
+    ALLOCATE(base->memory, self, 1);
+    base->data = self;
+    self->owner = base;
+    TRY(cycle_plan_read(base, &self->plan));
+    ALLOCATE(base->memory, self->levels, self->plan.levels);
+    self->levels[0] = (fas_level){.posed = base->posed, .r = base->residual, .change = base->work};
+    for (int depth = 0; depth < self->plan.levels; depth++) {
+        fas_level *here = &self->levels[depth];
+        const level *system = here->posed->system;
+        if (depth + 1 < self->plan.levels)
+            TRY(add_coarser_level(base->memory, here, here + 1));
+        ALLOCATE(base->memory, here->origin, system->size);
+        TRY(leeway_create(base->memory, here->posed->box, system->size, &here->room));
+        TRY(pool_create(base->memory, &here->memory));
+        if (!system->is_nonlinear)
+            TRY(linearize(self, here));
+    }
+    return STRATA_OK;
+}
+
+const method fas_method = {
+    .about = {"fas", "Nonlinear",
+              "The full approximation scheme: multigrid on the nonlinear problem itself. With "
+              "bounds it is pfas.",
+              "smooth; solve A_c(y) = A_c(I x) + P^T r on the coarser level; x += P (y - I x); smooth",
+              "For mild nonlinearities. Each cycle linearizes every level, so it costs more than a "
+              "step of newton, and converges linearly.",
+              OPTION_TABLES(shape_options, ramp_options)},
+    .takes_bounds = true,
+    .takes_nonlinear = true,
+    .vectors = 10,
+    .setup = setup,
+    .improve = improve,
+};
+
+const method pfas_method = {
+    .about = {"pfas", "Bounds",
+              "The projected full approximation scheme: each level solves a problem with its own "
+              "bounds. A coarse correction that overshoots is cut.",
+              "as fas, with projected smoothing; the forces at contact nodes are restricted only to "
+              "contact nodes",
+              "Fast where the coarse meshes can see the contact set, best with `full`. It slows "
+              "down on thin contact sets.",
+              OPTION_TABLES(shape_options, ramp_options)},
+    .takes_bounds = true,
+    .takes_nonlinear = true,
+    .needs_diagonal = true,
+    .needs_entries = true,
+    .vectors = 12,
+    .setup = setup,
+    .improve = improve,
+};

@@ -1,0 +1,54 @@
+#include "solvers/nonlinear/inner.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/text.h"
+#include "solvers/tree/iteration.h"
+#include "solvers/tree/setup.h"
+
+enum { MOST_ITERATIONS = 200 };
+
+const option inner_options[] = {
+    {"linear", OPTION_ANY, NULL,
+     "The solver of each step's linear problem. Like any nested method it is applied once, unless "
+     "it has a `tolerance` or `iterations`. By default Strata chooses it and its tolerance."},
+    {NULL}};
+
+strata_status inner_create(solver *owner, inner_solver *self)
+{
+    *self = (inner_solver){.owner = owner};
+    return pool_create(owner->memory, &self->memory);
+}
+
+strata_status inner_set_up(inner_solver *self, level *system, double tolerance)
+{
+    TRY(solver_nest(self->owner, (nesting){.key = "linear", .system = system, .memory = self->memory},
+                    &self->child));
+    if (self->child)
+        return STRATA_OK;
+    char yaml[80];
+    node *tree;
+    text_format(yaml, sizeof yaml, "{tolerance: %.3g, max_iterations: %d}", tolerance,
+                MOST_ITERATIONS);
+    TRY(node_parse(self->memory, NULL, yaml, &tree));
+    const strata_status status =
+        solver_create_inner(self->memory, tree, system, &self->rung, &self->child);
+    return status == STRATA_BAD_INPUT ? STRATA_NOT_CONVERGED : status;
+}
+
+strata_status inner_solve(inner_solver *self, const double *rhs, double *x)
+{
+    solver *child = self->child;
+    if (child->parent) {
+        TRY(solver_apply(child, rhs, x, FROM_ZERO));
+        solver_note_inner(self->owner, MAX(child->iteration->count,
+                                           child->iteration->is_fixed * child->iteration->limit));
+        return STRATA_OK;
+    }
+    solver_report report;
+    vector_fill(child->system->size, 0, x);
+    const strata_status status = solver_solve(child, rhs, x, NULL, &report);
+    solver_note_inner(self->owner, report.iterations);
+    if (status == STRATA_OK || status == STRATA_SYSTEM_ERROR)
+        return status;
+    return report.residuals[report.iterations] < 1 ? STRATA_OK : STRATA_NOT_CONVERGED;
+}

@@ -1,0 +1,203 @@
+/* Newton's and Picard's methods: solve a linear problem for a step, and search along it. With
+ * bounds, the linear problem has them too, so the step ends within them. */
+#include "core/algebra/equation.h"
+#include "core/algebra/springs.h"
+#include "core/algebra/vector.h"
+#include "solvers/nonlinear/advance.h"
+#include "solvers/nonlinear/inner.h"
+#include "solvers/nonlinear/line_search.h"
+#include "solvers/tree/iteration.h"
+
+/* This many steps in a row without a new low of the residual mean that there is no solution near. */
+enum { MOST_IDLE_STEPS = 8, MOST_IDLE_STEPS_DOWNHILL = 40 };
+static const double NEW_LOW = 0.95;
+
+static const double LOOSEST_FORCING = 1e-2, TIGHTEST_FORCING = 1e-6;
+static const double SHORT_STEP = 0.2; /* of Newton's, after which Picard's takes over again */
+static const double SHIFT = 1e-3;     /* of a degenerate Jacobian, over its mean diagonal */
+
+static const option newton_options[] = {
+    {"picard", OPTION_NUMBER, NULL,
+     "From the zero start, and after a Newton step that had to be cut short, take Picard steps "
+     "until one changes x by less than this share.",
+     NULL, 0, 1},
+    {NULL}};
+
+typedef enum step_kind { STEP_NEWTON, STEP_PICARD, STEP_SHIFTED } step_kind;
+
+typedef struct newton {
+    inner_solver inner;
+    leeway room;
+    double *origin;
+    bool is_always_picard, is_picard;
+    double last_norm, lowest_norm;
+    int idle_steps;
+} newton;
+
+/* Eisenstat and Walker's second choice keeps the convergence quadratic, and the last step need do
+ * no more than reach the tolerance. */
+static double forcing(const solver *base, step_kind kind, double norm)
+{
+    const newton *self = base->data;
+    const double rate = self->last_norm > 0 ? norm / self->last_norm : 0.03;
+    const double enough = 0.2 * base->iteration->tolerance * base->iteration->reference / norm;
+    const double wanted = kind == STEP_NEWTON ? fmax(rate * rate, enough) : 1;
+    return fmax(TIGHTEST_FORCING, fmin(wanted, LOOSEST_FORCING));
+}
+
+static strata_status shift_operator(pool *memory, level **linear)
+{
+    const count_t size = (*linear)->size;
+    double *stiffness;
+    ALLOCATE(memory, stiffness, size);
+    TRY(level_diagonal(*linear, stiffness));
+    const double mean = vector_norm(size, stiffness) / sqrt((double)size);
+    vector_fill(size, mean > 0 ? SHIFT * mean : 1, stiffness);
+    TRY(level_with_springs(memory, *linear, stiffness, linear));
+    (*linear)->levels_below = 0; /* springs are coarsened by the diagonal, which may be zero */
+    return STRATA_OK;
+}
+
+/* Leaves the step in base->work. */
+static strata_status find_step(solver *base, step_kind kind, const double *x, double norm)
+{
+    newton *self = base->data;
+    level *system = base->system, *linear = system;
+    pool *memory = self->inner.memory;
+    const linearization how = kind == STEP_PICARD ? LINEARIZE_PICARD : LINEARIZE_NEWTON;
+    if (system->is_nonlinear)
+        TRY(system->equation->linearize(system, memory, x, how, &linear));
+    TRY(inequality_take_diagonal(base->posed, linear));
+    if (kind == STEP_SHIFTED)
+        TRY(shift_operator(memory, &linear));
+    if (system->has_bounds) {
+        leeway_measure(base->posed->box, system->size, x, self->room);
+        TRY(level_with_bounds(memory, linear, leeway_bounds(self->room), &linear));
+    }
+    TRY(inner_set_up(&self->inner, linear, forcing(base, kind, norm)));
+    return inner_solve(&self->inner, base->residual, base->work);
+}
+
+/* A step that leads uphill has negative curvature, so its opposite leads down all the more. */
+static strata_status try_step(solver *base, step_kind kind, const double *rhs, double *x,
+                              double norm, double *length)
+{
+    newton *self = base->data;
+    const level *system = base->system;
+    *length = 0;
+    const strata_status status = find_step(base, kind, x, norm);
+    pool_release(self->inner.memory);
+    if (status != STRATA_OK)
+        return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
+
+    const bool turns = system->has_energy && vector_dot(system->size, base->work, base->residual) < 0;
+    vector_update(system->size, turns ? -1 : 1, base->work, 1, x);
+    bounds_project(base->posed->box, system->size, x);
+    const line_test test = system->has_energy || kind == STEP_PICARD ? LINE_SLOPE : LINE_RESIDUAL;
+    return line_search(base->posed, test, (line_step){rhs, self->origin, x, base->residual}, length);
+}
+
+static strata_status watch_progress(solver *base, const double *x)
+{
+    newton *self = base->data;
+    const double norm = inequality_norm(base->posed, x, base->residual);
+    const bool is_lower = norm < NEW_LOW * self->lowest_norm;
+    self->idle_steps = is_lower ? 0 : self->idle_steps + 1;
+    self->lowest_norm = is_lower ? norm : self->lowest_norm;
+    const bool is_patient = base->system->has_energy || self->is_always_picard;
+    if (self->idle_steps < (is_patient ? MOST_IDLE_STEPS_DOWNHILL : MOST_IDLE_STEPS))
+        return STRATA_OK;
+    return solver_break_down(base,
+                             "the residual has not fallen in %d steps\n  the problem may have no "
+                             "solution, or need a start value nearer to one",
+                             self->idle_steps);
+}
+
+static strata_status improve(solver *base, const double *rhs, double *x)
+{
+    newton *self = base->data;
+    const level *system = base->system;
+    const double norm = inequality_norm(base->posed, x, base->residual);
+    const double enough_change = option_number(base->options, "picard");
+    double length;
+    vector_copy(system->size, x, self->origin);
+    step_kind kind = self->is_picard ? STEP_PICARD : STEP_NEWTON;
+    TRY(try_step(base, kind, rhs, x, norm, &length));
+    if (length == 0 && enough_change > 0) {
+        kind = self->is_picard ? STEP_NEWTON : STEP_PICARD;
+        TRY(try_step(base, kind, rhs, x, norm, &length));
+    }
+    if (length == 0 && !system->is_saddle_point)
+        TRY(try_step(base, STEP_SHIFTED, rhs, x, norm, &length));
+    if (length == 0)
+        return solver_break_down(base, "no step leads on from here\n  the problem may have no "
+                                       "solution, or need a start value nearer to one");
+    self->last_norm = norm;
+    if (enough_change > 0 && kind == STEP_PICARD)
+        self->is_picard =
+            vector_norm(system->size, base->work) > enough_change * vector_norm(system->size, x);
+    else if (enough_change > 0)
+        self->is_picard = length < SHORT_STEP;
+    return watch_progress(base, x);
+}
+
+static strata_status start(solver *base, const double *rhs, double *x, bool is_cold)
+{
+    (void)rhs, (void)x;
+    newton *self = base->data;
+    self->is_picard = self->is_always_picard || (is_cold && node_find(base->options, "picard"));
+    self->last_norm = 0;
+    self->lowest_norm = INFINITY;
+    self->idle_steps = 0;
+    return STRATA_OK;
+}
+
+static strata_status set_up_newton(solver *base)
+{
+    newton *self;
+    ALLOCATE(base->memory, self, 1);
+    base->data = self;
+    ALLOCATE(base->memory, self->origin, base->system->size);
+    TRY(leeway_create(base->memory, base->posed->box, base->system->size, &self->room));
+    return inner_create(base, &self->inner);
+}
+
+static strata_status set_up_picard(solver *base)
+{
+    TRY(set_up_newton(base));
+    newton *self = base->data;
+    self->is_always_picard = true;
+    return STRATA_OK;
+}
+
+const method newton_method = {
+    .about = {"newton", "Nonlinear",
+              "Newton's method with inexact linear solves and a line search: on the energy if "
+              "there is one, and else on the residual. With bounds, each step solves a linear "
+              "problem with bounds.",
+              "J(x) v = r(x); x += a v, with a = 1 or less",
+              "The default for nonlinear problems. With `full`, a level takes two or three steps.",
+              OPTION_TABLES(inner_options, newton_options, ramp_options)},
+    .takes_bounds = true,
+    .takes_nonlinear = true,
+    .vectors = 12,
+    .setup = set_up_newton,
+    .start = start,
+    .improve = improve,
+};
+
+const method picard_method = {
+    .about = {"picard", "Nonlinear",
+              "Picard's iteration: the linear problem with the coefficients frozen at the last "
+              "state. A step that overshoots is cut.",
+              "A(x) v = r(x); x += v",
+              "It converges linearly, but from further away than Newton's method, and its operator "
+              "is often symmetric where the Jacobian is not.",
+              OPTION_TABLES(inner_options, ramp_options)},
+    .takes_bounds = true,
+    .takes_nonlinear = true,
+    .vectors = 12,
+    .setup = set_up_picard,
+    .start = start,
+    .improve = improve,
+};
