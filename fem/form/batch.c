@@ -199,6 +199,10 @@ const double *strata_batch_in(strata_batch *batch, int id, strata_part part)
         follows_state ? MIN(input->range, STRATA_NOT_NEGATIVE) : input->range;
     if (batch->failure == STRATA_OK && (batch->checks_state || !follows_state))
         batch->failure = check_range(batch, given, range, batch->coefficients[id]);
+    if (batch->failure == STRATA_OK && given->uses && (batch->checks_state || !follows_state))
+        batch->failure = quantity_check_between(
+            given, input->low, input->high, batch->coefficients[id], batch->size, batch->watched,
+            batch->problem->dimension, batch->position);
     return batch->coefficients[id];
 }
 

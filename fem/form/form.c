@@ -174,6 +174,21 @@ strata_status strata_form_require(strata_form *form, int coefficient, strata_ran
     return STRATA_OK;
 }
 
+strata_status strata_form_require_between(strata_form *form, int coefficient, double low,
+                                          double high)
+{
+    TRY(check_sound(form));
+    if (role_of(form, coefficient) < INPUT_COEFFICIENT ||
+        form->inputs[coefficient].shape != STRATA_SCALAR || !(low < high))
+        return remember(form, REFUSE(NOWHERE,
+                                     "strata_form_require_between takes a scalar coefficient and "
+                                     "rising ends, not id %d, %g and %g",
+                                     coefficient, low, high));
+    form->inputs[coefficient].low = low;
+    form->inputs[coefficient].high = high;
+    return STRATA_OK;
+}
+
 static strata_status add_term(strata_form *form, form_term term)
 {
     const int number = form->term_count + 1;

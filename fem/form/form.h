@@ -21,6 +21,7 @@ typedef struct form_input {
     const char *name, *fallback, *help; /* a choice's fallback is its words; else it may be NULL */
     strata_shape shape;
     strata_range range;
+    double low, high;  /* an open interval that it must also lie in, unless they are equal */
     int degree, field; /* of a field: as declared, and its place among the fields */
 } form_input;
 

@@ -144,15 +144,17 @@ static strata_status differentiate_energy(model *problem, const quantity *densit
     return differentiate(problem, copy->variation, &copy->variation);
 }
 
-static strata_status check_constant(const model *problem, strata_range range, const quantity *given)
+static strata_status check_constant(const model *problem, const form_input *input,
+                                    const quantity *given)
 {
     double values[MOST_QUANTITY_COMPONENTS];
     for (int c = 0; c < given->components; c++)
         values[c] = expression_value(given->parts[c]);
     int bad;
-    if (quantity_is_in_range(given, range, values, 1, 1, &bad))
-        return STRATA_OK;
-    return quantity_refuse(given, range, values, 1, bad, problem->dimension, NULL);
+    if (!quantity_is_in_range(given, input->range, values, 1, 1, &bad))
+        return quantity_refuse(given, input->range, values, 1, bad, problem->dimension, NULL);
+    return quantity_check_between(given, input->low, input->high, values, 1, 1, problem->dimension,
+                                  NULL);
 }
 
 static strata_status adopt_coefficient(model *problem, int id, const quantity **given)
@@ -161,7 +163,7 @@ static strata_status adopt_coefficient(model *problem, int id, const quantity **
     if (id == form->energy)
         return differentiate_energy(problem, *given, given);
     if (!(*given)->uses)
-        return check_constant(problem, form->inputs[id].range, *given);
+        return check_constant(problem, &form->inputs[id], *given);
     if (!((*given)->uses & USES_FIELDS))
         return STRATA_OK;
     if (id == form->lower || id == form->upper)

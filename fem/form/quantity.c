@@ -107,3 +107,18 @@ strata_status quantity_refuse(const quantity *given, strata_range range, const d
                   range == STRATA_POSITIVE ? "be positive" : "not be negative",
                   value ? *value : values[bad], at);
 }
+
+strata_status quantity_check_between(const quantity *given, double low, double high,
+                                     const double *values, int count, unsigned watched,
+                                     int dimension, const double *position)
+{
+    for (int q = 0; low < high && q < count; q++) {
+        if (!(watched >> q % 8 & 1) || (values[q] > low && values[q] < high))
+            continue;
+        char at[POSITION_TEXT];
+        return REFUSE(given->where, "%s must be above %g and below %g, but is %g%s%s", given->key,
+                      low, high, values[q], position ? " at " : "",
+                      position ? position_text(at, dimension, position + q, count) : "");
+    }
+    return STRATA_OK;
+}

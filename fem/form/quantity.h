@@ -32,6 +32,12 @@ bool quantity_is_in_range(const quantity *given, strata_range range, const doubl
 strata_status quantity_refuse(const quantity *given, strata_range range, const double *values,
                               int count, int bad, int dimension, const double *position);
 
+/* Refuses the first watched value of a scalar that is not strictly between `low` and `high`. Equal
+ * ends allow any. The other arguments are as above. */
+strata_status quantity_check_between(const quantity *given, double low, double high,
+                                     const double *values, int count, unsigned watched,
+                                     int dimension, const double *position);
+
 /* Compiles the parts, and fills in what follows from them. */
 strata_status quantity_compile(pool *memory, quantity *given);
 

@@ -88,6 +88,11 @@ STRATA_API strata_status strata_form_add_boundary_coefficient(strata_form *form,
 STRATA_API strata_status strata_form_require(strata_form *form, int coefficient,
                                              strata_range range);
 
+/* The same for values of a scalar that are not above `low` and below `high`. Either may be
+ * infinite. */
+STRATA_API strata_status strata_form_require_between(strata_form *form, int coefficient, double low,
+                                                     double high);
+
 /* A term on the cells. It is skipped where the coefficient `factor` is given as zero. */
 STRATA_API strata_status strata_form_add_cell_term(strata_form *form, strata_term_kind kind,
                                                    int factor, strata_term *term, void *user);
