@@ -6,6 +6,7 @@ option(STRATA_TESTS "Build the tests" OFF)
 option(STRATA_BENCHMARKS "Build the benchmarks and their peers" OFF)
 option(STRATA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 option(STRATA_WERROR "Treat compiler warnings as errors" OFF)
+option(STRATA_INSTALL "Provide installation and packaging" ${PROJECT_IS_TOP_LEVEL})
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,6 +17,7 @@ set(CMAKE_C_EXTENSIONS OFF)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_BUILD_RPATH_USE_ORIGIN ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
@@ -31,10 +33,12 @@ find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 
+set(public_folders core fem solvers apps)
+list(TRANSFORM public_folders REPLACE ".+" "${PROJECT_SOURCE_DIR}/\\0/include")
+
 # What every source of the project is compiled and linked with.
 add_library(strata_settings INTERFACE)
-target_include_directories(strata_settings INTERFACE
-  ${PROJECT_SOURCE_DIR} core/include fem/include solvers/include apps/include)
+target_include_directories(strata_settings INTERFACE ${PROJECT_SOURCE_DIR} ${public_folders})
 target_include_directories(strata_settings SYSTEM INTERFACE ${SUITESPARSE_INCLUDE_DIR})
 target_compile_definitions(strata_settings INTERFACE
   _GNU_SOURCE STRATA_VERSION="${PROJECT_VERSION}")
@@ -52,7 +56,7 @@ if(STRATA_SANITIZE)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c mesh/*.c fem/*.c solvers/*.c apps/*.c)
-list(FILTER sources EXCLUDE REGEX "/apps/main\\.c$")
+list(FILTER sources EXCLUDE REGEX "/apps/(main|install/[a-z_/]*)\\.c$")
 set(simd_sources ${sources})
 list(FILTER simd_sources INCLUDE REGEX "\\.simd\\.c$")
 list(FILTER sources EXCLUDE REGEX "\\.simd\\.c$")
@@ -60,6 +64,7 @@ list(FILTER sources EXCLUDE REGEX "\\.simd\\.c$")
 add_library(strata_objects OBJECT ${sources})
 target_link_libraries(strata_objects PRIVATE strata_settings)
 set(objects $<TARGET_OBJECTS:strata_objects>)
+include(apps/install/embed_new_app.cmake)
 
 # Each *.simd.c file is compiled once for each instruction set: see core/base/simd.h.
 set(simd_targets portable)
@@ -77,16 +82,25 @@ foreach(target IN LISTS simd_targets)
 endforeach()
 
 add_library(strata SHARED ${objects})
+add_library(Strata::strata ALIAS strata)
 target_link_libraries(strata PRIVATE strata_settings)
+target_include_directories(strata INTERFACE "$<BUILD_INTERFACE:${public_folders}>")
+set(exports ${PROJECT_SOURCE_DIR}/apps/install/exports.map)
+target_link_options(strata PRIVATE LINKER:--version-script=${exports} INTERFACE ${sanitizers})
+set_target_properties(strata PROPERTIES
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${exports})
 
 add_executable(strata_command apps/main.c)
 set_target_properties(strata_command PROPERTIES OUTPUT_NAME strata)
-target_link_libraries(strata_command PRIVATE strata_internal)
+target_link_libraries(strata_command PRIVATE strata)
 
-# The same code with its private symbols in reach, for the command, the tests and the benchmarks.
+# The same code with its private symbols in reach, for the tests, benchmarks and build tools.
 add_library(strata_internal STATIC EXCLUDE_FROM_ALL ${objects})
 target_link_libraries(strata_internal PUBLIC strata_settings)
 
+if(STRATA_INSTALL)
+  add_subdirectory(apps/install)
+endif()
 if(STRATA_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,6 +1,6 @@
-#include "apps/command/command.h"
+#include <strata/app.h>
 
-int main(int count, char **words)
+int main(int argc, char **argv)
 {
-    return command_main(count, words);
+    return strata_main(argc, argv);
 }

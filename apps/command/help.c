@@ -1,4 +1,6 @@
 /* Help, and the manual's reference pages, from the tables that the program itself reads. */
+#include "apps/command/help.h"
+
 #include "apps/case/schema.h"
 #include "apps/command/command.h"
 #include "apps/command/page.h"
@@ -12,7 +14,7 @@
 static strata_status show_command(pool *memory, page_style style, const command *shown)
 {
     const char *title;
-    TRY(text_create(memory, &title, "strata %s %s", shown->name, shown->operands));
+    TRY(text_create(memory, &title, "%s %s %s", app_program(), shown->name, shown->operands));
     page_heading(style, 2, title);
     page_paragraph(style, shown->summary);
     page_options(style, "--", TABLES(shown->flags));
@@ -111,16 +113,27 @@ static const struct {
     {"problems", "the equations, with their coefficients and boundary conditions", show_problems},
     {"solvers", "the solver methods", show_solvers}};
 
+const char *help_topic_at(int index)
+{
+    return index < LENGTH(topics) ? topics[index].name : NULL;
+}
+
 static void show_overview(void)
 {
+    const char *program = app_program();
+    if (app_own())
+        printf("%s: `%s help %s` shows its equation and keys. It is built on\n", program, program,
+               program);
     printf("Strata %s: finite elements with built-in multilevel solvers\n\n", strata_version());
     for (int i = 0; command_at(i); i++) {
-        const int used = printf("  strata %s %s", command_at(i)->name, command_at(i)->operands);
+        const int used =
+            printf("  %s %s %s", program, command_at(i)->name, command_at(i)->operands);
         printf("%*s", MAX(1, 37 - used), "");
         terminal_print_wrapped(command_at(i)->summary, 37);
     }
-    printf("  strata --version\n\nTopics for `strata help`, besides any command, key, problem or "
-           "method:\n\n");
+    printf("  %s --version\n\nTopics for `%s help`, besides any command, key, problem or "
+           "method:\n\n",
+           program, program);
     for (int i = 0; i < LENGTH(topics); i++)
         printf("  %-10s %s\n", topics[i].name, topics[i].summary);
 }
@@ -169,8 +182,8 @@ static strata_status show_help(pool *memory, const arguments *given)
         }
     if (is_key)
         return STRATA_OK;
-    message_set(NOWHERE, "there is no help on \"%s\"\n  `strata help` lists the topics.",
-                topic.typed);
+    message_set(NOWHERE, "there is no help on \"%s\"\n  `%s help` lists the topics.", topic.typed,
+                app_program());
     suggestion_append(&topic);
     return STRATA_BAD_INPUT;
 }

@@ -1,6 +1,7 @@
 #include "apps/driver/app.h"
 
 #include "apps/driver/starters.h"
+#include "apps/elasticity/elasticity.h"
 #include "apps/minimize/minimize.h"
 #include "apps/navier_stokes/navier_stokes.h"
 #include "apps/obstacle/obstacle.h"
@@ -22,18 +23,40 @@ static const app apps[] = {
     {"navier-stokes",
      "v_t + (v . grad) v + reaction v - div(viscosity grad v) + grad p = source,  div v = 0",
      navier_stokes_starter, navier_stokes_declare},
+    {"elasticity",
+     "-div sigma = source,  sigma = 2 mu eps(displacement) + lambda div(displacement) I",
+     elasticity_starter, elasticity_declare},
 };
+
+static _Thread_local const app *own_app;
+
+const app *app_own(void)
+{
+    return own_app;
+}
+
+void app_set_own(const app *own)
+{
+    own_app = own;
+}
+
+const char *app_program(void)
+{
+    return own_app ? own_app->name : "strata";
+}
 
 const app *app_at(int index)
 {
+    if (own_app && index-- == 0)
+        return own_app;
     return index < LENGTH(apps) ? &apps[index] : NULL;
 }
 
 strata_status app_find(const char *name, place where, const app **found)
 {
     suggestion nearest = {name ? name : ""};
-    for (*found = apps; *found < apps + LENGTH(apps); ++*found) {
-        if (name && text_is(name, (*found)->name))
+    for (int i = 0; (*found = app_at(i)); i++) {
+        if (name ? text_is(name, (*found)->name) : *found == own_app)
             return STRATA_OK;
         suggestion_offer(&nearest, (*found)->name);
     }
@@ -41,8 +64,8 @@ strata_status app_find(const char *name, place where, const app **found)
         message_set(where, "there is no problem \"%s\"", name);
     else
         message_set(where, "the case needs `problem`, with the name of one");
-    for (int i = 0; i < LENGTH(apps); i++)
-        message_append("%s%s", i ? ", " : "\n  the problems are: ", apps[i].name);
+    for (int i = 0; app_at(i); i++)
+        message_append("%s%s", i ? ", " : "\n  the problems are: ", app_at(i)->name);
     message_append(".");
     suggestion_append(&nearest);
     return STRATA_BAD_INPUT;
@@ -55,8 +78,13 @@ static void destroy_form(void *form)
 
 strata_status app_create_form(pool *memory, const app *kind, strata_form **form)
 {
+    *form = kind->form;
+    if (*form)
+        return form_check(*form);
     TRY(strata_form_create(form));
     TRY(pool_defer(memory, destroy_form, *form));
-    TRY(kind->declare(*form));
+    const strata_status status = kind->declare(*form);
+    if (status != STRATA_OK && (*form)->failure == STRATA_OK)
+        return FAIL(status, "the app %s failed to declare its form", kind->name);
     return form_check(*form);
 }

@@ -1,5 +1,10 @@
 #include "apps/driver/starters.h"
 
+#include "core/base/text.h"
+#include "fem/form/form.h"
+
+#include <string.h>
+
 const char poisson_starter[] =
     "# Heat flow in a plate. Run it with: strata run case.yaml\n"
     "# `strata help poisson` and `strata help keys` list all the keys.\n"
@@ -89,3 +94,64 @@ const char minimize_starter[] =
     "  area: {integral: sqrt(1 + dx(u)^2 + dy(u)^2)}\n"
     "output:\n"
     "  file: out/result.vtu               # open this in ParaView\n";
+
+const char elasticity_starter[] =
+    "# A steel beam, clamped at one end. Run it with: strata run case.yaml\n"
+    "# `strata help elasticity` and `strata help keys` list all the keys.\n"
+    "problem: elasticity\n"
+    "plane: stress                        # a thin plate; strain is for a long body\n"
+    "mesh:\n"
+    "  box: {cells: [8, 1], max: [2, 0.25]}  # or a mesh of your own, file: part.msh\n"
+    "  refine: 3                          # each refinement halves the edges\n"
+    "degree: 2                            # 1 is too stiff in bending\n"
+    "coefficients:\n"
+    "  young: 210e9\n"
+    "  poisson: 0.3\n"
+    "  source: [0, -7850*9.81]            # its own weight\n"
+    "boundary:                            # by group; the rest is free\n"
+    "  xmin: {displacement: [0, 0]}       # displacement.x would fix one component\n"
+    "  ymax: {pressure: 1e5}              # there is also `traction`, a vector\n"
+    "measure:\n"
+    "  tip: {value: displacement.y, at: [2, 0.125]}\n"
+    "  on_wall: {force: xmin}\n"
+    "output:\n"
+    "  file: out/result.vtu               # open this in ParaView\n";
+
+/* A coefficient that the case may leave out, and that has no fallback to show, is a comment. */
+static strata_status append_coefficient(pool *memory, const form_input *input, const char **text)
+{
+    const bool is_shown = input->fallback || input->range == STRATA_POSITIVE;
+    const char *value = input->fallback ? input->fallback : "1";
+    if (input->shape == STRATA_VECTOR)
+        TRY(text_create(memory, &value, "[\"%s\", \"%s\"]", value, value));
+    return text_create(memory, text, "%s  %s%s: %s%s%.*s\n", *text, is_shown ? "" : "# ",
+                       input->name, value, input->help[0] ? "  # " : "",
+                       (int)strcspn(input->help, "\n"), input->help);
+}
+
+strata_status starter_of(pool *memory, const app *kind, const char **text)
+{
+    *text = kind->starter;
+    if (*text)
+        return STRATA_OK;
+    strata_form *form;
+    TRY(app_create_form(memory, kind, &form));
+    TRY(text_create(memory, text,
+                    "# Run this with: %s run case.yaml\n"
+                    "# `%s help %s` and `%s help keys` list all the keys.\n"
+                    "mesh:\n"
+                    "  box: {cells: [4, 4]}  # or a mesh of your own, file: part.msh\n"
+                    "  refine: 3             # each refinement halves the edges\n"
+                    "coefficients:\n",
+                    kind->name, kind->name, kind->name, kind->name));
+    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
+        if (input->role == INPUT_COEFFICIENT)
+            TRY(append_coefficient(memory, input, text));
+    TRY(text_create(memory, text, "%sboundary:\n  all:\n", *text));
+    for (int f = 0; f < form_primal_fields(form); f++) {
+        const form_input *field = &form->inputs[form->field_ids[f]];
+        TRY(text_create(memory, text, "%s    %s: %s\n", *text, field->name,
+                        field->shape == STRATA_VECTOR ? "[0, 0]" : "0"));
+    }
+    return text_create(memory, text, "%soutput:\n  file: out/result.vtu\n", *text);
+}

@@ -1,0 +1,9 @@
+/* The elasticity app: small deformations of an isotropic solid. */
+#ifndef APPS_ELASTICITY_ELASTICITY_H
+#define APPS_ELASTICITY_ELASTICITY_H
+
+#include <strata/form.h>
+
+strata_status elasticity_declare(strata_form *form);
+
+#endif
