@@ -11,6 +11,7 @@
     ROW(minres_method)                                                                             \
     ROW(gmres_method)                                                                              \
     ROW(fgmres_method)                                                                             \
+    ROW(scaled_fgmres_method)                                                                      \
     ROW(gcr_method)                                                                                \
     ROW(bicgstab_method)                                                                           \
     ROW(richardson_method)                                                                         \
@@ -27,6 +28,13 @@
     ROW(schwarz_method)                                                                            \
     ROW(amg_method)                                                                                \
     ROW(direct_method)                                                                             \
+    ROW(vanka_method)                                                                              \
+    ROW(braess_sarazin_method)                                                                     \
+    ROW(uzawa_method)                                                                              \
+    ROW(block_diagonal_method)                                                                     \
+    ROW(block_triangular_method)                                                                   \
+    ROW(simple_method)                                                                             \
+    ROW(augmented_lagrangian_method)                                                               \
     NONLINEAR_METHODS(ROW)
 
 #define DECLARE(name) extern const method name;

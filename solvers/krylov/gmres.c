@@ -1,6 +1,7 @@
 /* GMRES and flexible GMRES, preconditioned from the right so that they minimize the true residual.
  * The Arnoldi process gives A Z = V H, and Givens rotations keep H triangular as it grows. */
 #include "solvers/krylov/krylov.h"
+#include "solvers/saddle/scaled_rows.h"
 
 #include <math.h>
 
@@ -10,6 +11,7 @@ typedef struct arnoldi {
     double **searched; /* Z = B V if the method is flexible; else NULL, and B is applied again */
     double *triangle;  /* column k starts at k * (restart + 1) */
     double *cosine, *sine, *target;
+    const scaled_rows *scaled; /* NULL unless the residuals are scaled */
 } arnoldi;
 
 static double *column_of(const arnoldi *space, int k)
@@ -25,13 +27,16 @@ static strata_status extend(solver *self, int k, double *length)
     double *z = space->searched ? space->searched[k] : self->work;
     double *next = space->basis[k + 1], *column = column_of(space, k);
     vector_scale(size, 1 / *length, space->basis[k]);
-    TRY(krylov_precondition(self, space->basis[k], z));
+    if (space->scaled)
+        scaled_rows_undo(space->scaled, space->basis[k], next);
+    TRY(krylov_precondition(self, space->scaled ? next : space->basis[k], z));
     level_apply(self->system, z, next);
     for (int i = 0; i <= k; i++) {
         column[i] = vector_dot(size, space->basis[i], next);
         vector_update(size, -column[i], space->basis[i], 1, next);
     }
-    project_residual(self->system, next);
+    if (!space->scaled)
+        project_residual(self->system, next);
     column[k + 1] = *length = vector_norm(size, next);
     return STRATA_OK;
 }
@@ -118,6 +123,23 @@ static strata_status setup(solver *self)
     return STRATA_OK;
 }
 
+/* The preconditioner keeps the level as it is. The iteration, and with it the estimate of the
+ * round-off floor, sees the scaled one. */
+static strata_status setup_scaled(solver *self)
+{
+    TRY(setup(self));
+    arnoldi *space = self->data;
+    return scaled_rows_create(self->memory, self->system, &space->scaled, &self->system);
+}
+
+static strata_status measure_scaled(solver *self, const double *rhs, const double *x, double *norm)
+{
+    const arnoldi *space = self->data;
+    scaled_rows_residual(space->scaled, rhs, x, self->residual);
+    *norm = vector_norm(self->system->size, self->residual);
+    return STRATA_OK;
+}
+
 const method gmres_method = {
     .about = {"gmres", "Krylov",
               "The generalized minimal residual method, restarted and preconditioned from the "
@@ -144,4 +166,21 @@ const method fgmres_method = {
     .vectors_per_restart = 2,
     .setup = setup,
     .iterate = iterate,
+};
+
+const method scaled_fgmres_method = {
+    .about = {"scaled-fgmres", "Krylov",
+              "Flexible GMRES for a flow, in a norm that does not depend on units: each residual "
+              "is divided by the root of its diagonal entry in A or in the Schur complement.",
+              "x += Z y, where y minimizes |W (r - K Z y)|; the tolerance is tested in that norm",
+              "The outer method of Strata's own choice for flows. The plain norm adds forces to "
+              "volume flows, and can be blind to either.",
+              OPTION_TABLES(krylov_options, krylov_restart_options)},
+    .needs_saddle_point = true,
+    .is_flexible = true,
+    .vectors = 2,
+    .vectors_per_restart = 2,
+    .setup = setup_scaled,
+    .iterate = iterate,
+    .measure = measure_scaled,
 };

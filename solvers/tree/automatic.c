@@ -8,6 +8,7 @@
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
     LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
+    LONG_RESTART = 50,
     PATIENCE = 35,
     LARGE_PATIENCE = 100,
     LAST_RESORT = 10 /* times the work of a cheap factorization */
@@ -51,15 +52,15 @@ static strata_status count_levels_to_factorize(const planner *self, double effor
 
 static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
 {
-    const bool is_definite = self->system->is_symmetric && !self->system->is_saddle_point;
-    const bool is_direct = has_cheap_bottom || self->system->is_saddle_point;
+    const bool is_definite = self->system->is_symmetric;
     char outer[64] = "cg";
     if (!is_definite)
         text_format(outer, sizeof outer, "fgmres, restart: %d", SHORT_RESTART);
     const char *yaml;
     TRY(text_create(self->memory, &yaml,
                     "{method: %s, preconditioner: {method: multigrid, levels: %d, coarse: %s}}",
-                    outer, self->levels, is_direct ? "direct" : "{method: amg, iterations: 2}"));
+                    outer, self->levels,
+                    has_cheap_bottom ? "direct" : "{method: amg, iterations: 2}"));
     add(self, is_definite ? "CG with multigrid" : "FGMRES with multigrid", yaml);
     return STRATA_OK;
 }
@@ -76,15 +77,58 @@ static strata_status add_shallow_multigrid(planner *self, const char *name, int 
     return STRATA_OK;
 }
 
+static strata_status add_flow(planner *self, const char *name, int restart,
+                              const char *preconditioner)
+{
+    const char *yaml;
+    TRY(text_create(self->memory, &yaml, "{method: scaled-fgmres, restart: %d, preconditioner: %s}",
+                    restart, preconditioner));
+    add(self, name, yaml);
+    return STRATA_OK;
+}
+
+/* A coarsest mesh that is too large to factorize is left to the block preconditioner. */
+static strata_status add_coupled_multigrid(planner *self, const char *name, int restart, int levels,
+                                           bool is_direct, const char *smoothing)
+{
+    const char *cycle;
+    TRY(text_create(self->memory, &cycle, "{method: multigrid, levels: %d, %s, coarse: %s}", levels,
+                    smoothing,
+                    is_direct ? "direct"
+                              : "{method: scaled-fgmres, tolerance: 0.01, max_iterations: 100, "
+                                "restart: 50, preconditioner: block-triangular}"));
+    return add_flow(self, name, restart, cycle);
+}
+
+/* Every rung tests the same scaled residual. */
+static strata_status plan_flow(planner *self, int cheap, int affordable)
+{
+    if (self->levels > 1) {
+        TRY(add_coupled_multigrid(self, "multigrid with Uzawa smoothing", SHORT_RESTART,
+                                  self->levels, cheap > 0, "pre: 3, post: 3, smoother: uzawa"));
+        if (cheap != 1)
+            TRY(add_coupled_multigrid(self, "multigrid with Vanka smoothing", LONG_RESTART,
+                                      cheap > 0 ? cheap : self->levels, cheap > 0,
+                                      "pre: 2, post: 2, smoother: {method: vanka, patch: full}"));
+    } else if (cheap == 0) {
+        TRY(add_flow(self, "a block preconditioner", LONG_RESTART, "block-triangular"));
+    }
+    if (affordable != 1 && self->plan->count > 0)
+        self->plan->rungs[self->plan->count - 1].patience = 0;
+    return add_flow(self, "a direct solver", SHORT_RESTART, "direct");
+}
+
 static strata_status plan_with_entries(planner *self)
 {
     int cheap, affordable;
     TRY(level_front(self->bottom, &self->front));
     TRY(count_levels_to_factorize(self, 1, &cheap));
     TRY(count_levels_to_factorize(self, LAST_RESORT, &affordable));
+    if (self->system->is_saddle_point)
+        return plan_flow(self, cheap, affordable);
     if (self->levels > 1)
         TRY(add_fast_multigrid(self, cheap > 0));
-    if (self->system->is_saddle_point || (self->levels == 1 && cheap == 1)) {
+    if (self->levels == 1 && cheap == 1) {
         add(self, "a direct solver", "{method: direct}");
         return STRATA_OK;
     }

@@ -1,0 +1,202 @@
+#include "solvers/saddle/blocks.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+
+#include <string.h>
+
+static count_t side_begin(const blocks *self, saddle_side side)
+{
+    return side == SADDLE_PRIMAL ? 0 : self->primal_size;
+}
+
+static count_t side_size(const blocks *self, saddle_side side)
+{
+    return side == SADDLE_PRIMAL ? self->primal_size : self->constraint_size;
+}
+
+typedef struct window {
+    const sparse *matrix;
+    count_t first_row, first_column, columns;
+} window;
+
+static void window_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    const window *view = context;
+    const sparse *matrix = view->matrix;
+    const count_t i = view->first_row + index;
+    for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+        const count_t j = matrix->column[k] - view->first_column;
+        if (j >= 0 && j < view->columns && matrix->value[k] != 0)
+            sparse_row_add(row, j, matrix->value[k]);
+    }
+}
+
+strata_status blocks_matrix(blocks *self, saddle_side row, saddle_side column,
+                            const sparse **matrix)
+{
+    if (!self->kept[row][column]) {
+        window view = {NULL, side_begin(self, row), side_begin(self, column),
+                       side_size(self, column)};
+        sparse *built;
+        TRY(level_matrix(self->system, &view.matrix));
+        TRY(sparse_build(self->memory, side_size(self, row), view.columns, window_row, &view,
+                         &built));
+        self->kept[row][column] = built;
+    }
+    *matrix = self->kept[row][column];
+    return STRATA_OK;
+}
+
+static strata_status split_matrix(blocks *self)
+{
+    const level *system = self->system;
+    const sparse *matrix;
+    const bool *is_fixed;
+    TRY(blocks_matrix(self, SADDLE_CONSTRAINT, SADDLE_CONSTRAINT, &matrix));
+    TRY(blocks_matrix(self, SADDLE_CONSTRAINT, SADDLE_PRIMAL, &matrix));
+    TRY(blocks_matrix(self, SADDLE_PRIMAL, SADDLE_CONSTRAINT, &matrix));
+    TRY(blocks_matrix(self, SADDLE_PRIMAL, SADDLE_PRIMAL, &matrix));
+    TRY(level_fixed(self->system, &is_fixed));
+    TRY(level_from_matrix(self->memory, matrix, is_fixed, system->is_symmetric, &self->primal));
+    self->primal->field_count = system->field_count - 1;
+    memcpy(self->primal->fields, system->fields, sizeof system->fields);
+    return STRATA_OK;
+}
+
+strata_status blocks_create(pool *memory, level *system, blocks **created)
+{
+    blocks *self;
+    ALLOCATE(memory, self, 1);
+    *created = self;
+    const count_t first = saddle_primal_size(system);
+    *self = (blocks){system, memory, first, system->size - first};
+    if (system->constants.count > 0 && system->constants.end > first) {
+        const count_t skipped = MAX(first - system->constants.begin, 0);
+        self->constants = system->constants;
+        self->constants.begin += skipped - first;
+        self->constants.end -= first;
+        if (self->constants.part)
+            self->constants.part += skipped;
+    }
+    if (system->saddle)
+        return system->saddle->part(system, SADDLE_PRIMAL_BLOCK, &self->primal);
+    return split_matrix(self);
+}
+
+typedef struct step_job {
+    const sparse *matrix;
+    level_step step;
+} step_job;
+
+/* Not level_step_finish, since x may be shorter than y. */
+static void step_rows(void *context, count_t begin, count_t end)
+{
+    const step_job *job = context;
+    const level_step step = job->step;
+    for (count_t i = begin; i < end; i++) {
+        const double residual =
+            (step.rhs ? step.rhs[i] : 0) - sparse_row_dot(job->matrix, i, step.x);
+        step.y[i] = (step.keep != 0 ? step.keep * step.y[i] : 0) +
+                    step.weight * (step.scale ? step.scale[i] : 1) * residual;
+    }
+}
+
+void blocks_step(const blocks *self, saddle_side row, saddle_side column, level_step step)
+{
+    if (self->system->saddle)
+        self->system->saddle->step(self->system, row, column, &step);
+    else
+        parallel_for(side_size(self, row), step_rows, &(step_job){self->kept[row][column], step});
+}
+
+void blocks_subtract_gradient(const blocks *self, const double *f, const double *p, double *result)
+{
+    blocks_step(self, SADDLE_PRIMAL, SADDLE_CONSTRAINT,
+                (level_step){.y = result, .x = p, .rhs = f, .weight = 1});
+}
+
+void blocks_constraint_residual(const blocks *self, const double *g, const double *u,
+                                const double *p, double *result)
+{
+    blocks_step(self, SADDLE_CONSTRAINT, SADDLE_PRIMAL,
+                (level_step){.y = result, .x = u, .rhs = g, .weight = 1});
+    if (p)
+        blocks_step(self, SADDLE_CONSTRAINT, SADDLE_CONSTRAINT,
+                    (level_step){.y = result, .x = p, .keep = 1, .weight = 1});
+}
+
+typedef struct triple_product {
+    const sparse *divergence, *gradient, *corner;
+    const double *inverse_diagonal;
+    double alpha;
+} triple_product;
+
+/* A pressure that touches no free velocity gets a row of the identity. */
+static void schur_row(void *context, count_t i, sparse_row *row, int thread)
+{
+    (void)thread;
+    const triple_product *job = context;
+    const sparse *left = job->divergence;
+    for (count_t k = left->start[i]; k < left->start[i + 1]; k++)
+        sparse_row_add_row(row,
+                           left->value[k] * job->inverse_diagonal[left->column[k]] / job->alpha,
+                           job->gradient, left->column[k]);
+    sparse_row_add_row(row, -1, job->corner, i);
+    if (sparse_row_entries(row).count == 0)
+        sparse_row_add(row, i, 1);
+}
+
+strata_status blocks_algebraic_schur(blocks *self, double alpha, level **schur)
+{
+    triple_product job = {.alpha = alpha};
+    sparse *matrix;
+    TRY(blocks_matrix(self, SADDLE_CONSTRAINT, SADDLE_PRIMAL, &job.divergence));
+    TRY(blocks_matrix(self, SADDLE_PRIMAL, SADDLE_CONSTRAINT, &job.gradient));
+    TRY(blocks_matrix(self, SADDLE_CONSTRAINT, SADDLE_CONSTRAINT, &job.corner));
+    TRY(level_inverse_diagonal(self->primal, &job.inverse_diagonal));
+    TRY(sparse_build(self->memory, self->constraint_size, self->constraint_size, schur_row, &job,
+                     &matrix));
+    TRY(level_from_matrix(self->memory, matrix, NULL, true, schur));
+    (*schur)->constants = self->constants;
+    return STRATA_OK;
+}
+
+static void diagonal_row(void *context, count_t i, sparse_row *row, int thread)
+{
+    (void)thread;
+    sparse_row_add(row, i, sparse_entry(context, i, i));
+}
+
+strata_status blocks_schur_parts(blocks *self, level **mass, level **laplacian)
+{
+    level *system = self->system;
+    *laplacian = NULL;
+    if (system->saddle) {
+        TRY(system->saddle->part(system, SADDLE_LAPLACIAN, laplacian));
+        return system->saddle->part(system, SADDLE_MASS, mass);
+    }
+    level *schur;
+    const sparse *whole;
+    sparse *diagonal;
+    TRY(blocks_algebraic_schur(self, 1, &schur));
+    TRY(level_matrix(schur, &whole));
+    sparse borrowed = *whole;
+    TRY(sparse_build(self->memory, whole->rows, whole->rows, diagonal_row, &borrowed, &diagonal));
+    return level_from_matrix(self->memory, diagonal, NULL, true, mass);
+}
+
+strata_status blocks_schur_scale(blocks *self, double *scale)
+{
+    level *mass, *laplacian;
+    const double *inverse;
+    TRY(blocks_schur_parts(self, &mass, &laplacian));
+    TRY(level_inverse_diagonal(mass, &inverse));
+    vector_copy(self->constraint_size, inverse, scale);
+    if (laplacian) {
+        TRY(level_inverse_diagonal(laplacian, &inverse));
+        vector_update(self->constraint_size, 1, inverse, 1, scale);
+    }
+    return STRATA_OK;
+}

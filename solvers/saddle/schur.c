@@ -1,0 +1,94 @@
+/* Where diffusion rules A, the Schur complement is div inv(viscosity Laplace) grad, an operator of
+ * order zero, and so like the mass matrix M over the viscosity. Where reaction rules, it is the
+ * Laplacian L over the reaction. The sum inv(M) + inv(L) has the right symbol for any mix. */
+#include "solvers/saddle/schur.h"
+
+#include "core/algebra/vector.h"
+#include "core/base/parallel.h"
+
+const option schur_options[] = {
+    {"schur", OPTION_CHOICE, NULL,
+     "What stands in for inv(S): the inverse of the pressure's mass matrix over the viscosity "
+     "(mass), that plus the inverse of its Laplacian over the reaction (cahouet-chabard), the same "
+     "with only their diagonals (diagonal), or the inverse of B inv(D) B' + C (algebraic). By "
+     "default cahouet-chabard; diagonal in a smoother, and algebraic in simple.",
+     "mass|cahouet-chabard|diagonal|algebraic"},
+    {"mass", OPTION_ANY, NULL, "The solver for the mass matrix. By default 8 Jacobi steps."},
+    {"laplacian", OPTION_ANY, NULL,
+     "The solver for the Laplacian, or for B inv(D) B' + C. By default a cycle of multigrid, or of "
+     "amg where there are no coarser meshes."},
+    {NULL}};
+
+struct schur_inverse {
+    count_t size;
+    double *scale;            /* in the place of the solvers */
+    solver *mass, *laplacian; /* either may be NULL */
+    const bool *is_fixed;     /* in the Laplacian */
+    double *rhs, *x;          /* of the Laplacian */
+};
+
+static strata_status nest_laplacian(solver *owner, schur_inverse *self, level *laplacian)
+{
+    const char *fallback = laplacian->levels_below > 0 ? "multigrid" : "amg";
+    TRY(solver_nest(owner, (nesting){"laplacian", fallback, laplacian}, &self->laplacian));
+    owner->is_symmetric = owner->is_symmetric && self->laplacian->is_symmetric;
+    ALLOCATE(owner->memory, self->rhs, self->size);
+    ALLOCATE(owner->memory, self->x, self->size);
+    return level_fixed(laplacian, &self->is_fixed);
+}
+
+strata_status schur_create(solver *owner, blocks *split, const char *fallback,
+                           schur_inverse **created)
+{
+    schur_inverse *self;
+    ALLOCATE(owner->memory, self, 1);
+    *created = self;
+    self->size = split->constraint_size;
+    if (!node_find(owner->options, "schur"))
+        TRY(node_put_yaml(owner->memory, owner->options, "schur", fallback));
+
+    level *mass, *laplacian;
+    if (option_is(owner->options, "schur", "diagonal")) {
+        ALLOCATE(owner->memory, self->scale, self->size);
+        return blocks_schur_scale(split, self->scale);
+    }
+    if (option_is(owner->options, "schur", "algebraic")) {
+        TRY(blocks_algebraic_schur(split, 1, &laplacian));
+        return nest_laplacian(owner, self, laplacian);
+    }
+    TRY(blocks_schur_parts(split, &mass, &laplacian));
+    TRY(solver_nest(owner, (nesting){"mass", "{method: jacobi, degree: 8}", mass}, &self->mass));
+    owner->is_symmetric = owner->is_symmetric && self->mass->is_symmetric;
+    if (laplacian && option_is(owner->options, "schur", "cahouet-chabard"))
+        TRY(nest_laplacian(owner, self, laplacian));
+    return STRATA_OK;
+}
+
+typedef struct masking {
+    const schur_inverse *self;
+    const double *r;
+} masking;
+
+static void copy_free(void *context, count_t begin, count_t end)
+{
+    const masking *job = context;
+    for (count_t i = begin; i < end; i++)
+        job->self->rhs[i] = job->self->is_fixed[i] ? 0 : job->r[i];
+}
+
+strata_status schur_apply(const schur_inverse *self, const double *r, double *z)
+{
+    if (self->scale)
+        vector_multiply(self->size, 1, self->scale, r, z);
+    if (self->mass)
+        TRY(solver_apply(self->mass, r, z, FROM_ZERO));
+    if (self->laplacian) {
+        const null_space *constants = &self->laplacian->system->constants;
+        parallel_for(self->size, copy_free, &(masking){self, r});
+        null_space_project(constants, self->rhs);
+        TRY(solver_apply(self->laplacian, self->rhs, self->x, FROM_ZERO));
+        null_space_project(constants, self->x);
+        vector_update(self->size, 1, self->x, self->mass ? 1 : 0, z);
+    }
+    return STRATA_OK;
+}

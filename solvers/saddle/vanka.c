@@ -1,0 +1,136 @@
+/* The pressure-oriented Vanka smoother: block Gauss-Seidel on overlapping patches, each of one
+ * pressure and the velocities in its constraint. The diagonal kind solves with [D b; b' -c], D from
+ * the diagonal of A, which costs no more than the patch's residual. */
+#include "core/algebra/vector.h"
+#include "solvers/method.h"
+#include "solvers/saddle/patch_inverses.h"
+
+#include <math.h>
+
+static const option options[] = {
+    {"patch", OPTION_CHOICE, "diagonal",
+     "Whether a patch's velocity block is cut down to its diagonal, or inverted in full.",
+     "diagonal|full"},
+    {"damping", OPTION_NUMBER, "0.85", "The factor on each patch's correction.", NULL, 1e-300, 2},
+    {"order", OPTION_CHOICE, "coarse-first",
+     "The order of the patches: the vertices of coarser meshes first, or as the pressures are "
+     "numbered. Post-smoothing goes backward.",
+     "coarse-first|natural"},
+    {NULL}};
+
+typedef struct vanka {
+    patches cover;
+    patch_inverses *inverses; /* NULL for diagonal patches */
+    column_t *order;
+    double *inverse_diagonal; /* of A, and then of B inv(D) B' + C */
+    double damping;
+    double *r, *z; /* on one patch */
+} vanka;
+
+static strata_status find_diagonal(solver *self)
+{
+    vanka *data = self->data;
+    const sparse *matrix = data->cover.matrix, *members = data->cover.members;
+    const count_t first = data->cover.first_pressure;
+    double *inverse;
+    ALLOCATE(self->memory, inverse, matrix->rows);
+    data->inverse_diagonal = inverse;
+    for (count_t i = 0; i < first; i++) {
+        double diagonal = sparse_entry(matrix, i, i), sum = 0;
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1] && matrix->column[k] < first;
+             k++)
+            sum += fabs(matrix->value[k]);
+        diagonal = fmax(diagonal, sum / 2);
+        inverse[i] = diagonal > 0 ? 1 / diagonal : 0;
+    }
+    for (count_t j = 0; j < members->rows; j++) {
+        double schur = -sparse_entry(matrix, first + j, first + j);
+        for (count_t k = members->start[j]; k < members->start[j + 1]; k++)
+            schur += members->value[k] * members->value[k] * inverse[members->column[k]];
+        inverse[first + j] = schur > 0 ? 1 / schur : 0;
+    }
+    return STRATA_OK;
+}
+
+static strata_status invert_patches(solver *self)
+{
+    vanka *data = self->data;
+    double *scale;
+    ALLOCATE(self->memory, scale, self->system->size);
+    for (count_t i = 0; i < self->system->size; i++)
+        scale[i] = sqrt(data->inverse_diagonal[i]);
+    return patch_inverses_create(self->memory, &data->cover, scale, &data->inverses);
+}
+
+static strata_status setup(solver *self)
+{
+    vanka *data;
+    ALLOCATE(self->memory, data, 1);
+    self->data = data;
+    self->is_symmetric = false;
+    data->damping = option_number(self->options, "damping");
+    TRY(patches_create(self->memory, self->system, &data->cover));
+    TRY(patches_order(self->memory, self->system, option_is(self->options, "order", "coarse-first"),
+                      &data->order));
+    ALLOCATE(self->memory, data->r, data->cover.widest + 1);
+    ALLOCATE(self->memory, data->z, data->cover.widest + 1);
+    TRY(find_diagonal(self));
+    return option_is(self->options, "patch", "full") ? invert_patches(self) : STRATA_OK;
+}
+
+static void solve_diagonal(const vanka *data, count_t patch, const double *r, double *z)
+{
+    const sparse *members = data->cover.members;
+    const count_t begin = members->start[patch], count = members->start[patch + 1] - begin;
+    const column_t *velocity = members->column + begin;
+    const double *b = members->value + begin, *inverse = data->inverse_diagonal;
+    double defect = -r[count];
+    for (count_t a = 0; a < count; a++)
+        defect += b[a] * inverse[velocity[a]] * r[a];
+    z[count] = defect * inverse[data->cover.first_pressure + patch];
+    for (count_t a = 0; a < count; a++)
+        z[a] = inverse[velocity[a]] * (r[a] - b[a] * z[count]);
+}
+
+static void relax(const vanka *data, count_t patch, const double *rhs, double *x)
+{
+    const sparse *matrix = data->cover.matrix, *members = data->cover.members;
+    const count_t begin = members->start[patch], count = members->start[patch + 1] - begin;
+    const count_t pressure = data->cover.first_pressure + patch;
+    const column_t *velocity = members->column + begin;
+    for (count_t a = 0; a < count; a++)
+        data->r[a] = rhs[velocity[a]] - sparse_row_dot(matrix, velocity[a], x);
+    data->r[count] = rhs[pressure] - sparse_row_dot(matrix, pressure, x);
+    if (!data->inverses || !patch_inverses_solve(data->inverses, patch, data->r, data->z))
+        solve_diagonal(data, patch, data->r, data->z);
+    for (count_t a = 0; a < count; a++)
+        x[velocity[a]] += data->damping * data->z[a];
+    x[pressure] += data->damping * data->z[count];
+}
+
+static strata_status apply(solver *self, const double *rhs, double *x, pass how)
+{
+    const vanka *data = self->data;
+    if (how.from_zero)
+        vector_fill(self->system->size, 0, x);
+    const bool rev = how.adjoint;
+    for (count_t k = 0; k < data->cover.members->rows; k++)
+        relax(data, data->order[rev ? data->cover.members->rows - 1 - k : k], rhs, x);
+    return STRATA_OK;
+}
+
+const method vanka_method = {
+    .about = {"vanka", "Saddle point",
+              "Block Gauss-Seidel on patches of one pressure and the velocities in its constraint.",
+              "for each pressure j in turn, x_j += damping inv(K_j) r_j, with K_j the matrix of "
+              "its patch",
+              "The sturdiest smoother for flows, also with convection. It needs the assembled "
+              "matrix, and a sweep costs several applications of it.",
+              OPTION_TABLES(options)},
+    .needs_saddle_point = true,
+    .needs_entries = true,
+    .vectors = 2,
+    .matrices = 1.2,
+    .setup = setup,
+    .apply = apply,
+};
