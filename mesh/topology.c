@@ -240,9 +240,9 @@ entity_t mesh_cell_edge(const mesh *grid, entity_t cell, entity_t from, entity_t
     return corner_count(ends) == 2 ? mesh_cell_entity(grid, cell, ends) : NO_ENTITY;
 }
 
-position_text mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)
+described_position mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)
 {
-    position_text described;
+    described_position described;
     int length = 0;
     for (int i = 0; i < grid->dimension; i++) {
         double sum = 0;

@@ -62,12 +62,12 @@ __attribute__((always_inline)) static inline void mesh_prefetch_positions(const 
 }
 
 /* Writes "(x, y)", the middle of the vertices, for a message. */
-typedef struct position_text {
+typedef struct described_position {
     char text[80];
-} position_text;
-position_text mesh_describe_position(const mesh *grid, const entity_t *vertices, int count);
+} described_position;
+described_position mesh_describe_position(const mesh *grid, const entity_t *vertices, int count);
 
-static inline position_text mesh_describe_cell(const mesh *grid, entity_t cell)
+static inline described_position mesh_describe_cell(const mesh *grid, entity_t cell)
 {
     return mesh_describe_position(grid, mesh_vertices_of(grid, grid->dimension, cell),
                                   grid->dimension + 1);
