@@ -171,15 +171,16 @@ static medium draw_medium(int dimension, bool varies, bool is_symmetric, uint64_
 
 static const char *list_text(pool *memory, int count, const char *const *items)
 {
-    const char *text = items[0];
-    for (int i = 1; i < count; i++)
-        assert_ok(text_create(memory, &text, "%s, %s", text, items[i]));
+    const char *text = "";
+    for (int i = 0; i < count; i++)
+        assert_ok(text_create(memory, &text, "%s%s%s", text, i ? ", " : "", items[i]));
     assert_ok(text_create(memory, &text, "[%s]", text));
     return text;
 }
 
 static const char *vector_text(pool *memory, int dimension, const double *v, const char *factor)
 {
+    assert_that(dimension <= 3);
     const char *items[3] = {NULL};
     for (int i = 0; i < dimension; i++)
         assert_ok(text_create(memory, &items[i], "%g*%s", v[i], factor));
