@@ -1,6 +1,6 @@
-/* Chebyshev smoothing with every iterate clamped. */
+/* Chebyshev smoothing with every iterate clamped. The polynomial is of the first kind, which is
+ * evenly small on the upper part of the spectrum: that suits a cycle that smooths on one side only. */
 #include "core/algebra/vector.h"
-#include "solvers/bounds/chebyshev_step.h"
 #include "solvers/nonlinear/inequality.h"
 #include "solvers/relaxation/polynomial.h"
 
@@ -14,6 +14,13 @@ static const option options[] = {
      "diagonal|l1"},
     {NULL}};
 
+/* The interval starts at this over the squared degree, where the polynomial stays below about 1/20.
+ */
+static const double LOWER_END = 3.6, HIGHEST_LOWER_END = 0.3;
+
+/* A scale that varies by less than this factor is not worth reading from memory. */
+static const double UNIFORM_SPREAD = 1.1;
+
 static strata_status apply(solver *self, const double *rhs, double *x, pass how)
 {
     (void)how;
@@ -21,9 +28,8 @@ static strata_status apply(solver *self, const double *rhs, double *x, pass how)
     level *system = self->system;
     double *iterates[2] = {x, self->work};
     for (int k = 0; k < terms->degree; k++) {
-        level_step step =
-            chebyshev_step(k, (level_step){iterates[1 - k % 2], iterates[k % 2], rhs, terms->scale});
-        step.weight = terms->weight[k];
+        const level_step step = {iterates[1 - k % 2], iterates[k % 2], rhs, terms->scale,
+                                 -terms->momentum[k], 1 + terms->momentum[k], terms->weight[k]};
         system->methods->step(system, &step);
         bounds_project(self->posed->box, system->size, step.y);
     }
@@ -32,21 +38,49 @@ static strata_status apply(solver *self, const double *rhs, double *x, pass how)
     return STRATA_OK;
 }
 
+/* The least entry of a scale that is about uniform on the free unknowns, and else 0. */
+static double uniform_scale(const double *scale, count_t size)
+{
+    double least = INFINITY, most = 0;
+    for (count_t i = 0; i < size; i++) {
+        if (scale[i] == 0 || scale[i] == least)
+            continue;
+        least = fmin(least, scale[i]);
+        most = fmax(most, scale[i]);
+        if (most > UNIFORM_SPREAD * least)
+            return 0;
+    }
+    return most > 0 ? least : 0;
+}
+
 static strata_status setup(solver *self)
 {
     polynomial *terms;
     double bound;
     TRY(polynomial_create(self, &terms));
     TRY(polynomial_bound(self, &bound));
-    for (int k = 0; k < terms->degree; k++)
-        terms->weight[k] = chebyshev_step(k, (level_step){NULL}).weight / bound;
+    const double uniform = uniform_scale(terms->scale, self->system->size);
+    if (uniform > 0) {
+        terms->scale = NULL;
+        bound /= uniform;
+    }
+    const double lower_end = fmin(LOWER_END / (terms->degree * terms->degree), HIGHEST_LOWER_END);
+    const double centre = bound * (1 + lower_end) / 2, radius = bound - centre;
+    double ratio = radius / centre; /* of T_k to T_(k+1), at the image of zero */
+    terms->weight[0] = 1 / centre;
+    for (int k = 1; k < terms->degree; k++) {
+        const double next = 1 / (2 * centre / radius - ratio);
+        terms->momentum[k] = next * ratio;
+        terms->weight[k] = 2 * next / radius;
+        ratio = next;
+    }
     return STRATA_OK;
 }
 
 const method projected_chebyshev_method = {
     .about = {"projected-chebyshev", "Bounds",
-              "Chebyshev smoothing with each iterate clamped to the bounds.",
-              "the steps of chebyshev, each followed by x = clamp(x)",
+              "Chebyshev smoothing of the first kind, with each iterate clamped to the bounds.",
+              "x[k+1] = clamp(x[k] + m_k (x[k] - x[k-1]) + w_k inv(D) r)",
               "The smoother of tnnmg: matrix-free, threaded and independent of the numbering. "
               "Unlike projected-gauss-seidel, it is not certain to lower the energy.",
               OPTION_TABLES(options)},

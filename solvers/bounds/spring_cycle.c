@@ -3,7 +3,11 @@
 #include "core/algebra/springs.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
-#include "solvers/bounds/chebyshev_step.h"
+
+/* Coarsened springs bound the stiffness from above, and smoothing then finds a way round them, so
+ * the plain correction falls short. Of the factors from 0.5 to 1, those near this one converged
+ * fastest in an F-cycle, on both a solid and a thin contact set. */
+static const double SOFTENING = 0.65;
 
 typedef struct sprung_level {
     springs held;
@@ -41,6 +45,7 @@ strata_status spring_cycle_update(spring_cycle *self)
 {
     sprung_level *here = self->levels;
     for (; here->link; here++) {
+        vector_scale(here->link->fine_size, SOFTENING, here->stiffness);
         springs_tighten(&here->held);
         springs_coarsen(&here->held, here->link, here->work, here[1].stiffness);
         parallel_for(here->link->fine_size, scale_range, here);
@@ -48,7 +53,8 @@ strata_status spring_cycle_update(spring_cycle *self)
     return set_up_coarse_solver(self, here);
 }
 
-/* The iterates alternate between x and the work vector, so that the last one is in x. */
+/* Chebyshev smoothing of the fourth kind. The iterates alternate between x and the work vector, so
+ * that the last one is in x. */
 static void smooth(const sprung_level *here, int degree, bool from_zero)
 {
     const count_t size = here->link->fine_size;
@@ -56,10 +62,9 @@ static void smooth(const sprung_level *here, int degree, bool from_zero)
     if (!from_zero && degree % 2)
         vector_copy(size, here->x, here->work);
     for (int k = 0; k < degree; k++) {
-        level_step step = chebyshev_step(
-            k, (level_step){iterates[1 - k % 2], iterates[k % 2], here->rhs, here->scale});
-        if (from_zero && k == 1)
-            step.keep = 0;
+        const double momentum = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
+        const level_step step = {iterates[1 - k % 2], iterates[k % 2], here->rhs, here->scale,
+            .keep = from_zero && k == 1 ? 0 : -momentum, .advance = 1 + momentum, .weight = (8.0 * k + 4) / (2 * k + 3)};
         if (from_zero && k == 0)
             vector_multiply(size, step.weight, here->scale, here->rhs, step.y);
         else

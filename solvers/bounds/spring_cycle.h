@@ -17,7 +17,7 @@ typedef struct spring_cycle_top {
 strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
                                   spring_cycle **created, spring_cycle_top *top);
 
-/* Takes in a new stiffness. */
+/* Takes in a new stiffness, and overwrites it. */
 strata_status spring_cycle_update(spring_cycle *self);
 
 /* Finds x from zero, as the coarse correction of a cycle of the plan's shape does. */

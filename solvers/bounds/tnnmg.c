@@ -13,6 +13,10 @@
 #include "solvers/nonlinear/line_search.h"
 
 static const option options[] = {
+    {"cycle", OPTION_CHOICE, "f",
+     "How the next coarser level is solved: by one cycle (v), two (w), or an F- and then a V-cycle "
+     "(f). Only with v does the count grow with the levels.",
+     "v|w|f"},
     {"pre", OPTION_INTEGER, "0", "Smoothing steps on the finest level before the correction.", NULL,
      0, 1000},
     {"degree", OPTION_INTEGER, "2",
@@ -80,7 +84,7 @@ static strata_status correct_on_level(solver *base, double *x)
 {
     tnnmg *self = base->data;
     const count_t size = base->system->size;
-    for (count_t i = 0; i < size; i++)
+    for (count_t i = 0; i < size && !self->is_current; i++)
         self->top.stiffness[i] = self->contact.grip[i] > 0 ? INFINITY : 0;
     if (self->cycle) {
         vector_copy(size, base->work, self->top.rhs);

@@ -3,7 +3,7 @@
 #include "core/base/text.h"
 #include "solvers/tree/resolve.h"
 
-enum { PATIENCE = 60 };
+enum { PATIENCE = 40 };
 
 static void add(ladder *plan, const char *name, const char *yaml, int patience)
 {
@@ -14,7 +14,7 @@ static void add(ladder *plan, const char *name, const char *yaml, int patience)
 static void plan_bounds(const level *system, bool is_full, ladder *plan)
 {
     if (system->is_symmetric)
-        add(plan, "TNNMG", is_full ? "{method: tnnmg, cycle: f, full: true}" : "{method: tnnmg, cycle: f}", PATIENCE);
+        add(plan, "TNNMG", is_full ? "{method: tnnmg, full: true}" : "{method: tnnmg}", PATIENCE);
     const bool is_first = is_full && plan->count == 0;
     add(plan, "the active set method",
         is_first ? "{method: active-set, full: true}" : "{method: active-set}", PATIENCE);
