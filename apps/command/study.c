@@ -107,7 +107,10 @@ static void print_runs(const study *done, const study_run *runs)
         char count[SIZE_TEXT];
         printf("\n%6d  %10s", run->refine, size_count_text(count, run->unknowns));
         print_number(10, 0, 'f', run->iterations);
-        print_number(6, 3, 'f', run->contraction);
+        if (run->contraction < 0.01)
+            print_number(6, 0, 'e', run->contraction);
+        else
+            print_number(6, 3, 'f', run->contraction);
         print_number(8, 3, 'f', run->seconds);
         for (int q = 0; q < done->quantity_count && done->quantities[q].is_error; q++) {
             print_number(width_of(&done->quantities[q]), 3, 'e', run->values[q].value);
