@@ -77,9 +77,9 @@ strata_status analysis_run(pool *memory, const node *tree, level *system, two_gr
 
     bool has_settled = true;
     found->inverse = inverse ? inverse->method->about.name : NULL;
-    found->has_two_grid = inverse && !obstacle && wish != TWO_GRID_NONE;
+    found->has_two_grid = !obstacle && wish != TWO_GRID_NONE;
     TRY(eigenvalues_estimate(system, inverse, &found->ends));
-    if (found->has_two_grid)
+    if (inverse && found->has_two_grid)
         TRY(analyze_two_grid(inverse, found, &has_settled));
     found->tree = solver_tree(root);
     if (!has_settled || !found->ends.has_settled)

@@ -17,16 +17,17 @@ static const double LEAST_FREQUENCY = 1e-4;
 
 typedef double complex symbol[MOST_HARMONICS][MOST_HARMONICS];
 
+/* Zero past the dimension. */
 static double weight_of(const fourier_method *method, int axis)
 {
-    return axis == 0 ? method->anisotropy : 1;
+    return axis == 0 ? method->anisotropy : axis < method->dimension;
 }
 
 /* The sum of c (2 - 2 cos theta), in a form that does not cancel. */
 static double operator_symbol(const fourier_method *method, const double theta[3])
 {
     double sum = 0;
-    for (int k = 0; k < method->dimension; k++)
+    for (int k = 0; k < 3; k++)
         sum += 4 * weight_of(method, k) * sin(theta[k] / 2) * sin(theta[k] / 2);
     return sum;
 }
@@ -45,7 +46,7 @@ static double complex amplification(const fourier_method *method, const double t
     const bool is_ordered =
         method->smoother != FOURIER_JACOBI && method->smoother != FOURIER_RED_BLACK;
     double complex splitting = 0;
-    for (int k = 0; k < method->dimension; k++) {
+    for (int k = 0; k < 3; k++) {
         const double weight = weight_of(method, k);
         if (method->smoother == FOURIER_LINE && k == strongest)
             splitting += 4 * weight * sin(theta[k] / 2) * sin(theta[k] / 2) / method->damping;
@@ -97,7 +98,7 @@ static double interpolation_symbol(const fourier_method *method, const double th
 {
     const int harmonics = 1 << method->dimension;
     double multilinear = 1, linear = 0;
-    for (int k = 0; k < method->dimension; k++)
+    for (int k = 0; k < 3; k++)
         multilinear *= cos(theta[k] / 2) * cos(theta[k] / 2);
     for (int edge = 0; edge < harmonics; edge++)
         linear += cos((edge & 1) * theta[0] + (edge >> 1 & 1) * theta[1] + (edge >> 2) * theta[2]);
@@ -162,7 +163,7 @@ static void climb(const fourier_method *method, frequency_function *value_at, do
     const int side = 2 * reach + 1, points = (int)lround(pow(side, method->dimension));
     for (int point = 0; point < points; point++) {
         double theta[3] = {0};
-        for (int k = 0, rest = point; k < method->dimension; k++, rest /= side)
+        for (int k = 0, rest = point; k < 3 && k < method->dimension; k++, rest /= side)
             theta[k] = fmin(fmax(centre[k] + step * (rest % side - reach), -M_PI_2), M_PI_2);
         const double value = value_at(method, theta);
         if (value > *best) {

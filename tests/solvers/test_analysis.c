@@ -154,23 +154,28 @@ static void an_indefinite_operator_has_eigenvalues_of_both_signs(void **unused)
     assert_near(ends.condition * nearest / values[30], 1, 1e-4);
 }
 
-static void the_two_grid_identity_holds(void **unused)
+static void check_identity(model_problem problem)
 {
-    (void)unused;
-    const model_problem problems[] = {
-        {1, 8, 2}, {2, 3, 2, .stretch = 3}, {2, 2, 2, .is_floating = true}, {3, 3, 1}};
     const char *const trees[] = {
         "multigrid", "{method: multigrid, smoother: gauss-seidel}",
         "{method: multigrid, pre: 2, post: 2, smoother: gauss-seidel}",
         "{method: cg, preconditioner: {method: multigrid, smoother: ilu}}"};
-    for (int p = 0; p < LENGTH(problems); p++)
-        for (int t = 0; t < LENGTH(trees); t++) {
-            SCRATCH_POOL(memory);
-            const analysis found = analyze(memory, problems[p], trees[t]);
-            assert_near(1 - 1 / found.k, found.norm, 1e-5);
-            assert_at_most(found.optimal, found.norm + 1e-5);
-            assert_at_most(found.norm, found.ends.contraction + 1e-5);
-        }
+    for (int t = 0; t < LENGTH(trees); t++) {
+        SCRATCH_POOL(memory);
+        const analysis found = analyze(memory, problem, trees[t]);
+        assert_near(1 - 1 / found.k, found.norm, 1e-5);
+        assert_at_most(found.optimal, found.norm + 1e-5);
+        assert_at_most(found.norm, found.ends.contraction + 1e-5);
+    }
+}
+
+static void the_two_grid_identity_holds(void **unused)
+{
+    (void)unused;
+    check_identity((model_problem){1, 8, 2});
+    check_identity((model_problem){2, 3, 2, .stretch = 3});
+    check_identity((model_problem){2, 2, 2, .is_floating = true});
+    check_identity((model_problem){3, 3, 1});
 }
 
 /* Jacobi's eigenvectors are the sines, so the best 7 of 15 leave the eighth: (1 - 2/3)^2. */
