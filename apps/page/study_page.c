@@ -8,6 +8,14 @@
 /* What a line of a chart shows: one of these, or the quantity of that index. */
 enum { ITERATIONS = -2, SECONDS = -1 };
 
+/* A measure's is its distance from the best limit that there is. */
+static double error_of(const study *done, const study_run *run, int index)
+{
+    const double exact =
+        done->quantities[index].is_error ? 0 : done->best->values[index].extrapolated;
+    return fabs(run->values[index].value - exact);
+}
+
 static strata_status make_series(pool *memory, const study *done, int solver_index, int shown,
                                  chart_series *line)
 {
@@ -16,10 +24,9 @@ static strata_status make_series(pool *memory, const study *done, int solver_ind
     for (int l = 0; l < done->level_count; l++) {
         const study_run *run = study_run_at(done, solver_index, l);
         line->points[l][0] = run->converged ? run->unknowns : NAN;
-        line->points[l][1] = shown == ITERATIONS                ? run->iterations
-                             : shown == SECONDS                 ? run->seconds
-                             : done->quantities[shown].is_error ? run->values[shown].value
-                                                                : run->values[shown].error_estimate;
+        line->points[l][1] = shown == ITERATIONS ? run->iterations
+                             : shown == SECONDS  ? run->seconds
+                                                 : error_of(done, run, shown);
     }
     return STRATA_OK;
 }
@@ -49,7 +56,7 @@ static int best_solver(const study *done)
 static strata_status write_error_chart(file_writer *file, const study *done, bool of_errors)
 {
     SCRATCH_POOL(scratch);
-    chart lines = {"unknowns", of_errors ? "error" : "estimated error"};
+    chart lines = {"unknowns", of_errors ? "error" : "distance from the extrapolated value"};
     bool has_points = false;
     ALLOCATE(scratch, lines.series, done->quantity_count);
     for (int q = 0; q < done->quantity_count; q++) {

@@ -6,7 +6,8 @@
 #include <math.h>
 
 /* Distances in pixels. A step is one pixel long. */
-enum { SEED_GRID = 3, SEPARATION = 24, CLOSEST = 9, SHORTEST = 50, MOST_STEPS = 4000, ARROW = 8 };
+enum { SEED_GRID = 3, SEPARATION = 21, CLOSEST = 7, WALL = 4, ARROW = 8 };
+enum { SHORTEST = 50, MOST_STEPS = 4000 };
 
 /* Below this part of the greatest speed, the direction is the solver's error. */
 static const double STAGNANT = 1e-6;
@@ -18,6 +19,18 @@ typedef struct tracer {
     double turned;     /* the angle, along the whole line */
     bool is_closed;
 } tracer;
+
+/* A line along a wall would hide it. */
+static bool is_near_wall(const view *sight, const double at[2])
+{
+    static const int offsets[4][2] = {{WALL, 0}, {-WALL, 0}, {0, WALL}, {0, -WALL}};
+    figure_point point;
+    for (int i = 0; i < LENGTH(offsets); i++)
+        if (view_look(sight, at[0] + offsets[i][0], at[1] + offsets[i][1], &point) <
+            sight->shape->first_open)
+            return true;
+    return false;
+}
 
 static bool direction_at(const view *sight, double x, double y, double direction[2])
 {
@@ -46,7 +59,7 @@ static int trace(tracer *pen, int sense)
     for (int step = 0; step < MOST_STEPS && !pen->is_closed; step++, last += sense) {
         const double *at = pen->path[last];
         double start[2], middle[2];
-        if (!direction_at(pen->sight, at[0], at[1], start) ||
+        if (is_near_wall(pen->sight, at) || !direction_at(pen->sight, at[0], at[1], start) ||
             !direction_at(pen->sight, at[0] + sense * start[0] / 2, at[1] + sense * start[1] / 2,
                           middle) ||
             *clearance_at(pen, at) > SEPARATION - CLOSEST)
