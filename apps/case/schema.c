@@ -23,8 +23,24 @@ static const option mesh_options[] = {
     {"curved", OPTION_BOOLEAN, "true", "Follow the file's second-order geometry."},
     {NULL}};
 
+static const option time_options[] = {
+    {"end", OPTION_TEXT, NULL, "The time to stop at: a number, or a constant expression."},
+    {"step", OPTION_TEXT, NULL, "The size of a step. The last one is made to fit the end."},
+    {"scheme", OPTION_CHOICE, "bdf2",
+     "Backward Euler is of order 1, and the others of order 2. Crank-Nicolson does not damp rough "
+     "data.",
+     "backward-euler|bdf2|crank-nicolson"},
+    {NULL}};
+
 static const option output_options[] = {
-    {"file", OPTION_ANY, NULL, "The result, a .vtu file; or a list of files. No key, no file."},
+    {"file", OPTION_ANY, NULL,
+     "The result as .vtu or .vtkhdf, a picture as .png, or a series over time as .pvd or "
+     ".vtkhdf.series; or a list of files. No key, no file."},
+    {"every", OPTION_INTEGER, NULL,
+     "The steps from one frame of a series, and from one checkpoint, to the next. Without it a "
+     "series has every step, and a checkpoint is written at the end.",
+     .least = 1, .most = 1e9},
+    {"history", OPTION_TEXT, NULL, "A .csv file for the measures after each time step."},
     {"level", OPTION_INTEGER, NULL, "Write the mesh of this many refinements, at most mesh.refine.",
      .most = MOST_REFINEMENTS},
     {"gradient", OPTION_BOOLEAN, NULL, "Also write each field's gradient, as grad_NAME."},
@@ -33,7 +49,7 @@ static const option output_options[] = {
      "How a .vtu file holds its compressed data. The default, base64, opens everywhere; raw is a "
      "quarter smaller, but ParaView built with expat 2.6 may reject it.",
      "base64|raw"},
-    {"report", OPTION_TEXT, NULL, "A .json file for the report."},
+    {"report", OPTION_TEXT, NULL, "A .json file for the report, or an .html page with a picture."},
     {"matrix", OPTION_TEXT, NULL,
      "A .mtx file for the system on the free unknowns. NAME_rhs.mtx is written beside it."},
     {NULL}};
@@ -52,6 +68,8 @@ const option case_options[] = {
      "Conditions by group name or number; `all` is the whole boundary. Later entries win, and "
      "what is not named is natural."},
     {"exact", OPTION_MAP, NULL, "A known solution, by field: the report then has the errors."},
+    {"time", OPTION_TABLE, NULL, "Steps in time from t = 0. Without it the problem is steady.",
+     .table = time_options},
     {"initial", OPTION_MAP, NULL, "The fields' values to start from, as expressions."},
     {"solver", OPTION_ANY, "{}", "The solver tree: see `strata help solvers`."},
     {"measure", OPTION_MAP, NULL, "Numbers to take from the solution, by name."},

@@ -16,6 +16,10 @@ static strata_status try_small(const simulation *run)
     /* What is said of a coarser mesh, such as its Peclet number, would not be true of the case. */
     notice_listen(trial.refine < run->refine ? NULL : terminal_notice, NULL);
     TRY(simulation_discretize(&trial));
+    if (trial.stepping) {
+        TRY(stepper_try_data(trial.stepping));
+        trial.system = trial.stepping->system.posed;
+    }
     const node *tree = node_find(run->root, "solver");
     solver *root;
     if (trial.refine == run->refine && run->size.cells <= MOST_TRIAL_CELLS)

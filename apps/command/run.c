@@ -1,18 +1,11 @@
 #include "apps/command/command.h"
 #include "apps/command/terminal.h"
-#include "core/base/file.h"
+#include "core/base/system.h"
 
-#include <string.h>
-
-static strata_status write_report(const simulation *run)
+static bool show_step(void *started, const simulation *run)
 {
-    SCRATCH_POOL(scratch);
-    const char *text;
-    file_writer *file;
-    TRY(report_text(scratch, report_of_run(run), &text));
-    TRY(file_create(scratch, run->written.report, &file));
-    file_write(file, text, (count_t)strlen(text));
-    return file_commit(file);
+    terminal_show_steps(run->stepping, system_seconds() - *(const double *)started);
+    return true;
 }
 
 static strata_status run_case(pool *memory, const arguments *given)
@@ -27,12 +20,16 @@ static strata_status run_case(pool *memory, const arguments *given)
         terminal_describe_case(stderr, &run);
         terminal_progress("setting up");
     }
-    const strata_status status = simulation_run(&run, is_quiet ? NULL : &terminal_monitor);
+    double started = system_seconds();
+    if (!is_quiet)
+        run.watcher = (step_watcher){show_step, &started};
+    const bool shows_iterations = !is_quiet && !run.time.is_transient;
+    const strata_status status = simulation_run(&run, shows_iterations ? &terminal_monitor : NULL);
     terminal_end_progress();
     if (status != STRATA_OK && !(status == STRATA_NOT_CONVERGED && run.tree_that_ran))
         return status;
     if (status == STRATA_OK && run.written.report)
-        TRY(write_report(&run));
+        TRY(report_write(&run));
     if (option_boolean(given->flags, "json"))
         TRY(terminal_print_report(report_of_run(&run)));
     else if (!is_quiet)

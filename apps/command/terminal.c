@@ -55,6 +55,18 @@ static void show_iteration(void *user, int iteration, double relative_residual)
 
 const solver_monitor terminal_monitor = {show_iteration};
 
+void terminal_show_steps(const stepper *stepping, double seconds)
+{
+    static const char bar[] = "####################";
+    const int width = (int)sizeof bar - 1;
+    const long long done = stepping->clock.steps - stepping->first_step;
+    const long long all = stepping->last_step - stepping->first_step;
+    const long long left = (long long)(seconds * (double)(all - done) / (double)done + 0.5);
+    terminal_progress("[%-*.*s] step %lld of %lld, t = %.6g, %lld:%02lld:%02lld left", width,
+                      (int)(width * done / all), bar, done, all, stepping->clock.time, left / 3600,
+                      left / 60 % 60, left % 60);
+}
+
 void terminal_describe_case(FILE *stream, const simulation *run)
 {
     const model *problem = run->problem;
@@ -119,7 +131,7 @@ static void summarize_results(const simulation *run)
                    taken->errors[f].norms[1]);
         printf("\n");
     }
-    if (run->system->system->has_bounds) {
+    if (run->touching.is_found) {
         char nodes[SIZE_TEXT];
         print_label("contact");
         printf("%s nodes, measure %.6g\n",
@@ -147,9 +159,20 @@ static void print_written(const char *path)
     }
 }
 
+static void summarize_steps(const stepper *stepping)
+{
+    const long long steps = stepping->clock.steps - stepping->first_step;
+    print_label("steps");
+    printf("%lld from t = %.9g to %.9g, with %lld iteration%s in all\n", steps, stepping->start,
+           stepping->clock.time, (long long)stepping->iterations,
+           stepping->iterations == 1 ? "" : "s");
+}
+
 strata_status terminal_summarize_run(const simulation *run)
 {
     TRY(terminal_summarize_solver(&run->outcome, run->tree_that_ran));
+    if (run->stepping)
+        summarize_steps(run->stepping);
     summarize_results(run);
     const timings *seconds = &run->seconds;
     char peak[SIZE_TEXT];
@@ -161,6 +184,8 @@ strata_status terminal_summarize_run(const simulation *run)
     if (run->outcome.converged) {
         for (int i = 0; i < run->written.file_count; i++)
             print_written(run->written.files[i]);
+        print_written(run->written.history);
+        print_written(run->written.checkpoint);
         print_written(run->written.matrix);
         print_written(run->written.rhs);
         print_written(run->written.report);

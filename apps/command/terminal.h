@@ -17,6 +17,9 @@ void terminal_notice(const char *text, void *user);
 /* Shows each iteration's residual as progress. */
 extern const solver_monitor terminal_monitor;
 
+/* Shows a bar of the steps that were taken in those seconds, and the time left. */
+void terminal_show_steps(const stepper *stepping, double seconds);
+
 /* One line with the problem, its size and its memory. */
 void terminal_describe_case(FILE *stream, const simulation *run);
 

@@ -61,7 +61,7 @@ strata_status contact_measure(pool *memory, const stage *system, const double *r
     TRY(contact_find(system->system, rhs, x, touches, force));
     const state at = stage_state(system, NULL);
     TRY(moments_share_measure(&at, work));
-    *found = (contact){0};
+    *found = (contact){.is_found = true};
     for (count_t i = 0; i < size; i++) {
         found->at_lower += touches[i] < 0;
         found->at_upper += touches[i] > 0;

@@ -8,6 +8,7 @@
 enum { CONTACT_FIELDS = 3 };
 
 typedef struct contact {
+    bool is_found;
     count_t at_lower, at_upper; /* nodes */
     double measure;
 

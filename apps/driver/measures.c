@@ -144,13 +144,29 @@ static strata_status take_one(named_measure *item, const stage *system, const st
     return STRATA_OK;
 }
 
-strata_status measures_take(measures *wanted, const stage *system, const double *solution,
-                            const double *extra_load)
+bool measures_use_residual(const measures *wanted)
+{
+    for (int i = 0; i < wanted->count; i++)
+        if (!wanted->items[i].of)
+            return true;
+    return false;
+}
+
+strata_status measures_take_items(measures *wanted, const stage *system, const double *solution,
+                                  const double *extra_load)
 {
     const state at = stage_state(system, solution);
     wanted->are_taken = false;
     for (int i = 0; i < wanted->count; i++)
         TRY(take_one(&wanted->items[i], system, &at, extra_load));
+    return STRATA_OK;
+}
+
+strata_status measures_take(measures *wanted, const stage *system, const double *solution,
+                            const double *extra_load)
+{
+    const state at = stage_state(system, solution);
+    TRY(measures_take_items(wanted, system, solution, extra_load));
     for (field_errors *errors = wanted->errors; errors < wanted->errors + MOST_FIELDS; errors++)
         if (errors->squares)
             TRY(measure_errors(&at, errors->squares, errors->norms));

@@ -36,7 +36,14 @@ typedef struct measures {
 
 strata_status measures_read(model *problem, node *root, measures *wanted);
 
-/* `extra_load` is as for measure_flux. */
+/* Whether any measure comes from the residual, and so reads `extra_load`. */
+bool measures_use_residual(const measures *wanted);
+
+/* Takes the named measures. `extra_load` is as for measure_flux. */
+strata_status measures_take_items(measures *wanted, const stage *system, const double *solution,
+                                  const double *extra_load);
+
+/* The same, and the errors. */
 strata_status measures_take(measures *wanted, const stage *system, const double *solution,
                             const double *extra_load);
 

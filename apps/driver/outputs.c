@@ -5,38 +5,99 @@
 #include "core/options/option.h"
 #include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/moments.h"
+#include "fem/output/series.h"
+#include "fem/output/vtkhdf.h"
 #include "fem/output/vtu.h"
 
 #include <string.h>
 
-static strata_status read_target(pool *memory, const node *name, const char *ending,
+/* `endings` is a list such as ".a, .b or .c". */
+static bool has_ending(const char *path, const char *endings)
+{
+    for (const char *next = strchr(endings, '.'); next; next = strchr(next, '.')) {
+        char ending[16];
+        next += text_format(ending, sizeof ending, "%.*s", (int)strcspn(next, ", "), next);
+        if (text_ends_with(path, ending))
+            return true;
+    }
+    return false;
+}
+
+static strata_status read_target(pool *memory, const node *name, const char *endings,
                                  const char **path)
 {
     if (!name)
         return STRATA_OK;
     TRY(read_path(memory, name, path));
-    if (!text_ends_with(*path, ending)) {
+    if (!has_ending(*path, endings)) {
         TRY(node_path(memory, name, path));
-        return REFUSE(name->where, "%s must end in %s, but is \"%s\"", *path, ending, name->text);
+        return REFUSE(name->where, "%s must end in %s, but is \"%s\"", *path, endings, name->text);
     }
     return located(file_check_writable(*path), name);
 }
 
-static strata_status read_files(pool *memory, const node *output, outputs *wanted)
+static strata_status read_results(pool *memory, const node *files, bool is_transient,
+                                  outputs *wanted)
+{
+    const int count = files->kind == NODE_LIST ? files->count : 1;
+    ALLOCATE(memory, wanted->files, count);
+    for (int i = 0; i < count; i++) {
+        const node *name = files->kind == NODE_LIST ? files->items[i] : files;
+        const char **path = &wanted->files[wanted->file_count++];
+        TRY(read_target(memory, name, ".vtu, .vtkhdf, .png, .pvd or .vtkhdf.series", path));
+        if (series_is_index(*path) && !is_transient)
+            return REFUSE(name->where,
+                          "\"%s\" is a series over time, but the case has no `time`\n"
+                          "  for one result, use .vtu or .vtkhdf",
+                          name->text);
+        for (int earlier = 0; earlier < i; earlier++)
+            if (strcmp(wanted->files[earlier], *path) == 0)
+                return REFUSE(name->where, "output.file has \"%s\" twice", name->text);
+    }
+    return STRATA_OK;
+}
+
+static strata_status read_files(pool *memory, const node *output, bool is_transient,
+                                outputs *wanted)
 {
     const node *files = node_find(output, "file"), *matrix = node_find(output, "matrix");
-    wanted->file_count = !files ? 0 : files->kind == NODE_LIST ? files->count : 1;
-    ALLOCATE(memory, wanted->files, wanted->file_count);
-    for (int i = 0; files && i < wanted->file_count; i++)
-        TRY(read_target(memory, files->kind == NODE_LIST ? files->items[i] : files, ".vtu",
-                        &wanted->files[i]));
-    TRY(read_target(memory, node_find(output, "report"), ".json", &wanted->report));
+    if (files)
+        TRY(read_results(memory, files, is_transient, wanted));
+    TRY(read_target(memory, node_find(output, "report"), ".json or .html", &wanted->report));
+    TRY(read_target(memory, node_find(output, "history"), ".csv", &wanted->history));
     TRY(read_target(memory, matrix, ".mtx", &wanted->matrix));
     if (!wanted->matrix)
         return STRATA_OK;
     TRY(text_create(memory, &wanted->rhs, "%.*s_rhs.mtx", (int)strlen(wanted->matrix) - 4,
                     wanted->matrix));
     return located(file_check_writable(wanted->rhs), matrix);
+}
+
+static bool writes_any(const outputs *wanted, const char *endings)
+{
+    for (int i = 0; i < wanted->file_count; i++)
+        if (has_ending(wanted->files[i], endings))
+            return true;
+    return false;
+}
+
+static strata_status check_time_keys(const node *root, const outputs *wanted)
+{
+    const node *output = node_find(root, "output"), *time = node_find(root, "time");
+    const node *every = node_find(output, "every"), *history = node_find(output, "history");
+    if (!time && (every || history))
+        return REFUSE((every ? every : history)->key_where, "output.%s needs a case with `time`",
+                      every ? "every" : "history");
+    if (time && wanted->matrix)
+        return REFUSE(node_find(output, "matrix")->key_where,
+                      "output.matrix is for steady problems, and this one has `time`");
+    if (history && !node_find(root, "measure"))
+        return REFUSE(history->key_where,
+                      "output.history lists the measures over time, but the case has no `measure`");
+    if (every && !wanted->checkpoint && !writes_any(wanted, ".pvd or .vtkhdf.series"))
+        notice("output.every has no effect without a checkpoint or a series\n"
+               "  for a series, let output.file end in .pvd or .vtkhdf.series");
+    return STRATA_OK;
 }
 
 /* A field of the solution, or its gradient. */
@@ -75,6 +136,11 @@ static strata_status read_fields(model *problem, const node *output, outputs *wa
         for (int f = 0; f < wanted->field_count; f++)
             if (strcmp(wanted->fields[f].name, item->key) == 0)
                 return REFUSE(item->key_where, "the output has a field \"%s\" already", item->key);
+        if (!vtkhdf_takes_name(item->key) && writes_any(wanted, ".vtkhdf or .vtkhdf.series"))
+            return REFUSE(item->key_where,
+                          "a field of a VTKHDF file cannot be named \"%s\"\n"
+                          "  a name there has no slash, and is more than a dot",
+                          item->key);
         output_field *added = &wanted->fields[wanted->field_count++];
         *added = (output_field){item->key, item->kind == NODE_LIST, .first = -1};
         TRY(read_scalar_or_vector(problem, item, &added->of));
@@ -87,11 +153,13 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted)
     const node *output = node_find(root, "output"), *level_given = node_find(output, "level");
     const int refine = (int)option_integer(node_find(root, "mesh"), "refine");
     *wanted = (outputs){.level = level_given ? (int)option_integer(output, "level") : refine,
-                        .is_raw = option_is(output, "encoding", "raw")};
+                        .is_raw = option_is(output, "encoding", "raw"),
+                        .every = option_integer(output, "every")};
     if (level_given && wanted->level > refine)
         return REFUSE(level_given->where, "output.level is %d, but mesh.refine is only %d",
                       wanted->level, refine);
-    TRY(read_files(problem->memory, output, wanted));
+    TRY(read_files(problem->memory, output, node_find(root, "time"), wanted));
+    TRY(check_time_keys(root, wanted));
     if (wanted->matrix && model_is_nonlinear(problem))
         return REFUSE(node_find(output, "matrix")->key_where,
                       "output.matrix is for linear problems, and this one is not");
@@ -109,33 +177,64 @@ static strata_status sample_field(pool *memory, const output_field *field, const
     return STRATA_OK;
 }
 
-strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution,
-                            const contact *touching)
+strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
+                           int refine, picture_scene *shown)
 {
-    SCRATCH_POOL(scratch);
-    if (wanted->matrix)
-        TRY(linear_system_write(system, wanted->matrix, wanted->rhs));
-    if (wanted->file_count == 0)
-        return STRATA_OK;
-
-    const state solved = stage_state(system, solution);
-    state shown;
-    TRY(refinement_inject(scratch, system->meshes, &solved, wanted->level, &shown));
+    const stage *system = result->system;
+    const contact *touching = result->touching;
+    const state solution = stage_state(system, result->values);
+    state injected;
+    TRY(refinement_inject(memory, system->meshes, &solution, refine, &injected));
     point_field *fields;
     const int count = wanted->field_count + touching->field_count;
-    ALLOCATE(scratch, fields, count);
+    ALLOCATE(memory, fields, count);
     for (int f = 0; f < wanted->field_count; f++)
-        TRY(sample_field(scratch, &wanted->fields[f], &shown, &fields[f]));
+        TRY(sample_field(memory, &wanted->fields[f], &injected, &fields[f]));
     for (int f = 0; f < touching->field_count; f++) {
         const state fine = stage_state(system, touching->fields[f].values[0]);
         state coarse;
-        TRY(refinement_inject(scratch, system->meshes, &fine, wanted->level, &coarse));
+        TRY(refinement_inject(memory, system->meshes, &fine, refine, &coarse));
         fields[wanted->field_count + f] =
             (point_field){touching->fields[f].name, false, 1, {coarse.values}};
     }
+    *shown = (picture_scene){injected.of, count, fields};
+    return STRATA_OK;
+}
+
+strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
+                                   picture_scene *shown)
+{
+    return outputs_show(memory, wanted, result,
+                        MIN(wanted->level, picture_level(result->system->of)), shown);
+}
+
+static strata_status write_meshes(const outputs *wanted, const solved_state *result)
+{
+    SCRATCH_POOL(scratch);
+    picture_scene shown;
     fine_mesh arrays;
-    TRY(fine_mesh_create(scratch, shown.of, count, fields, &arrays));
+    TRY(outputs_show(scratch, wanted, result, wanted->level, &shown));
+    TRY(fine_mesh_create(scratch, shown.of, shown.field_count, shown.fields, &arrays));
     for (int i = 0; i < wanted->file_count; i++)
-        TRY(vtu_write(wanted->files[i], &arrays, wanted->is_raw));
+        if (text_ends_with(wanted->files[i], ".vtu"))
+            TRY(vtu_write(wanted->files[i], &arrays, wanted->is_raw));
+        else if (text_ends_with(wanted->files[i], ".vtkhdf"))
+            TRY(vtkhdf_write(wanted->files[i], &arrays));
+    return STRATA_OK;
+}
+
+strata_status outputs_write(const outputs *wanted, const solved_state *result)
+{
+    if (wanted->matrix)
+        TRY(linear_system_write(result->system, wanted->matrix, wanted->rhs));
+    if (writes_any(wanted, ".vtu or .vtkhdf"))
+        TRY(write_meshes(wanted, result));
+    for (int i = 0; i < wanted->file_count; i++)
+        if (text_ends_with(wanted->files[i], ".png")) {
+            SCRATCH_POOL(scratch);
+            picture_scene shown;
+            TRY(outputs_show_picture(scratch, wanted, result, &shown));
+            TRY(picture_write_png(wanted->files[i], &shown));
+        }
     return STRATA_OK;
 }

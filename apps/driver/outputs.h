@@ -3,6 +3,7 @@
 #define APPS_DRIVER_OUTPUTS_H
 
 #include "apps/driver/contact.h"
+#include "fem/picture/picture.h"
 
 typedef struct output_field {
     const char *name;
@@ -17,14 +18,29 @@ typedef struct outputs {
     output_field *fields;
     int level; /* the refinements of the mesh that is written */
     bool is_raw;
-    const char *report, *matrix, *rhs; /* NULL if not wanted */
+    count_t every;                                            /* steps; 0 if it is not given */
+    const char *report, *matrix, *rhs, *history, *checkpoint; /* NULL if not wanted */
 } outputs;
+
+/* What there is to write. */
+typedef struct solved_state {
+    const stage *system;
+    const double *values;
+    const contact *touching;
+} solved_state;
 
 /* Refuses a file that could not be written. */
 strata_status outputs_read(model *problem, const node *root, outputs *wanted);
 
-/* Writes the result files and the matrix. */
-strata_status outputs_write(const outputs *wanted, const stage *system, const double *solution,
-                            const contact *touching);
+/* The fields that are wanted, and those of the contact, on the mesh of that many refinements. */
+strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
+                           int refine, picture_scene *shown);
+
+/* The same on the mesh that suits a picture. */
+strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
+                                   picture_scene *shown);
+
+/* Writes the matrix, and the result files that are no series. */
+strata_status outputs_write(const outputs *wanted, const solved_state *result);
 
 #endif

@@ -1,8 +1,11 @@
 #include "apps/driver/report.h"
 
+#include "apps/page/page.h"
+#include "core/base/file.h"
 #include "core/base/parallel.h"
 #include "core/base/simd.h"
 #include "core/base/system.h"
+#include "core/base/text.h"
 
 #include <math.h>
 
@@ -136,14 +139,24 @@ json_t *report_of_check(const simulation *run)
     return report_with(report, "case", node_to_json(run->root));
 }
 
+static json_t *time_of(const stepper *stepping)
+{
+    return json_pack("{sf sf sI sI sI}", "start", stepping->start, "end", stepping->clock.time,
+                     "steps", (json_int_t)(stepping->clock.steps - stepping->first_step),
+                     "iterations", (json_int_t)stepping->iterations, "setups",
+                     (json_int_t)stepping->system.setups);
+}
+
 json_t *report_of_run(const simulation *run)
 {
     const timings *seconds = &run->seconds;
     json_t *report = report_with(heading_of(run), "fields", fields_of(run));
     report = report_with(report, "solver", report_of_solver(&run->outcome, run->tree_that_ran));
+    if (run->stepping)
+        report = report_with(report, "time", time_of(run->stepping));
     report = with_measures(report, run);
     const contact *touching = &run->touching;
-    if (run->system->system->has_bounds)
+    if (touching->is_found)
         report = report_with(
             report, "contact",
             json_pack("{sI sI sI so so}", "nodes",
@@ -163,6 +176,26 @@ json_t *report_of_run(const simulation *run)
     report = report_with(report, "ranks", json_integer(1));
     report = report_with(report, "simd", json_string(simd_set_name(simd_active())));
     return report_with(report, "case", node_to_json(run->root));
+}
+
+strata_status report_write(const simulation *run)
+{
+    SCRATCH_POOL(scratch);
+    const char *path = run->written.report, *text;
+    json_t *report = report_of_run(run);
+    TRY(pool_defer(scratch, release_json, report));
+    TRY(report_text(scratch, json_incref(report), &text));
+    if (text_ends_with(path, ".html")) {
+        picture_scene shown;
+        TRY(outputs_show_picture(scratch, &run->written,
+                                 &(solved_state){run->system, run->solution, &run->touching},
+                                 &shown));
+        return page_write_run(path, report, &shown);
+    }
+    file_writer *file;
+    TRY(file_create(scratch, path, &file));
+    file_print(file, "%s", text);
+    return file_commit(file);
 }
 
 json_t *report_of_mesh(const mesh *grid)

@@ -33,6 +33,9 @@ json_t *report_append(json_t *array, json_t *value);
 /* Takes the report, and gives its text. */
 strata_status report_text(pool *memory, json_t *report, const char **text);
 
+/* Writes the case's output.report, as JSON or as a page. */
+strata_status report_write(const simulation *run);
+
 /* The least and the greatest value of a field, over all its components. */
 void report_field_range(const simulation *run, int field, double range[2]);
 

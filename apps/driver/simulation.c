@@ -4,6 +4,7 @@
 #include "apps/case/read_model.h"
 #include "apps/case/schema.h"
 #include "apps/case/values.h"
+#include "apps/driver/march.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/hierarchy/linear_system.h"
@@ -70,6 +71,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     }
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
+    TRY(time_plan_read(run->problem, root, &run->time));
     TRY(read_initial(run));
     TRY(measures_read(run->problem, root, &run->measured));
     TRY(outputs_read(run->problem, root, &run->written));
@@ -95,26 +97,43 @@ static void warn_of_convection(const stage *system)
 
 static strata_status set_start(simulation *run)
 {
-    const space *of = run->system->of;
+    const space *of = run->meshes->finest;
     for (int c = 0; c < of->component_count; c++)
         if (run->initial[c])
             TRY(nodal_evaluate(of, c, run->initial[c], 0, run->solution + of->components[c].first));
+    return STRATA_OK;
+}
+
+static strata_status discretize_steady(simulation *run)
+{
+    const space *of = run->meshes->finest;
+    TRY(stage_create(run->memory, run->meshes, of, &(operator_recipe){RESIDUAL_TERMS},
+                     &run->system));
+    ALLOCATE(run->memory, run->rhs, of->size);
+    TRY(linear_system_rhs(run->system, run->rhs, run->solution));
+    TRY(set_start(run));
     space_clear_fixed(of, run->solution);
     slip_project(run->system->wall, run->solution);
+    return STRATA_OK;
+}
+
+static strata_status discretize_transient(simulation *run)
+{
+    TRY(set_start(run));
+    TRY(stepper_create(run->memory, run->meshes, node_find(run->root, "solver"), &run->time,
+                       (step_clock){0}, run->solution, NULL, &run->stepping));
+    run->system = run->stepping->system.posed;
+    run->rhs = run->stepping->rhs;
     return STRATA_OK;
 }
 
 strata_status simulation_discretize(simulation *run)
 {
     const double started = system_seconds();
-    const operator_recipe recipe = {RESIDUAL_TERMS};
     TRY(refinement_create(run->memory, run->problem, run->refine, &run->meshes));
-    TRY(stage_create(run->memory, run->meshes, run->meshes->finest, &recipe, &run->system));
+    ALLOCATE(run->memory, run->solution, run->meshes->finest->size);
+    TRY(run->time.is_transient ? discretize_transient(run) : discretize_steady(run));
     warn_of_convection(run->system);
-    ALLOCATE(run->memory, run->rhs, run->system->of->size);
-    ALLOCATE(run->memory, run->solution, run->system->of->size);
-    TRY(linear_system_rhs(run->system, run->rhs, run->solution));
-    TRY(set_start(run));
     level *system = run->system->system;
     const double *lower, *upper;
     if (system->has_bounds)
@@ -134,6 +153,11 @@ static strata_status keep_outcome(simulation *run, const solver *root)
     return node_copy(run->memory, solver_tree(root), &run->tree_that_ran);
 }
 
+static bool shows_fields(const simulation *run)
+{
+    return run->written.file_count > 0 || run->written.report;
+}
+
 /* What is taken from the solver's own x, before that gets its fixed values. */
 static strata_status examine(simulation *run)
 {
@@ -143,14 +167,29 @@ static strata_status examine(simulation *run)
     if (run->has_energy)
         TRY(system->equation->energy(system, run->solution, &run->energy));
     if (system->has_bounds)
-        TRY(contact_measure(run->memory, run->system, run->rhs, run->solution,
-                            run->written.file_count > 0 || run->written.report, &run->touching));
+        TRY(contact_measure(run->memory, run->system, run->rhs, run->solution, shows_fields(run),
+                            &run->touching));
     run->seconds.measure += system_seconds() - started;
     return STRATA_OK;
 }
 
+static strata_status solve_transient(simulation *run, const solver_monitor *monitor)
+{
+    const strata_status status = march_run(run, monitor);
+    const stepper *stepping = run->stepping;
+    if ((status != STRATA_OK && status != STRATA_NOT_CONVERGED) || !stepping->outcome.residuals)
+        return status;
+    run->outcome = stepping->outcome;
+    TRY(keep_outcome(run, stepping->system.root));
+    if (status == STRATA_OK && run->system->system->has_bounds)
+        TRY(march_find_contact(run->memory, run, shows_fields(run), &run->touching));
+    return status;
+}
+
 strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
 {
+    if (run->stepping)
+        return solve_transient(run, monitor);
     SCRATCH_POOL(scratch);
     const double started = system_seconds();
     solver *root;
@@ -169,10 +208,16 @@ strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
     return status == STRATA_OK ? linear_system_check_solution(run->system, run->solution) : status;
 }
 
+const double *simulation_extra_load(const simulation *run)
+{
+    const bool is_needed = run->stepping && measures_use_residual(&run->measured);
+    return is_needed ? step_system_extra_load(&run->stepping->system) : NULL;
+}
+
 strata_status simulation_measure(simulation *run)
 {
     const double started = system_seconds();
-    TRY(measures_take(&run->measured, run->system, run->solution, NULL));
+    TRY(measures_take(&run->measured, run->system, run->solution, simulation_extra_load(run)));
     run->seconds.measure += system_seconds() - started;
     return STRATA_OK;
 }
@@ -180,7 +225,7 @@ strata_status simulation_measure(simulation *run)
 strata_status simulation_write(simulation *run)
 {
     const double started = system_seconds();
-    TRY(outputs_write(&run->written, run->system, run->solution, &run->touching));
+    TRY(outputs_write(&run->written, &(solved_state){run->system, run->solution, &run->touching}));
     run->seconds.output += system_seconds() - started;
     return STRATA_OK;
 }
@@ -189,7 +234,7 @@ strata_status simulation_run(simulation *run, const solver_monitor *monitor)
 {
     TRY(simulation_discretize(run));
     const strata_status status = simulation_solve(run, monitor);
-    if (status == STRATA_NOT_CONVERGED) {
+    if (status == STRATA_NOT_CONVERGED && !run->stepping) {
         char cause[MESSAGE_CAPACITY];
         text_format(cause, sizeof cause, "%s", strata_error_message());
         simulation_measure(run);
@@ -197,6 +242,7 @@ strata_status simulation_run(simulation *run, const solver_monitor *monitor)
     }
     TRY(status);
     /* The result first, so that a measure that fails does not cost the solve. */
-    TRY(simulation_write(run));
+    if (!run->was_stopped)
+        TRY(simulation_write(run));
     return simulation_measure(run);
 }

@@ -6,14 +6,23 @@
 #include "apps/driver/measures.h"
 #include "apps/driver/outputs.h"
 #include "apps/driver/size.h"
-#include "solvers/solver.h"
+#include "apps/time/stepper.h"
 
 /* Where the time went. `setup` is the discretization and the solver's set-up. */
 typedef struct timings {
     double started, read, setup, solve, measure, output;
 } timings;
 
-typedef struct simulation {
+typedef struct simulation simulation;
+
+/* Told of each time step. If it returns false the run stops there, and writes only its checkpoint.
+ */
+typedef struct step_watcher {
+    bool (*stepped)(void *user, const simulation *run);
+    void *user;
+} step_watcher;
+
+struct simulation {
     pool *memory;
     timings seconds;
 
@@ -22,23 +31,27 @@ typedef struct simulation {
     const app *kind;
     model *problem;
     int refine;
+    time_plan time;
     case_size size;
     const quantity *initial[MOST_COMPONENTS]; /* NULL is zero */
     measures measured;
     outputs written;
+    step_watcher watcher; /* none, unless the caller sets one */
 
     /* After simulation_discretize. */
     refinement *meshes;
     stage *system;
     double *rhs, *solution;
+    stepper *stepping; /* with `time`. Each step then changes `solution`, and may change `system` */
 
-    /* After simulation_solve, converged or not. */
+    /* After simulation_solve, converged or not. With `time`, of the last step. */
     solver_report outcome;
     node *tree_that_ran;
     contact touching; /* with bounds */
     bool has_energy;  /* with bounds or an energy density */
     double energy;
-} simulation;
+    bool was_stopped; /* by the watcher */
+};
 
 /* Reads a case file, and carries out assignments as --set does. */
 strata_status simulation_read_case(pool *memory, const char *path, int count,
@@ -56,14 +69,18 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
  */
 strata_status simulation_discretize(simulation *run);
 
-/* The monitor may be NULL. The solver's memory is given back at the end. */
+/* The monitor may be NULL. The solver's memory is given back at the end. With `time` it takes all
+ * the steps, and writes the files that grow with them. */
 strata_status simulation_solve(simulation *run, const solver_monitor *monitor);
+
+/* What measure_flux needs at the simulation's solution. It may be NULL. */
+const double *simulation_extra_load(const simulation *run);
 
 strata_status simulation_measure(simulation *run);
 strata_status simulation_write(simulation *run);
 
-/* All the steps after simulation_prepare. A run that does not converge has its measures where they
- * can be taken, and writes no result. */
+/* All the steps after simulation_prepare. A steady run that does not converge has its measures
+ * where they can be taken, and writes no result. */
 strata_status simulation_run(simulation *run, const solver_monitor *monitor);
 
 #endif
