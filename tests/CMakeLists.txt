@@ -19,9 +19,16 @@ endforeach()
 # tests/apps/test_output.py becomes the test apps_output. Debian's VTK is for Debian's Python.
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)
+# These link programs of their own, which have no sanitizer, to an installed Strata.
+if(STRATA_SANITIZE OR NOT STRATA_INSTALL)
+  list(FILTER scripts EXCLUDE REGEX "test_(install|fetch_content)")
+endif()
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "(.*)/test_(.*)\\.py" "\\1_\\2" name ${script})
   add_test(NAME ${name} COMMAND ${TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}
                                 $<TARGET_FILE:strata_command>)
   set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)
+  if(name MATCHES "_slow$")
+    set_tests_properties(${name} PROPERTIES LABELS slow)
+  endif()
 endforeach()
