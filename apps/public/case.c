@@ -4,7 +4,6 @@
 #include "apps/case/read_mesh.h"
 #include "apps/case/schema.h"
 #include "apps/driver/report.h"
-#include "core/base/file.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
 
@@ -176,15 +175,6 @@ static strata_status prepare(strata_case *self)
     return STRATA_OK;
 }
 
-static strata_status save_report(const strata_case *self)
-{
-    SCRATCH_POOL(scratch);
-    file_writer *file;
-    TRY(file_create(scratch, self->run.written.report, &file));
-    file_write(file, self->report, (count_t)strlen(self->report));
-    return file_commit(file);
-}
-
 static strata_status solve(strata_case *self)
 {
     TRY(prepare(self));
@@ -192,7 +182,7 @@ static strata_status solve(strata_case *self)
     if (status != STRATA_OK && !(status == STRATA_NOT_CONVERGED && self->run.tree_that_ran))
         return status;
     TRY(report_text(&self->run_memory, report_of_run(&self->run), &self->report));
-    return status == STRATA_OK && self->run.written.report ? save_report(self) : status;
+    return status == STRATA_OK && self->run.written.report ? report_write(&self->run) : status;
 }
 
 strata_status strata_case_solve(strata_case *self)

@@ -61,6 +61,17 @@ static void results_follow_a_changed_coefficient(void **state)
     strata_case_destroy(run);
 }
 
+static void a_case_with_time_has_the_results_of_its_end(void **state)
+{
+    (void)state;
+    strata_case *run = solved("{problem: poisson, mesh: {box: {cells: [4]}}, solver: direct, "
+                              "coefficients: {source: 3}, time: {end: 0.5, step: 0.125}}");
+    double value;
+    assert_ok(strata_case_evaluate(run, "u + 10*t", 1, (const double[3]){0.3}, &value));
+    assert_near(value, 1.5 + 5, 1e-10);
+    strata_case_destroy(run);
+}
+
 static void nodal_values_lie_at_their_positions(void **state)
 {
     (void)state;
@@ -256,14 +267,16 @@ static void running_out_of_memory_is_clean(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {cmocka_unit_test(results_follow_a_changed_coefficient),
-                                       cmocka_unit_test(nodal_values_lie_at_their_positions),
-                                       cmocka_unit_test(a_mesh_file_is_read_once),
-                                       cmocka_unit_test(paths_start_at_the_case_file),
-                                       cmocka_unit_test(threads_are_the_cases_own),
-                                       cmocka_unit_test(notices_reach_the_listener),
-                                       cmocka_unit_test(a_solve_that_stops_early_keeps_its_results),
-                                       cmocka_unit_test(misuse_is_refused),
-                                       cmocka_unit_test(running_out_of_memory_is_clean)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(results_follow_a_changed_coefficient),
+        cmocka_unit_test(a_case_with_time_has_the_results_of_its_end),
+        cmocka_unit_test(nodal_values_lie_at_their_positions),
+        cmocka_unit_test(a_mesh_file_is_read_once),
+        cmocka_unit_test(paths_start_at_the_case_file),
+        cmocka_unit_test(threads_are_the_cases_own),
+        cmocka_unit_test(notices_reach_the_listener),
+        cmocka_unit_test(a_solve_that_stops_early_keeps_its_results),
+        cmocka_unit_test(misuse_is_refused),
+        cmocka_unit_test(running_out_of_memory_is_clean)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
