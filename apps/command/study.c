@@ -159,7 +159,7 @@ static strata_status study_case(pool *memory, const arguments *given)
     TRY(check_target(table, ".csv"));
     TRY(check_target(page, ".html"));
     plan.root = root;
-    plan.wants_picture = page != NULL;
+    plan.page = page ? page->text : NULL;
 
     study done;
     const strata_status status = study_carry_out(memory, &plan, &done);

@@ -2,7 +2,6 @@
 #include "apps/study/study.h"
 
 #include "core/base/text.h"
-#include "fem/integrate/moments.h"
 
 #include <math.h>
 #include <string.h>
@@ -39,13 +38,10 @@ static const char *cause_of_failure(void)
 
 static strata_status draw(pool *memory, const simulation *run, picture *drawn)
 {
-    const state solved = stage_state(run->system, run->solution);
-    const model_field *first = run->problem->fields;
-    state shown;
-    TRY(refinement_inject(run->memory, run->meshes, &solved, picture_level(solved.of), &shown));
-    point_field field = {first->name, first->is_vector, first->components};
-    TRY(moments_sample(run->memory, &shown, run->written.fields[0].of, field.values));
-    return picture_create(memory, &(picture_scene){shown.of, 1, &field}, drawn);
+    picture_scene scene;
+    TRY(outputs_show_picture(run->memory, &run->written,
+                             &(solved_state){run->system, run->solution, &run->touching}, &scene));
+    return picture_create(memory, &scene, drawn);
 }
 
 /* The case on a level, with no output, and with that solver unless it is NULL. */
@@ -159,6 +155,7 @@ static strata_status run_one(pool *memory, const study_plan *plan, const node *t
     if (plan->starting)
         plan->starting(row->solver, row->refine);
     TRY(prepare(scratch, plan, tree, row->refine, &run));
+    run.written.report = plan->page; /* so that the run keeps what a picture needs */
     row->unknowns = run.size.unknowns;
     const strata_status status = simulation_run(&run, NULL);
     if (status == STRATA_NOT_CONVERGED)
@@ -171,7 +168,7 @@ static strata_status run_one(pool *memory, const study_plan *plan, const node *t
     if (!row->converged || (done->best && done->best->refine >= row->refine))
         return STRATA_OK;
     done->best = row;
-    return plan->wants_picture ? draw(memory, &run, &done->drawn) : STRATA_OK;
+    return plan->page ? draw(memory, &run, &done->drawn) : STRATA_OK;
 }
 
 strata_status study_carry_out(pool *memory, const study_plan *given, study *done)

@@ -48,7 +48,7 @@ typedef struct study_plan {
      * name of a method that is only a preconditioner is put inside a Krylov method. Each keeps the
      * case's rule for stopping, unless it has its own. */
     const node *solvers;
-    bool wants_picture;
+    const char *page; /* that the caller will write, or NULL if it needs no picture */
     void (*starting)(const char *solver, int refine); /* may be NULL */
 } study_plan;
 

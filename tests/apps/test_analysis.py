@@ -115,6 +115,24 @@ class Pages(CommandTest):
         self.assertLess(len(self.files()[name]), 400_000)
         return list(root.itertext())
 
+    def test_a_run_has_all_its_parts_and_names_stay_text(self) -> None:
+        report = self.solve(f"measure={{'{HOSTILE}': {{integral: u}}}}", "mesh.refine=5",
+                            "solver={method: cg, preconditioner: bpx}",
+                            "output={report: a.html, file: a.png}")
+        texts = self.page("a.html")
+        for text in ("Residual history", "Where the time went", "bpx", "4,225", "1,089", HOSTILE,
+                     f"{report['measures'][HOSTILE]:.9g}"):
+            self.assertIn(text, texts)
+        self.assertTrue(any("problem: poisson" in text and "script" in text for text in texts))
+        self.assertIn(base64.b64encode(self.files()["a.png"]), self.files()["a.html"])
+
+    def test_a_study_shows_the_contact_set_as_a_run_does(self) -> None:
+        changes = ["problem=obstacle", "coefficients.upper=0.05"]
+        self.solve(*changes, "output.file=a.png")
+        self.strata("study", "case.yaml", "--levels", "2:3", "--report", "s.html",
+                    *set_flags(*changes))
+        self.assertIn(base64.b64encode(self.files()["a.png"]), self.files()["s.html"])
+
     def test_names_stay_text_in_a_study(self) -> None:
         self.strata("study", "case.yaml", "--levels", "1:4", "--csv", "s.csv", *KNOWN, *set_flags(
             f"measure={{'{HOSTILE}': {{integral: u}}}}", "output.report=s.html"))
