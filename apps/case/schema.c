@@ -40,6 +40,9 @@ static const option output_options[] = {
      "The steps from one frame of a series, and from one checkpoint, to the next. Without it a "
      "series has every step, and a checkpoint is written at the end.",
      .least = 1, .most = 1e9},
+    {"checkpoint", OPTION_TEXT, NULL,
+     "A .h5 or .hdf5 file that a later run can resume from. With `time` it is also written on "
+     "SIGINT and SIGTERM."},
     {"history", OPTION_TEXT, NULL, "A .csv file for the measures after each time step."},
     {"level", OPTION_INTEGER, NULL, "Write the mesh of this many refinements, at most mesh.refine.",
      .most = MOST_REFINEMENTS},
@@ -70,11 +73,16 @@ const option case_options[] = {
     {"exact", OPTION_MAP, NULL, "A known solution, by field: the report then has the errors."},
     {"time", OPTION_TABLE, NULL, "Steps in time from t = 0. Without it the problem is steady.",
      .table = time_options},
-    {"initial", OPTION_MAP, NULL, "The fields' values to start from, as expressions."},
+    {"initial", OPTION_MAP, NULL,
+     "The fields' values to start from, as expressions; or {file: NAME} to resume from a "
+     "checkpoint."},
     {"solver", OPTION_ANY, "{}", "The solver tree: see `strata help solvers`."},
     {"measure", OPTION_MAP, NULL, "Numbers to take from the solution, by name."},
     {"output", OPTION_TABLE, NULL, "The files to write.", .table = output_options},
     {NULL}};
+
+const option initial_options[] = {{"file", OPTION_TEXT, NULL, "A checkpoint to start from."},
+                                  {NULL}};
 
 const option measure_options[] = {
     {"integral", OPTION_ANY, NULL, "The integral of an expression, or of a vector of them."},

@@ -107,6 +107,11 @@ strata_status march_run(simulation *run, const solver_monitor *monitor)
         const bool goes_on = !run->watcher.stepped || run->watcher.stepped(run->watcher.user, run);
         run->was_stopped = !goes_on && !stepper_is_done(stepping);
         TRY(record(run, &files));
+
+        /* After the other files, so that a run that resumes finds no gap in them. */
+        const count_t every = run->written.every;
+        if (!goes_on || stepper_is_done(stepping) || (every && stepping->clock.steps % every == 0))
+            TRY(simulation_save(run));
     }
     return STRATA_OK;
 }

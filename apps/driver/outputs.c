@@ -65,6 +65,7 @@ static strata_status read_files(pool *memory, const node *output, bool is_transi
         TRY(read_results(memory, files, is_transient, wanted));
     TRY(read_target(memory, node_find(output, "report"), ".json or .html", &wanted->report));
     TRY(read_target(memory, node_find(output, "history"), ".csv", &wanted->history));
+    TRY(read_target(memory, node_find(output, "checkpoint"), ".h5 or .hdf5", &wanted->checkpoint));
     TRY(read_target(memory, matrix, ".mtx", &wanted->matrix));
     if (!wanted->matrix)
         return STRATA_OK;

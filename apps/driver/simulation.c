@@ -8,7 +8,6 @@
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/hierarchy/linear_system.h"
-#include "fem/space/nodal.h"
 
 #include <string.h>
 
@@ -22,17 +21,6 @@ strata_status simulation_read_case(pool *memory, const char *path, int count,
     for (int i = 0; i < count; i++)
         TRY(node_assign(memory, *root, assignments[i]));
     return STRATA_OK;
-}
-
-static strata_status read_initial(simulation *run)
-{
-    node *initial = node_find(run->root, "initial");
-    if (!initial)
-        return STRATA_OK;
-    const option *table;
-    TRY(schema_fields(run->memory, run->problem->form, run->problem->dimension, false, &table));
-    TRY(schema_resolve(run->memory, initial, table));
-    return read_components(run->problem, initial, run->problem->field_count, run->initial);
 }
 
 /* The problem comes first, since it may add keys. */
@@ -72,7 +60,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(time_plan_read(run->problem, root, &run->time));
-    TRY(read_initial(run));
+    TRY(start_read(run->problem, root, &run->time, &run->initial));
     TRY(measures_read(run->problem, root, &run->measured));
     TRY(outputs_read(run->problem, root, &run->written));
     TRY(size_check(run->problem, root, &run->size));
@@ -95,33 +83,25 @@ static void warn_of_convection(const stage *system)
            more > 1 ? "s" : "");
 }
 
-static strata_status set_start(simulation *run)
-{
-    const space *of = run->meshes->finest;
-    for (int c = 0; c < of->component_count; c++)
-        if (run->initial[c])
-            TRY(nodal_evaluate(of, c, run->initial[c], 0, run->solution + of->components[c].first));
-    return STRATA_OK;
-}
-
 static strata_status discretize_steady(simulation *run)
 {
     const space *of = run->meshes->finest;
     TRY(stage_create(run->memory, run->meshes, of, &(operator_recipe){RESIDUAL_TERMS},
                      &run->system));
     ALLOCATE(run->memory, run->rhs, of->size);
-    TRY(linear_system_rhs(run->system, run->rhs, run->solution));
-    TRY(set_start(run));
+    SCRATCH_POOL(scratch);
+    double *work;
+    ALLOCATE(scratch, work, of->size);
+    TRY(linear_system_rhs(run->system, run->rhs, work));
     space_clear_fixed(of, run->solution);
     slip_project(run->system->wall, run->solution);
     return STRATA_OK;
 }
 
-static strata_status discretize_transient(simulation *run)
+static strata_status discretize_transient(simulation *run, const checkpoint *start)
 {
-    TRY(set_start(run));
-    TRY(stepper_create(run->memory, run->meshes, node_find(run->root, "solver"), &run->time,
-                       (step_clock){0}, run->solution, NULL, &run->stepping));
+    TRY(stepper_create(run->memory, run->meshes, node_find(run->root, "solver"), &run->time, start,
+                       &run->stepping));
     run->system = run->stepping->system.posed;
     run->rhs = run->stepping->rhs;
     return STRATA_OK;
@@ -131,8 +111,10 @@ strata_status simulation_discretize(simulation *run)
 {
     const double started = system_seconds();
     TRY(refinement_create(run->memory, run->problem, run->refine, &run->meshes));
-    ALLOCATE(run->memory, run->solution, run->meshes->finest->size);
-    TRY(run->time.is_transient ? discretize_transient(run) : discretize_steady(run));
+    checkpoint start;
+    TRY(start_evaluate(run->memory, &run->initial, run->meshes, &start));
+    run->solution = start.values;
+    TRY(run->time.is_transient ? discretize_transient(run, &start) : discretize_steady(run));
     warn_of_convection(run->system);
     level *system = run->system->system;
     const double *lower, *upper;
@@ -222,8 +204,27 @@ strata_status simulation_measure(simulation *run)
     return STRATA_OK;
 }
 
+strata_status simulation_save(simulation *run)
+{
+    if (!run->written.checkpoint)
+        return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    const double started = system_seconds();
+    if (!run->order.grid)
+        TRY(order_create(run->memory, run->problem->grid, NULL, &run->order));
+    const char *text;
+    TRY(node_to_yaml(scratch, run->root, false, &text));
+    const checkpoint content =
+        run->stepping ? stepper_state(run->stepping) : (checkpoint){.values = run->solution};
+    TRY(checkpoint_write(run->written.checkpoint, run->meshes, &run->order, text, &content));
+    run->seconds.output += system_seconds() - started;
+    return STRATA_OK;
+}
+
 strata_status simulation_write(simulation *run)
 {
+    if (!run->stepping)
+        TRY(simulation_save(run));
     const double started = system_seconds();
     TRY(outputs_write(&run->written, &(solved_state){run->system, run->solution, &run->touching}));
     run->seconds.output += system_seconds() - started;
@@ -241,8 +242,9 @@ strata_status simulation_run(simulation *run, const solver_monitor *monitor)
         message_adopt(cause);
     }
     TRY(status);
+    if (run->was_stopped)
+        return STRATA_OK;
     /* The result first, so that a measure that fails does not cost the solve. */
-    if (!run->was_stopped)
-        TRY(simulation_write(run));
+    TRY(simulation_write(run));
     return simulation_measure(run);
 }

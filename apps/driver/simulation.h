@@ -6,6 +6,7 @@
 #include "apps/driver/measures.h"
 #include "apps/driver/outputs.h"
 #include "apps/driver/size.h"
+#include "apps/driver/start.h"
 #include "apps/time/stepper.h"
 
 /* Where the time went. `setup` is the discretization and the solver's set-up. */
@@ -33,7 +34,7 @@ struct simulation {
     int refine;
     time_plan time;
     case_size size;
-    const quantity *initial[MOST_COMPONENTS]; /* NULL is zero */
+    initial_state initial;
     measures measured;
     outputs written;
     step_watcher watcher; /* none, unless the caller sets one */
@@ -50,6 +51,7 @@ struct simulation {
     contact touching; /* with bounds */
     bool has_energy;  /* with bounds or an energy density */
     double energy;
+    node_order order; /* of the checkpoint, once one was written */
     bool was_stopped; /* by the watcher */
 };
 
@@ -78,6 +80,9 @@ const double *simulation_extra_load(const simulation *run);
 
 strata_status simulation_measure(simulation *run);
 strata_status simulation_write(simulation *run);
+
+/* Writes output.checkpoint, if the case has one. */
+strata_status simulation_save(simulation *run);
 
 /* All the steps after simulation_prepare. A steady run that does not converge has its measures
  * where they can be taken, and writes no result. */

@@ -177,12 +177,19 @@ strata_status stepper_try_data(stepper *self)
     return step_system_complete_rhs(&self->system, self->rhs);
 }
 
+checkpoint stepper_state(const stepper *self)
+{
+    return (checkpoint){true, self->clock, self->values,
+                        self->last_size == self->clock.step ? self->previous : NULL};
+}
+
 strata_status stepper_create(pool *memory, const refinement *meshes, const node *tree,
-                             const time_plan *plan, step_clock clock, double *values,
-                             double *previous, stepper **created)
+                             const time_plan *plan, const checkpoint *start, stepper **created)
 {
     static const double weights[] = {[BACKWARD_EULER] = 1, [BDF2] = 1.5, [CRANK_NICOLSON] = 2};
     const count_t size = meshes->finest->size;
+    double *values = start->values, *previous = start->previous;
+    step_clock clock = start->clock;
     if (!previous)
         clock = (step_clock){clock.time, plan->step, clock.steps, clock.time, clock.steps};
     stepper *self;

@@ -4,7 +4,7 @@
 
 #include "apps/time/plan.h"
 #include "apps/time/step_system.h"
-#include "fem/checkpoint/clock.h"
+#include "fem/checkpoint/checkpoint.h"
 
 /* Between steps the system is posed at the clock's time, and weight (values - past) is the time
  * derivative there. Before the first step that is taken as zero. */
@@ -25,11 +25,13 @@ typedef struct stepper {
     count_t iterations;            /* of all solves */
 } stepper;
 
-/* Starts from the values at the clock's time and, unless `previous` is NULL, from those one step
- * earlier. Both vectors are taken over, and the first gets the boundary values of its time. */
+/* Takes the start's vectors over, and gives its values the boundary values of its time. Without
+ * previous values the scheme starts afresh. */
 strata_status stepper_create(pool *memory, const refinement *meshes, const node *tree,
-                             const time_plan *plan, step_clock clock, double *values,
-                             double *previous, stepper **created);
+                             const time_plan *plan, const checkpoint *start, stepper **created);
+
+/* What another stepper needs to go on as this one would. The vectors are borrowed. */
+checkpoint stepper_state(const stepper *self);
 
 /* Takes one step. If that fails, the clock and the values stay as they were. */
 strata_status stepper_advance(stepper *self);

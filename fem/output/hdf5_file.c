@@ -163,16 +163,13 @@ strata_status hdf5_write(file_writer *target, hdf5_content *fill, const void *da
 {
     driven_file driven = {.target = target};
     SCRATCH_POOL(scratch);
-    pool *handles;
     hid_t access, creation;
     TRY(hdf5_silence(scratch));
     TRY(create_access(scratch, &driven, &access));
     TRY(create_untimed(scratch, H5P_FILE_CREATE, &creation));
-    TRY(pool_create(scratch, &handles));
     const hid_t file = H5Fcreate("output", H5F_ACC_TRUNC, creation, access);
     TRY(hdf5_check(file < 0 ? -1 : 0));
-    const strata_status status = fill(handles, file, data);
-    pool_release(handles);
+    const strata_status status = fill(file, data);
     const herr_t closed = H5Fclose(file);
     TRY(status);
     if (driven.written < driven.allocated)
@@ -202,6 +199,15 @@ strata_status hdf5_create_dataset(pool *memory, hid_t parent, const char *name, 
     return hdf5_keep(memory,
                      H5Dcreate2(parent, name, type, extent, H5P_DEFAULT, creation, H5P_DEFAULT),
                      dataset);
+}
+
+strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t length,
+                              hid_t *in_file, hid_t *in_memory)
+{
+    const hsize_t corner[] = {(hsize_t)row, 0}, shape[] = {1, (hsize_t)length};
+    TRY(hdf5_keep(memory, H5Screate_simple(2, shape, NULL), in_memory));
+    TRY(hdf5_keep(memory, H5Dget_space(dataset), in_file));
+    return hdf5_check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, corner, NULL, shape, NULL));
 }
 
 strata_status hdf5_set_attribute(hid_t object, const char *name, hid_t type, hsize_t count,

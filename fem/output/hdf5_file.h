@@ -16,9 +16,9 @@ strata_status hdf5_keep(pool *memory, hid_t made, hid_t *kept);
 /* The status of any other call. */
 strata_status hdf5_check(herr_t result);
 
-/* Makes a file in the format of HDF5 1.8, which has a checksum on all its metadata, and has
- * `fill` write the content. The handles that this keeps in `memory` are closed before the file. */
-typedef strata_status hdf5_content(pool *memory, hid_t file, const void *data);
+/* Makes a file in the format of HDF5 1.8, which has a checksum on all its metadata, and has `fill`
+ * write the content and close its own handles. */
+typedef strata_status hdf5_content(hid_t file, const void *data);
 strata_status hdf5_write(file_writer *target, hdf5_content *fill, const void *data);
 
 /* Groups and datasets have no time stamps, so the same content gives the same bytes. */
@@ -28,6 +28,10 @@ strata_status hdf5_create_group(pool *memory, hid_t parent, const char *name, hi
 strata_status hdf5_create_dataset(pool *memory, hid_t parent, const char *name, hid_t type,
                                   int rank, const hsize_t *shape, const hsize_t *chunk,
                                   hid_t *dataset);
+
+/* The selections that move one row of a dataset, of that length, to or from an array. */
+strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t length,
+                              hid_t *in_file, hid_t *in_memory);
 
 /* An attribute with that many values, or with 0 a scalar. */
 strata_status hdf5_set_attribute(hid_t object, const char *name, hid_t type, hsize_t count,

@@ -101,15 +101,16 @@ static void fill_offsets(const streamed_array *array, count_t first, count_t cou
     ends->fill(ends, first + skipped - 1, count - skipped, (char *)tuples + skipped * size);
 }
 
-static strata_status write_grid(pool *memory, hid_t file, const void *data)
+static strata_status write_grid(hid_t file, const void *data)
 {
+    SCRATCH_POOL(scratch);
     const result_file *result = data;
     const fine_mesh *arrays = result->arrays;
     const count_t cells = arrays->types.tuples;
     const streamed_array offsets = {NULL,      arrays->ends.type, 1,
                                     cells + 1, fill_offsets,      &arrays->ends};
     hid_t grid, on_points, on_cells;
-    TRY(hdf5_create_group(memory, file, "VTKHDF", &grid));
+    TRY(hdf5_create_group(scratch, file, "VTKHDF", &grid));
     TRY(hdf5_set_attribute(grid, "Version", H5T_NATIVE_INT64, 2, (const int64_t[]){1, 0}));
     TRY(hdf5_set_text(grid, "Type", "UnstructuredGrid"));
     TRY(write_count(grid, "NumberOfPoints", arrays->points.tuples));
@@ -119,9 +120,9 @@ static strata_status write_grid(pool *memory, hid_t file, const void *data)
     TRY(write_array(result, grid, "Connectivity", &arrays->connectivity, true));
     TRY(write_array(result, grid, "Offsets", &offsets, true));
     TRY(write_array(result, grid, "Types", &arrays->types, true));
-    TRY(hdf5_create_group(memory, grid, "CellData", &on_cells));
+    TRY(hdf5_create_group(scratch, grid, "CellData", &on_cells));
     TRY(write_array(result, on_cells, arrays->regions.name, &arrays->regions, true));
-    TRY(hdf5_create_group(memory, grid, "PointData", &on_points));
+    TRY(hdf5_create_group(scratch, grid, "PointData", &on_points));
     for (int f = 0; f < arrays->field_count; f++)
         TRY(write_array(result, on_points, arrays->fields[f].name, &arrays->fields[f], false));
     return STRATA_OK;

@@ -1,0 +1,245 @@
+/* Each stored cell visits the nodes that it owns, and finds their whole barycentric coordinates in
+ * the given cell that it descends from. Everything else follows from those. */
+#include "fem/checkpoint/order.h"
+
+#include "mesh/topology.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct named_entity {
+    entity_t names[MOST_CORNERS], entity;
+} named_entity;
+
+static int compare_names(const void *one, const void *other)
+{
+    const named_entity *first = one, *second = other;
+    for (int a = 0; a < MOST_CORNERS; a++)
+        if (first->names[a] != second->names[a])
+            return first->names[a] < second->names[a] ? -1 : 1;
+    return 0;
+}
+
+strata_status order_create(pool *memory, const mesh *grid, const entity_t *names,
+                           node_order *created)
+{
+    *created = (node_order){grid};
+    for (int k = 0; k <= grid->dimension; k++) {
+        SCRATCH_POOL(scratch);
+        named_entity *list;
+        ALLOCATE(scratch, list, grid->count[k]);
+        ALLOCATE(memory, created->places[k], grid->count[k]);
+        for (entity_t entity = 0; entity < grid->count[k]; entity++) {
+            list[entity].entity = entity;
+            for (int a = 0; a <= k; a++) {
+                const entity_t vertex = k ? mesh_vertices_of(grid, k, entity)[a] : entity;
+                list[entity].names[a] = names ? names[vertex] : vertex;
+            }
+            entities_sort(list[entity].names, k + 1);
+        }
+        qsort(list, (size_t)grid->count[k], sizeof *list, compare_names);
+        for (entity_t i = 0; i < grid->count[k]; i++)
+            created->places[k][list[i].entity] = i;
+    }
+    return STRATA_OK;
+}
+
+count_t order_node_count(const mesh *grid, int refine, int degree)
+{
+    count_t count = 0;
+    for (int k = 0; k <= grid->dimension; k++)
+        count += grid->count[k] * lattice_inner_points(k, (count_t)degree << refine);
+    return count;
+}
+
+/* The nodes of a listed field in one given cell. */
+typedef struct cell_listing {
+    int dimension;
+    int rising[MOST_CORNERS];   /* its corners, by their vertices' names */
+    count_t first[CORNER_SETS]; /* of the nodes inside each of its entities */
+} cell_listing;
+
+static void list_cell(const node_order *order, entity_t cell, count_t size, cell_listing *listing)
+{
+    const mesh *grid = order->grid;
+    const int dimension = grid->dimension;
+    *listing = (cell_listing){dimension};
+    count_t first[MOST_CORNERS + 1] = {0}, run[MOST_CORNERS] = {0};
+    const entity_t *vertices = mesh_vertices_of(grid, dimension, cell);
+    for (int k = 0; k <= dimension; k++) {
+        run[k] = lattice_inner_points(k, size);
+        first[k + 1] = first[k] + grid->count[k] * run[k];
+        int lower = 0;
+        for (int other = 0; other <= dimension; other++)
+            lower += order->places[0][vertices[other]] < order->places[0][vertices[k]];
+        listing->rising[lower] = k;
+    }
+    for (corner_set corners = 1; corners < 2U << dimension; corners++) {
+        const int k = corner_count(corners) - 1;
+        const entity_t entity = k == dimension ? cell : mesh_cell_entity(grid, cell, corners);
+        listing->first[corners] = first[k] + order->places[k][entity] * run[k];
+    }
+}
+
+static count_t position_of(const cell_listing *listing, const count_t point[MOST_CORNERS])
+{
+    corner_set corners = 0;
+    count_t rank = 0, n = -1;
+    for (int i = 0, j = 0; i <= listing->dimension; i++) {
+        const int corner = listing->rising[i];
+        if (point[corner] == 0)
+            continue;
+        rank += j == 0 ? 0 : j == 1 ? n : j == 2 ? n * (n - 1) / 2 : n * (n - 1) * (n - 2) / 6;
+        n += point[corner];
+        corners |= 1U << corner;
+        j++;
+    }
+    return listing->first[corners] + rank;
+}
+
+typedef struct exchange {
+    const node_order *order;
+    const refinement *meshes;
+    const space_component *component;
+    int refine, degree; /* of the listed field */
+    bool is_export;
+    const double *from;
+    double *to;
+} exchange;
+
+/* The fine cell that holds a point: its corners in steps of 1 / `edges`, and the point's
+ * barycentric coordinates in it. From its first corner it steps along the Kuhn axes in the order of
+ * the point's falling offsets. A corner outside the given cell has the weight zero. */
+static void locate(int dimension, const count_t point[MOST_CORNERS], count_t size, count_t edges,
+                   count_t corners[MOST_CORNERS][MOST_CORNERS], double weights[MOST_CORNERS])
+{
+    const double scale = (double)edges / (double)size;
+    double offset[MOST_CORNERS] = {0};
+    count_t sum = 0, after = 0;
+    for (int a = dimension; a >= 0; a--) {
+        sum += point[a];
+        const count_t whole = (count_t)((double)sum * scale);
+        offset[a] = (double)sum * scale - (double)whole;
+        corners[0][a] = whole - after;
+        after = whole;
+    }
+    weights[0] = 1;
+    for (int step = 1; step <= dimension; step++) {
+        int axis = 1;
+        for (int a = 2; a <= dimension; a++)
+            axis = offset[a] > offset[axis] ? a : axis;
+        memcpy(corners[step], corners[step - 1], sizeof corners[step]);
+        corners[step][axis]++;
+        corners[step][axis - 1]--;
+        weights[step] = offset[axis];
+        weights[step - 1] -= offset[axis];
+        offset[axis] = -1;
+    }
+}
+
+static double interpolate(const exchange *job, const cell_listing *listing,
+                          const count_t point[MOST_CORNERS], count_t size)
+{
+    if (size == (count_t)job->degree << job->refine)
+        return job->from[position_of(listing, point)];
+    const int dimension = listing->dimension;
+    count_t corners[MOST_CORNERS][MOST_CORNERS] = {{0}};
+    double l[MOST_CORNERS] = {0}, value = 0;
+    locate(dimension, point, size, (count_t)1 << job->refine, corners, l);
+    for (int a = 0; a <= dimension; a++)
+        for (int b = job->degree == 1 ? a : 0; b <= a; b++) {
+            const double basis = job->degree == 1 ? l[a]
+                                 : a == b         ? l[a] * (2 * l[a] - 1)
+                                                  : 4 * l[a] * l[b];
+            if (basis == 0)
+                continue;
+            count_t at[MOST_CORNERS];
+            for (int c = 0; c < MOST_CORNERS; c++)
+                at[c] = corners[a][c] + (job->degree - 1) * corners[b][c];
+            value += basis * job->from[position_of(listing, at)];
+        }
+    return value;
+}
+
+/* The corners of a stored cell in the given cell that it descends from, in steps of 2^-stored. A
+ * child's vertex is a corner of its parent, or the middle of one of the parent's edges. */
+static void find_corners(const refinement *meshes, int stored, entity_t cell,
+                         count_t corners[MOST_CORNERS][MOST_CORNERS])
+{
+    const int dimension = meshes->problem->dimension;
+    memset(corners, 0, MOST_CORNERS * sizeof *corners);
+    for (int a = 0; a <= dimension; a++)
+        corners[a][a] = 1;
+    for (int depth = 1; depth <= stored; depth++) {
+        const mesh *parents = meshes->domains[depth - 1]->grid;
+        const entity_t child = cell >> dimension * (stored - depth), parent = child >> dimension;
+        const entity_t *vertices = mesh_vertices_of(meshes->domains[depth]->grid, dimension, child);
+        count_t above[MOST_CORNERS][MOST_CORNERS];
+        memcpy(above, corners, sizeof above);
+        for (int a = 0; a <= dimension; a++)
+            for (int b = 0; b <= a; b++) {
+                const entity_t middle = mesh_cell_entity(parents, parent, 1U << a | 1U << b) +
+                                        (a == b ? 0 : parents->count[0]);
+                for (int corner = 0; corner <= dimension; corner++)
+                    for (int c = 0; vertices[corner] == middle && c < MOST_CORNERS; c++)
+                        corners[corner][c] = above[a][c] + above[b][c];
+            }
+    }
+}
+
+static void exchange_cell(const exchange *job, entity_t cell)
+{
+    const space *of = job->meshes->finest;
+    const numbering *nodes = job->component->nodes;
+    const int dimension = of->cells->dimension, stored = of->region->refinements;
+    const count_t size = (count_t)job->component->degree << space_refinements(of);
+    const int spacing_bits = of->degree > job->component->degree;
+    count_t corners[MOST_CORNERS][MOST_CORNERS];
+    cell_listing listing;
+    find_corners(job->meshes, stored, cell, corners);
+    list_cell(job->order, cell >> dimension * stored, (count_t)job->degree << job->refine,
+              &listing);
+    for (corner_set set = 1; set <= layout_all_corners(of->cells); set++) {
+        if (set != layout_all_corners(of->cells) && !(of->cells->owned[cell] >> set & 1))
+            continue;
+        const int run = nodes->run[corner_count(set) - 1];
+        for (int rank = 0; rank < run; rank++) {
+            const spot_t spot = numbering_spot(nodes, (share){cell, set}, rank);
+            int local[MOST_CORNERS] = {0};
+            count_t point[MOST_CORNERS] = {0};
+            lattice_barycentric(&nodes->points, spot, local);
+            for (int a = 0; a <= dimension; a++)
+                for (int c = 0; c < MOST_CORNERS; c++)
+                    point[c] += (local[a] >> spacing_bits) * corners[a][c];
+            const count_t unknown = job->component->first + numbering_node(nodes, cell, spot);
+            if (job->is_export)
+                job->to[position_of(&listing, point)] = job->from[unknown];
+            else
+                job->to[unknown] = interpolate(job, &listing, point, size);
+        }
+    }
+}
+
+static void exchange_all(const exchange *job)
+{
+    const layout *cells = job->meshes->finest->cells;
+#pragma omp parallel for schedule(dynamic, 4)
+    for (entity_t index = 0; index < cells->bundle_count; index++)
+        for (int lane = 0; lane < cells->bundles[index].width; lane++)
+            exchange_cell(job, cells->bundles[index].cells[lane]);
+}
+
+void order_export(const node_order *order, const refinement *meshes, int component,
+                  const double *values, double *listed)
+{
+    const space_component *part = &meshes->finest->components[component];
+    exchange_all(
+        &(exchange){order, meshes, part, meshes->refine, part->degree, true, values, listed});
+}
+
+void order_import(const node_order *order, const refinement *meshes, int component, int refine,
+                  int degree, const double *listed, double *values)
+{
+    exchange_all(&(exchange){order, meshes, &meshes->finest->components[component], refine, degree,
+                             false, listed, values});
+}

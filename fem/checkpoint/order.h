@@ -1,0 +1,38 @@
+/* The order of the values in a checkpoint, which follows from the given mesh alone.
+ *
+ * A field of degree p after L refinements has a node at each point whose barycentric coordinates in
+ * a given cell are multiples of 1 / n, with n = p 2^L. The nodes go by the entity that they lie
+ * inside: vertices, then edges, faces and tetrahedra, each sorted by the rising list of their
+ * vertices. In an entity with the vertices v_0 < ... < v_k, the node with the whole coordinates b_0
+ * ... b_k has the rank
+ *
+ *     sum over j = 1 ... k of binomial(b_0 + ... + b_(j-1) - 1, j).
+ *
+ * Files are promised to open for good, so this must never change. */
+#ifndef FEM_CHECKPOINT_ORDER_H
+#define FEM_CHECKPOINT_ORDER_H
+
+#include "fem/hierarchy/refinement.h"
+
+typedef struct node_order {
+    const mesh *grid;
+    entity_t *places[4]; /* of each entity, among those of its dimension */
+} node_order;
+
+/* `names` has the number that each vertex has in the file; NULL if that is its own. */
+strata_status order_create(pool *memory, const mesh *grid, const entity_t *names,
+                           node_order *created);
+
+/* The nodes of a field with that degree, after that many refinements. */
+count_t order_node_count(const mesh *grid, int refine, int degree);
+
+/* Lists one component of a vector on the finest space. */
+void order_export(const node_order *order, const refinement *meshes, int component,
+                  const double *values, double *listed);
+
+/* Sets one component of a vector on the finest space to the interpolant of a listed field, which
+ * may have any level and degree. */
+void order_import(const node_order *order, const refinement *meshes, int component, int refine,
+                  int degree, const double *listed, double *values);
+
+#endif
