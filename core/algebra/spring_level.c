@@ -149,7 +149,7 @@ strata_status level_with_springs(pool *memory, level *original, const double *st
     ALLOCATE(memory, self->is_fixed, original->size);
     TRY(level_fixed(original, &was_fixed));
     TRY(springs_create(memory, original, stiffness, &self->held));
-    if (original->constants.count > 0)
+    if (original->constants.count > 0 || original->free_size == original->size)
         TRY(add_weak_springs(memory, &self->held));
 
     TRY(level_create(memory, &methods, self, original->size, held));

@@ -39,7 +39,6 @@ strata_status galerkin_chain_create(pool *memory, level *top, const bool *is_fro
                                  &matrix));
         fine[1] = (galerkin_level){NULL};
         TRY(level_from_matrix(memory, matrix, is_fixed, top->is_symmetric, &fine[1].system));
-        fine[1].system->constants = given->constants;
         is_frozen = is_fixed;
     }
     return STRATA_OK;

@@ -11,7 +11,7 @@
 static const double RAMP_REDUCTION = 0.05, COLD_REDUCTION = 1e-6;
 enum { MOST_RAMP_STEPS = 10, MOST_COLD_STEPS = 100 };
 
-static const double NUDGE = 1e-12;
+static const double NUDGE = 1e-12, ROW_SUM_ROUND_OFF = 16 * DBL_EPSILON;
 
 const option ramp_options[] = {
     {"full", OPTION_BOOLEAN, "false",
@@ -36,35 +36,37 @@ static strata_status measure_at(solver *self, const double *rhs, double *x, doub
     return STRATA_OK;
 }
 
-/* If nothing but the bounds holds a part, its net load must press it against one. */
+static bool is_finite_somewhere(const double *bound, count_t size)
+{
+    for (count_t i = 0; bound && i < size; i++)
+        if (isfinite(bound[i]))
+            return true;
+    return false;
+}
+
+/* If A maps the constants to zero, only a bound can hold against a net load. */
 static strata_status check_support(solver *self, const double *rhs)
 {
+    const count_t size = self->system->size;
+    double net = 0, gross = 0;
+    for (count_t i = 0; i < size; i++) {
+        net += rhs[i];
+        gross += fabs(rhs[i]);
+    }
+    const bound_pair box = self->posed->box;
+    if (!(fabs(net) > sqrt(DBL_EPSILON) * gross) ||
+        is_finite_somewhere(net > 0 ? box.upper : box.lower, size))
+        return STRATA_OK;
     SCRATCH_POOL(scratch);
-    const null_space *constants = &self->system->constants;
-    struct {
-        double net, size;
-        bool has_lower, has_upper;
-    } *parts;
-    ALLOCATE(scratch, parts, constants->count);
-    for (count_t i = constants->begin; i < constants->end; i++) {
-        const int part = null_space_part(constants, i);
-        if (part < 0)
-            continue;
-        parts[part].net += rhs[i];
-        parts[part].size += fabs(rhs[i]);
-        parts[part].has_lower |= isfinite(bounds_lower(self->posed->box, i));
-        parts[part].has_upper |= isfinite(bounds_upper(self->posed->box, i));
-    }
-    for (int part = 0; part < constants->count; part++) {
-        const bool rises = parts[part].net > 0;
-        if (fabs(parts[part].net) > sqrt(DBL_EPSILON) * parts[part].size &&
-            !(rises ? parts[part].has_upper : parts[part].has_lower))
-            return solver_break_down(self,
-                                     "there is no solution: the sources add up to %.3g, and neither "
-                                     "a fixed value nor %s bound holds against them",
-                                     parts[part].net, rises ? "an upper" : "a lower");
-    }
-    return STRATA_OK;
+    double *image;
+    ALLOCATE(scratch, image, size);
+    vector_fill(size, 1, self->work);
+    self->system->methods->step(self->system,
+        &(level_step){image, self->work, .scale = self->posed->inverse_diagonal, .weight = 1});
+    if (vector_norm(size, image) > ROW_SUM_ROUND_OFF * sqrt((double)size))
+        return STRATA_OK;
+    return solver_break_down(self, "there is no solution: the sources add up to %.3g, and neither a fixed value nor %s bound holds against them",
+                             net, net > 0 ? "an upper" : "a lower");
 }
 
 strata_status advance_begin(solver *self, const double *rhs, double *x, pass how, double *reference,
@@ -81,7 +83,7 @@ strata_status advance_begin(solver *self, const double *rhs, double *x, pass how
     /* Zero may be a solution that the user does not want, or outside the equation's domain. */
     if (*reference == 0 || !isfinite(*reference))
         *reference = *norm;
-    const bool may_float = system->constants.count > 0 && system->has_bounds &&
+    const bool may_float = system->free_size == system->size && system->has_bounds &&
                            system->is_symmetric && !system->is_nonlinear;
     return may_float && !self->parent ? check_support(self, rhs) : STRATA_OK;
 }

@@ -185,7 +185,9 @@ static strata_status run_ladder(solver *self, const double *rhs, double *x)
         MAX(option_integer(top->given, "iterations"), option_integer(top->given, "max_iterations"));
     for (;;) {
         const strata_status status = run_tree(self, rhs, x);
-        if (status != STRATA_NOT_CONVERGED || top->past.iterations >= most)
+        /* What stops a method for bounds before its first step would stop any other. */
+        const bool is_hopeless = self->posed && top->past.iterations == 0;
+        if (status != STRATA_NOT_CONVERGED || top->past.iterations >= most || is_hopeless)
             return status;
         TRY(climb(self, status));
     }
@@ -196,6 +198,7 @@ strata_status solver_solve(solver *root, const double *rhs, double *x,
 {
     tree_state *top = root->tree;
     top->past = (history){.residuals = top->past.residuals, .monitor = monitor};
+    top->past.residuals[0] = 1;
     const strata_status status = run_ladder(root, rhs, x);
     *report = (solver_report){
         .converged = status == STRATA_OK,
