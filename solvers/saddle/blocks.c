@@ -194,9 +194,15 @@ strata_status blocks_schur_scale(blocks *self, double *scale)
     TRY(blocks_schur_parts(self, &mass, &laplacian));
     TRY(level_inverse_diagonal(mass, &inverse));
     vector_copy(self->constraint_size, inverse, scale);
-    if (laplacian) {
-        TRY(level_inverse_diagonal(laplacian, &inverse));
-        vector_update(self->constraint_size, 1, inverse, 1, scale);
-    }
+    if (!laplacian)
+        return STRATA_OK;
+
+    /* On an open boundary the Laplacian is fixed, and the mean of its other entries serves. */
+    TRY(level_inverse_diagonal(laplacian, &inverse));
+    double mean = 0;
+    for (count_t i = 0; i < self->constraint_size; i++)
+        mean += inverse[i] / (double)self->constraint_size;
+    for (count_t i = 0; i < self->constraint_size; i++)
+        scale[i] += inverse[i] != 0 ? inverse[i] : mean;
     return STRATA_OK;
 }

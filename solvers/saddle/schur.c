@@ -5,13 +5,14 @@
 
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
+#include "solvers/saddle/probing.h"
 
 const option schur_options[] = {
     {"schur", OPTION_CHOICE, NULL,
      "What stands in for inv(S): the inverse of the pressure's mass matrix over the viscosity "
-     "(mass), that plus the inverse of its Laplacian over the reaction (cahouet-chabard), the same "
-     "with only their diagonals (diagonal), or the inverse of B inv(D) B' + C (algebraic). By "
-     "default cahouet-chabard; diagonal in a smoother, and algebraic in simple.",
+     "(mass), that plus the inverse of its Laplacian over the reaction (cahouet-chabard), or the "
+     "inverse of B inv(D) B' + C (algebraic) or of its diagonal (diagonal). By default "
+     "cahouet-chabard; diagonal in a smoother, and algebraic in simple.",
      "mass|cahouet-chabard|diagonal|algebraic"},
     {"mass", OPTION_ANY, NULL, "The solver for the mass matrix. By default 8 Jacobi steps."},
     {"laplacian", OPTION_ANY, NULL,
@@ -21,7 +22,7 @@ const option schur_options[] = {
 
 struct schur_inverse {
     count_t size;
-    double *scale;            /* in the place of the solvers */
+    double *scale;            /* a diagonal part, or NULL */
     solver *mass, *laplacian; /* either may be NULL */
     const bool *is_fixed;     /* in the Laplacian */
     double *rhs, *x;          /* of the Laplacian */
@@ -37,6 +38,16 @@ static strata_status nest_laplacian(solver *owner, schur_inverse *self, level *l
     return level_fixed(laplacian, &self->is_fixed);
 }
 
+/* The Laplacian is fixed on an open boundary, but the pressures there are unknowns all the same. */
+static strata_status cover_open_boundary(solver *owner, blocks *split, schur_inverse *self)
+{
+    ALLOCATE(owner->memory, self->scale, self->size);
+    TRY(probe_schur_diagonal(split, self->scale));
+    for (count_t i = 0; i < self->size; i++)
+        self->scale[i] = self->is_fixed[i] ? self->scale[i] : 0;
+    return STRATA_OK;
+}
+
 strata_status schur_create(solver *owner, blocks *split, const char *fallback,
                            schur_inverse **created)
 {
@@ -44,13 +55,16 @@ strata_status schur_create(solver *owner, blocks *split, const char *fallback,
     ALLOCATE(owner->memory, self, 1);
     *created = self;
     self->size = split->constraint_size;
+    const solver *root = owner; /* whose memory has the tree */
+    while (root->parent)
+        root = root->parent;
     if (!node_find(owner->options, "schur"))
-        TRY(node_put_yaml(owner->memory, owner->options, "schur", fallback));
+        TRY(node_put_yaml(root->memory, owner->options, "schur", fallback));
 
     level *mass, *laplacian;
     if (option_is(owner->options, "schur", "diagonal")) {
         ALLOCATE(owner->memory, self->scale, self->size);
-        return blocks_schur_scale(split, self->scale);
+        return probe_schur_diagonal(split, self->scale);
     }
     if (option_is(owner->options, "schur", "algebraic")) {
         TRY(blocks_algebraic_schur(split, 1, &laplacian));
@@ -59,9 +73,11 @@ strata_status schur_create(solver *owner, blocks *split, const char *fallback,
     TRY(blocks_schur_parts(split, &mass, &laplacian));
     TRY(solver_nest(owner, (nesting){"mass", "{method: jacobi, degree: 8}", mass}, &self->mass));
     owner->is_symmetric = owner->is_symmetric && self->mass->is_symmetric;
-    if (laplacian && option_is(owner->options, "schur", "cahouet-chabard"))
-        TRY(nest_laplacian(owner, self, laplacian));
-    return STRATA_OK;
+    if (!laplacian || option_is(owner->options, "schur", "mass"))
+        return STRATA_OK;
+    TRY(nest_laplacian(owner, self, laplacian));
+    return laplacian->free_size < laplacian->size ? cover_open_boundary(owner, split, self)
+                                                  : STRATA_OK;
 }
 
 typedef struct masking {
@@ -78,8 +94,10 @@ static void copy_free(void *context, count_t begin, count_t end)
 
 strata_status schur_apply(const schur_inverse *self, const double *r, double *z)
 {
-    if (self->scale)
+    if (!self->mass && !self->laplacian) {
         vector_multiply(self->size, 1, self->scale, r, z);
+        return STRATA_OK;
+    }
     if (self->mass)
         TRY(solver_apply(self->mass, r, z, FROM_ZERO));
     if (self->laplacian) {
@@ -89,6 +107,10 @@ strata_status schur_apply(const schur_inverse *self, const double *r, double *z)
         TRY(solver_apply(self->laplacian, self->rhs, self->x, FROM_ZERO));
         null_space_project(constants, self->x);
         vector_update(self->size, 1, self->x, self->mass ? 1 : 0, z);
+    }
+    if (self->scale) {
+        vector_multiply(self->size, 1, self->scale, r, self->x);
+        vector_update(self->size, 1, self->x, 1, z);
     }
     return STRATA_OK;
 }

@@ -21,7 +21,7 @@ static const char *default_velocity(const solver *owner, const level *primal)
 {
     if (!is_smoothing(owner))
         return primal->levels_below > 0 ? "multigrid" : "amg";
-    return primal->is_symmetric ? "{method: chebyshev, degree: 2}"
+    return primal->is_symmetric ? "{method: chebyshev, degree: 3}"
                                 : "{method: jacobi, scaling: l1, degree: 4}";
 }
 

@@ -12,7 +12,7 @@
 enum { LANCZOS_STEPS = 6 };
 
 /* The damping times the estimate, which is a little low. Smoothing fails from about 1.8 on. */
-static const double STEP = 1.3;
+static const double STEP = 1.2;
 
 static const option options[] = {
     {"damping", OPTION_NUMBER, NULL,

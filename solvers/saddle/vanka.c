@@ -27,6 +27,9 @@ typedef struct vanka {
     double *r, *z; /* on one patch */
 } vanka;
 
+/* Where a mass matrix or convection rules, the diagonal is small against the rest of its row, and a
+ * step with it overshoots. Half of the row's absolute sum does not, and for diffusion it is about
+ * the diagonal. */
 static strata_status find_diagonal(solver *self)
 {
     vanka *data = self->data;

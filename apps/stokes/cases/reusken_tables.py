@@ -65,8 +65,7 @@ def main() -> None:
             "Diagonal Vanka, 4 + 4": w_cycle(4, method="vanka"),
             "Braess-Sarazin, 2 + 2": w_cycle(2, method="braess-sarazin"),
             "The same in FGMRES": {"method": "fgmres",
-                                   "preconditioner": w_cycle(2, method="braess-sarazin")},
-            "The default": {}})
+                                   "preconditioner": w_cycle(2, method="braess-sarazin")}})
         print_table(given.strata, refine, FULL_AND_DIAGONAL, {
             "Full Vanka, 2 + 2": w_cycle(2, method="vanka", patch="full"),
             "Diagonal Vanka, 2 + 2": w_cycle(2, method="vanka")})
