@@ -34,6 +34,10 @@ strata_status solver_resolve(pool *memory, node *tree);
 double solver_bytes_per_unknown(const node *tree, double entries_per_row, bool is_symmetric,
                                 int levels_below);
 
+/* The same for a saddle point problem, where the defaults are others. */
+double solver_flow_bytes_per_unknown(const node *tree, double entries_per_row, bool is_symmetric,
+                                     int refinements);
+
 /* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
 

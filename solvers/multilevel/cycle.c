@@ -28,7 +28,7 @@ const option cycle_options[] = {
      1000},
     {"smoother", OPTION_ANY, NULL,
      "The solver on each level but the coarsest. By default chebyshev in multigrid (jacobi if the "
-     "operator is nonsymmetric), and symmetric-gauss-seidel in amg."},
+     "operator is nonsymmetric, vanka in a flow), and symmetric-gauss-seidel in amg."},
     {"coarse", OPTION_ANY, NULL,
      "The solver on the coarsest level. By default direct, or an iteration with amg if that level "
      "is large."},

@@ -18,7 +18,7 @@ const method block_diagonal_method = {
               "about twice the steps of block-triangular, and does not converge on its own.",
               OPTION_TABLES(segregated_options, schur_options)},
     .needs_saddle_point = true,
-    .vectors = 0.5,
+    .vectors = 4,
     .setup = segregated_create,
     .invert = invert,
 };

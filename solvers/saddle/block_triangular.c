@@ -34,7 +34,7 @@ const method block_triangular_method = {
               "length of a channel and with convection.",
               OPTION_TABLES(segregated_options, schur_options)},
     .needs_saddle_point = true,
-    .vectors = 0.5,
+    .vectors = 4,
     .setup = setup,
     .invert = invert,
 };

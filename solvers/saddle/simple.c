@@ -44,7 +44,7 @@ const method simple_method = {
               OPTION_TABLES(segregated_options, schur_options)},
     .needs_saddle_point = true,
     .needs_entries = true,
-    .vectors = 1.5,
+    .vectors = 5,
     .matrices = 0.5,
     .setup = setup,
     .invert = invert,

@@ -113,7 +113,7 @@ const method uzawa_method = {
               "and the default for Stokes flow.",
               OPTION_TABLES(options, segregated_options, schur_options)},
     .needs_saddle_point = true,
-    .vectors = 2,
+    .vectors = 5,
     .setup = setup,
     .apply = apply,
 };

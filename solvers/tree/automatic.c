@@ -8,11 +8,12 @@
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
     LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
-    LONG_RESTART = 50,
     PATIENCE = 35,
     LARGE_PATIENCE = 100,
     LAST_RESORT = 10 /* times the work of a cheap factorization */
 };
+
+#define UZAWA_SMOOTHING "pre: 3, post: 3, smoother: uzawa"
 
 typedef struct planner {
     pool *memory;
@@ -100,22 +101,26 @@ static strata_status add_coupled_multigrid(planner *self, const char *name, int 
     return add_flow(self, name, restart, cycle);
 }
 
-/* Every rung tests the same scaled residual. */
+/* Every rung tests the same scaled residual. Full Vanka patches bear convection, grad-div terms and
+ * jumps that the meshes do not follow, and AMG on the velocity bears stretched cells. */
 static strata_status plan_flow(planner *self, int cheap, int affordable)
 {
-    if (self->levels > 1) {
-        TRY(add_coupled_multigrid(self, "multigrid with Uzawa smoothing", SHORT_RESTART,
-                                  self->levels, cheap > 0, "pre: 3, post: 3, smoother: uzawa"));
-        if (cheap != 1)
-            TRY(add_coupled_multigrid(self, "multigrid with Vanka smoothing", LONG_RESTART,
-                                      cheap > 0 ? cheap : self->levels, cheap > 0,
-                                      "pre: 2, post: 2, smoother: {method: vanka, patch: full}"));
-    } else if (cheap == 0) {
+    const int restart = self->system->is_symmetric ? STOKES_RESTART : CONVECTION_RESTART;
+    if (self->levels > 1)
+        TRY(add_coupled_multigrid(self, "multigrid with Uzawa smoothing", restart, self->levels,
+                                  cheap > 0, UZAWA_SMOOTHING));
+    else if (cheap == 0)
         TRY(add_flow(self, "a block preconditioner", LONG_RESTART, "block-triangular"));
-    }
-    if (affordable != 1 && self->plan->count > 0)
+    if (self->levels > 1 && cheap != 1)
+        TRY(add_coupled_multigrid(self, "multigrid with Vanka smoothing", LONG_RESTART,
+                                  cheap > 0 ? cheap : self->levels, cheap > 0,
+                                  "pre: 2, post: 2, smoother: {method: vanka, patch: full}"));
+    if (affordable != 1) {
+        TRY(add_flow(self, "a block preconditioner with algebraic multigrid", 2 * LONG_RESTART,
+                     "{method: block-triangular, velocity: amg}"));
         self->plan->rungs[self->plan->count - 1].patience = 0;
-    return add_flow(self, "a direct solver", SHORT_RESTART, "direct");
+    }
+    return add_flow(self, "a direct solver", STOKES_RESTART, "direct");
 }
 
 static strata_status plan_with_entries(planner *self)
@@ -190,6 +195,8 @@ strata_status ladder_plan(pool *memory, level *system, bool is_full, ladder *pla
         plan->entries_per_row *= 2;
 
     if (is_full && system->levels_below > 0)
-        add(&self, "full multigrid", "{method: multigrid, full: true}");
+        add(&self, "full multigrid",
+            system->is_saddle_point ? "{method: multigrid, full: true, " UZAWA_SMOOTHING "}"
+                                    : "{method: multigrid, full: true}");
     return plan_with_entries(&self);
 }

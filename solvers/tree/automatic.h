@@ -4,7 +4,13 @@
 
 #include "solvers/method.h"
 
-enum { MOST_RUNGS = 6, SHORT_RESTART = 8 };
+enum {
+    MOST_RUNGS = 6,
+    SHORT_RESTART = 8,
+    STOKES_RESTART = 6,
+    CONVECTION_RESTART = 16,
+    LONG_RESTART = 50
+};
 
 typedef struct rung {
     const char *yaml;

@@ -1,10 +1,10 @@
 /* The saddle point methods: their identities, and every one against the direct solution. */
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
-#include "core/base/text.h"
 #include "solvers/method.h"
 #include "solvers/saddle/blocks.h"
 #include "solvers/saddle/patches.h"
+#include "solvers/saddle/probing.h"
 #include "tests/support/check.h"
 #include "tests/support/problems.h"
 #include "tests/support/trees.h"
@@ -84,6 +84,26 @@ static void patches_cover_the_free_velocities_and_no_round_off(void **unused)
         for (count_t j = 0; j < cover.first_pressure; j++)
             assert_true(is_covered[j] != is_fixed[j]);
         assert_int_equal(cover.widest, widest[i]);
+    }
+}
+
+static void probing_finds_the_diagonal(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    const char *const cases[] = {SQUARE OPEN ", coefficients: {reaction: 1e8}", CLOSED_CUBE,
+                                 SQUARE CLOSED ", coefficients: {viscosity: 1 + 1e6*(y > 0.5)}"};
+    for (int i = 0; i < LENGTH(cases); i++) {
+        blocks *split;
+        level *schur;
+        const double *exact;
+        assert_ok(blocks_create(memory, flow(memory, cases[i]), &split));
+        assert_ok(blocks_algebraic_schur(split, 1, &schur));
+        assert_ok(level_inverse_diagonal(schur, &exact));
+        double *probed = test_allocate(memory, schur->size, sizeof *probed);
+        assert_ok(probe_schur_diagonal(split, probed));
+        for (count_t j = 0; j < schur->size; j++)
+            assert_near(probed[j] / exact[j], 1, 0.2);
     }
 }
 
@@ -230,6 +250,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_blocks_make_up_the_operator),
         cmocka_unit_test(patches_cover_the_free_velocities_and_no_round_off),
+        cmocka_unit_test(probing_finds_the_diagonal),
         cmocka_unit_test(projections_meet_the_constraint),
         cmocka_unit_test(adjoints_are_transposes),
         cmocka_unit_test(every_method_finds_the_direct_solution),
