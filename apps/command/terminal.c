@@ -62,6 +62,8 @@ void terminal_show_steps(const stepper *stepping, double seconds)
     const long long done = stepping->clock.steps - stepping->first_step;
     const long long all = stepping->last_step - stepping->first_step;
     const long long left = (long long)(seconds * (double)(all - done) / (double)done + 0.5);
+    if (done == 1)
+        terminal_end_progress();
     terminal_progress("[%-*.*s] step %lld of %lld, t = %.6g, %lld:%02lld:%02lld left", width,
                       (int)(width * done / all), bar, done, all, stepping->clock.time, left / 3600,
                       left / 60 % 60, left % 60);

@@ -21,6 +21,7 @@ enum { VERSION_AT = 8, ADDRESS_SIZE_AT = 9, LENGTH_AT = 28, SUPERBLOCK_BYTES = 4
 
 strata_status source_refuse(const checkpoint_source *source, const char *part)
 {
+    hdf5_silence_exit();
     return REFUSE(NOWHERE, "the checkpoint \"%s\" is damaged: %s is missing or not valid",
                   source->path, part);
 }

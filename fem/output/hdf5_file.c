@@ -2,6 +2,8 @@
  * file_writer, which keeps the first error for its commit, and HDF5 never sees one. */
 #include "fem/output/hdf5_file.h"
 
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
 #if H5_VERSION_GE(1, 13, 0)
@@ -19,13 +21,25 @@ static void restore_printer(void *saved)
     H5Eset_auto2(H5E_DEFAULT, printer->print, printer->data);
 }
 
+static void stop_printing(void)
+{
+    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+}
+
 strata_status hdf5_silence(pool *memory)
 {
     error_printer *saved;
     ALLOCATE(memory, saved, 1);
     H5Eget_auto2(H5E_DEFAULT, &saved->print, &saved->data);
-    H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+    stop_printing();
     return pool_defer(memory, restore_printer, saved);
+}
+
+void hdf5_silence_exit(void)
+{
+    static atomic_flag is_arranged = ATOMIC_FLAG_INIT;
+    if (!atomic_flag_test_and_set(&is_arranged))
+        atexit(stop_printing);
 }
 
 static herr_t record_cause(unsigned depth, const H5E_error2_t *error, void *unused)

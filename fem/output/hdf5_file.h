@@ -10,6 +10,10 @@
 /* Keeps HDF5 from printing its errors on this thread, until the pool is released. */
 strata_status hdf5_silence(pool *memory);
 
+/* HDF5 loses memory when metadata fails its checksum, and would complain of that as the program
+ * ends. This keeps it quiet then. */
+void hdf5_silence_exit(void);
+
 /* Takes the result of a call that makes a handle. The handle is closed with the pool. */
 strata_status hdf5_keep(pool *memory, hid_t made, hid_t *kept);
 
