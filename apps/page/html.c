@@ -36,6 +36,8 @@ static const char style[] =
     "overflow-wrap:anywhere}\n"
     "@media(max-width:760px){main{grid-template-columns:minmax(0,1fr)}body{font-size:14px}"
     "svg text{font-size:16px}}\n"
+    "@media(max-width:480px){body{padding:16px 8px}section{padding:12px 10px}"
+    "table,th{font-size:12px}th,td{padding-left:7px}}\n"
     "@media print{body{background:none}section{break-inside:avoid}}\n";
 
 void html_text(file_writer *file, const char *text)

@@ -56,7 +56,7 @@ static int best_solver(const study *done)
 static strata_status write_error_chart(file_writer *file, const study *done, bool of_errors)
 {
     SCRATCH_POOL(scratch);
-    chart lines = {"unknowns", of_errors ? "error" : "distance from the extrapolated value"};
+    chart lines = {"unknowns", of_errors ? "error" : "distance from the limit"};
     bool has_points = false;
     ALLOCATE(scratch, lines.series, done->quantity_count);
     for (int q = 0; q < done->quantity_count; q++) {
@@ -146,8 +146,10 @@ strata_status page_write_study(const char *path, const study *done)
     html_begin(file, report, "convergence study");
     TRY(write_cost_chart(file, done, ITERATIONS));
     TRY(write_cost_chart(file, done, SECONDS));
-    TRY(write_error_chart(file, done, true));
-    TRY(write_error_chart(file, done, false));
+    if (done->best) {
+        TRY(write_error_chart(file, done, true));
+        TRY(write_error_chart(file, done, false));
+    }
     for (int q = 0; q < done->quantity_count; q++)
         write_quantity(file, done, q);
     for (int s = 0; s < done->solver_count; s++)
