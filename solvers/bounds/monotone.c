@@ -78,6 +78,15 @@ static void keep_rest(const sparse *prolongation, const double *allowed, const d
         own[i] = isinf(allowed[i]) ? allowed[i] : allowed[i] - sparse_row_dot(prolongation, i, coarse);
 }
 
+/* A level's share bounds its own part of the correction, so it moves with the coarser levels' part. */
+static void move_share(const sparse *prolongation, const double *coarse, leeway own)
+{
+    if (own.lower)
+        sparse_apply_add(prolongation, coarse, own.lower);
+    if (own.upper)
+        sparse_apply_add(prolongation, coarse, own.upper);
+}
+
 /* Gives the next level the room that the correction so far has left. Overwrites `own`. */
 static void pass_room_down(const monotone *self, int depth)
 {
@@ -137,9 +146,11 @@ static strata_status visit(const monotone *self, int depth, shape_kind shape)
         TRY(visit(self, depth + 1, shape_of_visit(shape, i)));
     sparse_apply_add(fine->prolongation, coarse->correction, here->correction);
 
-    /* On the way up, a level may use what the coarser ones have not. */
-    allow_everything(here, size);
-    bounds_project(leeway_bounds(here->allowed), size, here->correction);
+    if (self->decomposes)
+        move_share(fine->prolongation, coarse->correction, here->own);
+    else
+        allow_everything(here, size);
+    bounds_project(leeway_bounds(here->own), size, here->correction);
     return relax(here, self->plan.post, true);
 }
 

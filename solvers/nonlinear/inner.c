@@ -3,7 +3,7 @@
 #include "core/algebra/vector.h"
 #include "core/base/text.h"
 #include "solvers/tree/iteration.h"
-#include "solvers/tree/setup.h"
+
 
 enum { MOST_ITERATIONS = 200 };
 
@@ -15,7 +15,7 @@ const option inner_options[] = {
 
 strata_status inner_create(solver *owner, inner_solver *self)
 {
-    *self = (inner_solver){.owner = owner};
+    *self = (inner_solver){.owner = owner, .choice.is_quiet = owner->parent != NULL};
     return pool_create(owner->memory, &self->memory);
 }
 
@@ -31,7 +31,7 @@ strata_status inner_set_up(inner_solver *self, level *system, double tolerance)
                 MOST_ITERATIONS);
     TRY(node_parse(self->memory, NULL, yaml, &tree));
     const strata_status status =
-        solver_create_inner(self->memory, tree, system, &self->rung, &self->child);
+        solver_create_inner(self->memory, tree, system, &self->choice, &self->child);
     return status == STRATA_BAD_INPUT ? STRATA_NOT_CONVERGED : status;
 }
 

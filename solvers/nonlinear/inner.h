@@ -2,14 +2,14 @@
 #ifndef SOLVERS_NONLINEAR_INNER_H
 #define SOLVERS_NONLINEAR_INNER_H
 
-#include "solvers/method.h"
+#include "solvers/tree/setup.h"
 
 extern const option inner_options[];
 
 typedef struct inner_solver {
     solver *owner, *child;
     pool *memory; /* the owner releases it to start anew, and may put the level in it */
-    int rung;     /* of Strata's own choice, which does not go back to a tree that it gave up */
+    inner_choice choice;
 } inner_solver;
 
 strata_status inner_create(solver *owner, inner_solver *self);

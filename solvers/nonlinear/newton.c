@@ -9,7 +9,7 @@
 #include "solvers/tree/iteration.h"
 
 /* This many steps in a row without a new low of the residual mean that there is no solution near. */
-enum { MOST_IDLE_STEPS = 8, MOST_IDLE_STEPS_DOWNHILL = 40 };
+enum { MOST_IDLE_STEPS = 8, MOST_IDLE_SHORT_STEPS = 3, MOST_IDLE_STEPS_DOWNHILL = 40 };
 static const double NEW_LOW = 0.95;
 
 static const double LOOSEST_FORCING = 1e-2, TIGHTEST_FORCING = 1e-6;
@@ -97,7 +97,7 @@ static strata_status try_step(solver *base, step_kind kind, const double *rhs, d
     return line_search(base->posed, test, (line_step){rhs, self->origin, x, base->residual}, length);
 }
 
-static strata_status watch_progress(solver *base, const double *x)
+static strata_status watch_progress(solver *base, const double *x, double length)
 {
     newton *self = base->data;
     const double norm = inequality_norm(base->posed, x, base->residual);
@@ -105,7 +105,8 @@ static strata_status watch_progress(solver *base, const double *x)
     self->idle_steps = is_lower ? 0 : self->idle_steps + 1;
     self->lowest_norm = is_lower ? norm : self->lowest_norm;
     const bool is_patient = base->system->has_energy || self->is_always_picard;
-    if (self->idle_steps < (is_patient ? MOST_IDLE_STEPS_DOWNHILL : MOST_IDLE_STEPS))
+    const int most = is_patient ? MOST_IDLE_STEPS_DOWNHILL : length < SHORT_STEP ? MOST_IDLE_SHORT_STEPS : MOST_IDLE_STEPS;
+    if (self->idle_steps < most)
         return STRATA_OK;
     return solver_break_down(base,
                              "the residual has not fallen in %d steps\n  the problem may have no "
@@ -138,7 +139,7 @@ static strata_status improve(solver *base, const double *rhs, double *x)
             vector_norm(system->size, base->work) > enough_change * vector_norm(system->size, x);
     else if (enough_change > 0)
         self->is_picard = length < SHORT_STEP;
-    return watch_progress(base, x);
+    return watch_progress(base, x, length);
 }
 
 static strata_status start(solver *base, const double *rhs, double *x, bool is_cold)

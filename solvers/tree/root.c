@@ -17,7 +17,7 @@ typedef struct tree_state {
     bool is_set_up;
     ladder plan;         /* empty if the user named a method */
     int rung, next_rung; /* the next is 0 if there is none */
-    int *kept_rung; /* outlasts an inner solver; else NULL */
+    inner_choice *inner; /* NULL unless this solves a step of another solver */
     history past;
     double operator_complexity;
 } tree_state;
@@ -106,10 +106,11 @@ static strata_status climb(solver *self, strata_status failure)
 {
     tree_state *top = self->tree;
     while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung) {
-        announce(top);
+        if (!top->inner || !top->inner->is_quiet)
+            announce(top);
         top->rung = top->next_rung;
-        if (top->kept_rung)
-            *top->kept_rung = top->rung;
+        if (top->inner)
+            top->inner->rung = top->rung;
         failure = set_up_tree(self);
     }
     return failure;
@@ -118,22 +119,22 @@ static strata_status climb(solver *self, strata_status failure)
 static strata_status plan_ladder(pool *memory, tree_state *top)
 {
     if (top->system->is_nonlinear || top->system->has_bounds)
-        choice_plan(top->system, !top->kept_rung, &top->plan);
+        choice_plan(top->system, !top->inner, &top->plan);
     else
         TRY(ladder_plan(memory, top->system, option_is(top->given, "tolerance", "discretization"),
                         &top->plan));
-    top->rung = top->kept_rung ? MIN(*top->kept_rung, top->plan.count - 1) : 0;
+    top->rung = top->inner ? MIN(top->inner->rung, top->plan.count - 1) : 0;
     return STRATA_OK;
 }
 
-static strata_status create_root(pool *memory, const node *tree, level *system, int *kept_rung,
+static strata_status create_root(pool *memory, const node *tree, level *system, inner_choice *inner,
                                  solver **created)
 {
     solver *self;
     tree_state *top;
     ALLOCATE(memory, self, 1);
     ALLOCATE(memory, top, 1);
-    *top = (tree_state){.given = tree, .system = system, .kept_rung = kept_rung};
+    *top = (tree_state){.given = tree, .system = system, .inner = inner};
     self->tree = top;
     const count_t most =
         MAX(option_integer(tree, "iterations"), option_integer(tree, "max_iterations"));
@@ -151,11 +152,11 @@ strata_status solver_create(pool *memory, const node *tree, level *system, solve
     return create_root(memory, tree, system, NULL, created);
 }
 
-strata_status solver_create_inner(pool *memory, node *tree, level *system, int *kept_rung,
+strata_status solver_create_inner(pool *memory, node *tree, level *system, inner_choice *choice,
                                   solver **created)
 {
     TRY(solver_resolve(memory, tree));
-    return create_root(memory, tree, system, kept_rung, created);
+    return create_root(memory, tree, system, choice, created);
 }
 
 static strata_status run_tree(solver *self, const double *rhs, double *x)

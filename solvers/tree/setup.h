@@ -8,9 +8,15 @@
  * vector. */
 strata_status solver_setup(solver *self);
 
-/* solver_create for a tree with no method, inside a step of another solver. Strata's choice starts
- * at that rung of its ladder, keeps it up to date, and takes no start from coarser levels. */
-strata_status solver_create_inner(pool *memory, node *tree, level *system, int *kept_rung,
+/* What outlasts the solvers that Strata chooses for the steps of another. */
+typedef struct inner_choice {
+    int rung;      /* of the ladder: a tree that was given up is not tried again */
+    bool is_quiet; /* gives no notice of that */
+} inner_choice;
+
+/* solver_create for such a solver, whose tree has no method and is not yet resolved. It takes no start
+ * from coarser levels. The choice is borrowed, and kept up to date. */
+strata_status solver_create_inner(pool *memory, node *tree, level *system, inner_choice *choice,
                                   solver **created);
 
 #endif

@@ -19,7 +19,8 @@ typedef struct setting {
 
 #define COMMON "-snes_type vinewtonrsls -snes_linesearch_type basic -ksp_type cg -pc_type mg "
 #define SOR                                                                                        \
-    COMMON "-ksp_norm_type unpreconditioned -mg_levels_ksp_type richardson -mg_levels_pc_type sor "
+    COMMON "-ksp_norm_type unpreconditioned -mg_levels_ksp_type richardson -mg_levels_pc_type "    \
+           "sor "
 
 static const setting settings[] = {
     {"sor-1", SOR "-mg_levels_ksp_max_it 1 -ksp_rtol 1e-2", 1e-1},
@@ -70,8 +71,9 @@ static PetscErrorCode form_residual(DMDALocalInfo *grid, void *state, void *resu
         for (PetscInt i = grid->xs; i < grid->xs + grid->xm; i++)
             f[j][i] = is_fixed(side, i, j)
                           ? 4 * (u[j][i] - boundary_value(side, i, j))
-                          : 4 * u[j][i] - value_at(side, u, i - 1, j) - value_at(side, u, i + 1, j) -
-                                value_at(side, u, i, j - 1) - value_at(side, u, i, j + 1);
+                          : 4 * u[j][i] - value_at(side, u, i - 1, j) -
+                                value_at(side, u, i + 1, j) - value_at(side, u, i, j - 1) -
+                                value_at(side, u, i, j + 1);
     return 0;
 }
 
@@ -95,7 +97,8 @@ static PetscErrorCode form_jacobian(DMDALocalInfo *grid, void *state, Mat jacobi
             for (int k = 0; k < 4 && !is_fixed(side, i, j); k++)
                 if (!is_fixed(side, i + steps[k][0], j + steps[k][1]))
                     columns[count++] = (MatStencil){.i = i + steps[k][0], .j = j + steps[k][1]};
-            PetscCall(MatSetValuesStencil(matrix, 1, columns, count, columns, values, INSERT_VALUES));
+            PetscCall(
+                MatSetValuesStencil(matrix, 1, columns, count, columns, values, INSERT_VALUES));
         }
     PetscCall(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
     PetscCall(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
@@ -219,12 +222,13 @@ static PetscErrorCode solve(run *self, int refine)
     double totals[2];
     PetscCall(SNESGetIterationNumber(newton, &steps));
     PetscCall(measure(newton, totals));
-    PetscCall(PetscPrintf(PETSC_COMM_WORLD,
-                          "{\"setting\": \"%s\", \"unknowns\": %d, \"solver\": {\"iterations\": %d, "
-                          "\"residuals\": [%.3e]}, \"seconds\": {\"setup\": 0, \"solve\": %.4f}, "
-                          "\"measures\": {\"energy\": %.15e, \"total\": %.15e}}\n",
-                          self->chosen->name, (int)(self->finest * self->finest), (int)steps,
-                          self->last / self->reference, seconds, totals[0], totals[1]));
+    PetscCall(
+        PetscPrintf(PETSC_COMM_WORLD,
+                    "{\"setting\": \"%s\", \"unknowns\": %d, \"solver\": {\"iterations\": %d, "
+                    "\"residuals\": [%.3e]}, \"seconds\": {\"setup\": 0, \"solve\": %.4f}, "
+                    "\"measures\": {\"energy\": %.15e, \"total\": %.15e}}\n",
+                    self->chosen->name, (int)(self->finest * self->finest), (int)steps,
+                    self->last / self->reference, seconds, totals[0], totals[1]));
     PetscCall(VecDestroy(&start));
     return SNESDestroy(&newton);
 }
