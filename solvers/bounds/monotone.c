@@ -78,15 +78,6 @@ static void keep_rest(const sparse *prolongation, const double *allowed, const d
         own[i] = isinf(allowed[i]) ? allowed[i] : allowed[i] - sparse_row_dot(prolongation, i, coarse);
 }
 
-/* A level's share bounds its own part of the correction, so it moves with the coarser levels' part. */
-static void move_share(const sparse *prolongation, const double *coarse, leeway own)
-{
-    if (own.lower)
-        sparse_apply_add(prolongation, coarse, own.lower);
-    if (own.upper)
-        sparse_apply_add(prolongation, coarse, own.upper);
-}
-
 /* Gives the next level the room that the correction so far has left. Overwrites `own`. */
 static void pass_room_down(const monotone *self, int depth)
 {
@@ -146,11 +137,10 @@ static strata_status visit(const monotone *self, int depth, shape_kind shape)
         TRY(visit(self, depth + 1, shape_of_visit(shape, i)));
     sparse_apply_add(fine->prolongation, coarse->correction, here->correction);
 
-    if (self->decomposes)
-        move_share(fine->prolongation, coarse->correction, here->own);
-    else
-        allow_everything(here, size);
-    bounds_project(leeway_bounds(here->own), size, here->correction);
+    /* On the way up, a level may use what the coarser ones have not. Held to their shares, the
+     * levels of a decomposition can block each other between two bounds. */
+    allow_everything(here, size);
+    bounds_project(leeway_bounds(here->allowed), size, here->correction);
     return relax(here, self->plan.post, true);
 }
 
