@@ -34,7 +34,7 @@ def iterations(strata: Path, refine: int, reaction: float, viscosity: float, tre
     if done.returncode > 1:
         raise SystemExit(done.stderr)
     outcome = json.loads(done.stdout)["solver"]
-    return str(outcome["iterations"]) if outcome["converged"] else "fails"
+    return str(outcome["iterations"]) if outcome["converged"] else f"over {MOST_ITERATIONS}"
 
 
 def print_row(*cells: object) -> None:
