@@ -14,7 +14,7 @@ static double inner_points(int dimension, double steps)
 {
     double count = 1;
     for (int k = 1; k <= dimension; k++)
-        count *= fmax(steps - k, 0) / k;
+        count = count * fmax(steps - k, 0) / k;
     return count;
 }
 

@@ -68,6 +68,7 @@ struct level {
     /* What a discretization offers besides; NULL where there is none. */
     const struct saddle_methods *saddle;     /* see saddle.h */
     const struct equation_methods *equation; /* see equation.h */
+    const struct single_methods *single;     /* see single.h */
     bool is_nonlinear; /* it has an equation and transfers, but no operator of its own */
     bool has_energy, has_bounds;
 

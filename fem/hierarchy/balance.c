@@ -129,8 +129,15 @@ static strata_status check_load(const stage *self, const null_part *loose, doubl
     const model *problem = self->meshes->problem;
     bool may_jump = false;
     const quantity *named = first_load(problem, &may_jump);
-    if (fabs(true_net) <= fabs(true_net - net) + balance_floor(self->of, may_jump) * size)
+    if (fabs(true_net) <= fabs(true_net - net) + balance_floor(self->of, may_jump) * size) {
+        if (fabs(true_net) > 1e-3 * size)
+            notice("the sources and boundary fluxes add up to %.3g, %.2g%% of their absolute size, "
+                   "where they must "
+                   "add up to 0\n  that may be the error of quadrature on this mesh, so it was "
+                   "removed",
+                   true_net, 100 * fabs(true_net) / size);
         return STRATA_OK;
+    }
     const model_field *field = &problem->fields[problem->field_of[loose->component]];
     const char axis[] = {field->is_vector ? '.' : '\0',
                          (char)('x' + loose->component - field->first), '\0'};

@@ -197,8 +197,10 @@ static strata_status add_operator(pool *memory, stage *self)
         TRY(constants_find(memory, self->form, self->of, &system->constants));
     if (system->is_saddle_point)
         TRY(stage_split_blocks(memory, self));
-    if (system->is_matrix_free)
+    if (system->is_matrix_free) {
+        system->single = self->slides ? NULL : &stage_single_methods;
         return STRATA_OK;
+    }
     const sparse *matrix;
     const bool *is_fixed;
     TRY(level_matrix(system, &matrix));

@@ -7,6 +7,7 @@
 
 #include "core/algebra/equation.h"
 #include "core/algebra/saddle.h"
+#include "core/algebra/single.h"
 #include "fem/hierarchy/refinement.h"
 #include "fem/operator/sliding.h"
 #include "fem/space/bounds.h"
@@ -64,6 +65,7 @@ strata_status stage_recipe_below(pool *memory, const stage *self, const space *b
 /* The parts of a level's interface that have files of their own. */
 extern const equation_methods stage_equation_methods;
 extern const saddle_methods stage_saddle_methods;
+extern const single_methods stage_single_methods;
 strata_status stage_split_blocks(pool *memory, stage *self);
 strata_status stage_rigid_motions(level *system, int *count, const double **vectors);
 

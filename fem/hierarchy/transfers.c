@@ -8,7 +8,8 @@ typedef struct passage {
     const sweep_work *work;
     struct {
         stencil map;
-        lanes *weights;
+        double *weights; /* each in all lanes */
+        float *single_weights;
     } by_degree[MOST_DEGREE + 1]; /* of the fine component */
     const space *fine;
 } passage;
@@ -47,9 +48,12 @@ static strata_status set_stencil(pool *memory, const sparse *matrix, int degree,
     double *weights;
     TRY(stencil_from_matrix(memory, matrix, &way->by_degree[degree].map, &weights));
     const int count = way->by_degree[degree].map.weight_count;
-    ALLOCATE(memory, way->by_degree[degree].weights, count);
-    for (int w = 0; w < count; w++)
-        way->by_degree[degree].weights[w] += weights[w];
+    ALLOCATE(memory, way->by_degree[degree].weights, count * LANES);
+    ALLOCATE(memory, way->by_degree[degree].single_weights, count * LANES);
+    for (int i = 0; i < count * LANES; i++) {
+        way->by_degree[degree].weights[i] = weights[i / LANES];
+        way->by_degree[degree].single_weights[i] = (float)weights[i / LANES];
+    }
     pool_free(memory, weights);
     return STRATA_OK;
 }
@@ -75,38 +79,66 @@ static strata_status create_stencils(pool *memory, nested_pair *pair)
 static strata_status pass_bundle(void *context, entity_t index, const void *in, void *out,
                                  int thread)
 {
-    (void)index, (void)thread;
+    (void)index;
     const passage *way = context;
+    const bool is_single = way->work == way->work->single;
     for (int c = 0; c < way->to->component_count; c++) {
         const int degree = way->fine->components[c].degree;
-        way->work->kernels->apply(&way->by_degree[degree].map, NULL, way->by_degree[degree].weights,
+        way->work->kernels->apply(&way->by_degree[degree].map, NULL,
+                                  is_single ? (const void *)way->by_degree[degree].single_weights
+                                            : way->by_degree[degree].weights,
                                   (const char *)in + sweep_cube_offset(way->work, way->from, c),
-                                  (char *)out + sweep_cube_offset(way->work, way->to, c), false);
+                                  (char *)out + sweep_cube_offset(way->work, way->to, c), false,
+                                  &way->work->ahead[thread]);
     }
     return STRATA_OK;
 }
 
+static void pass_up(passage way, const sweep_work *work, const void *coarse, void *fine)
+{
+    way.work = work;
+    sweep_run(&(sweep){work, way.from, way.to, coarse, pass_bundle, &way, sweep_add_to(fine),
+                       .writes_once = true});
+}
+
+static void pass_down(passage way, const sweep_work *work, const void *fine, void *coarse)
+{
+    way.work = work;
+    sweep_run(&(sweep){work, way.from, way.to, fine, pass_bundle, &way, sweep_store_in(coarse),
+                       .reads_once = true});
+}
+
 static void prolong(transfer *self, const double *coarse, double *fine)
 {
-    nested_pair *pair = self->data;
+    const nested_pair *pair = self->data;
     if (pair->by_matrix)
         transfer_prolong(pair->by_matrix, coarse, fine);
     else
-        sweep_run(&(sweep){pair->up.work, pair->coarse, pair->fine, coarse, pass_bundle, &pair->up,
-                           sweep_add_to(fine), .writes_once = true});
+        pass_up(pair->up, pair->up.work, coarse, fine);
 }
 
 static void restrict_to(transfer *self, const double *fine, double *coarse)
 {
-    nested_pair *pair = self->data;
+    const nested_pair *pair = self->data;
     if (pair->by_matrix) {
         transfer_restrict(pair->by_matrix, fine, coarse);
         space_clear_fixed(pair->coarse, coarse);
     } else {
-        sweep_run(&(sweep){pair->down.work, pair->fine, pair->coarse, fine, pass_bundle,
-                           &pair->down, sweep_store_in(coarse), .reads_once = true});
+        pass_down(pair->down, pair->down.work, fine, coarse);
     }
     slip_project(pair->coarse_wall, coarse);
+}
+
+void transfer_prolong_single(const transfer *link, const float *coarse, float *fine)
+{
+    const nested_pair *pair = link->data;
+    pass_up(pair->up, pair->up.work->single, coarse, fine);
+}
+
+void transfer_restrict_single(const transfer *link, const float *fine, float *coarse)
+{
+    const nested_pair *pair = link->data;
+    pass_down(pair->down, pair->down.work->single, fine, coarse);
 }
 
 static strata_status assemble(transfer *self, const sparse **matrix)

@@ -119,7 +119,7 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
         const mass_stencil *mass = &job->masses[of->components[c].degree];
         job->sum->at.work->kernels->apply(&mass->couplings->map, NULL, mass->weights,
                                           nodal + c * of->cube_spots, out + c * of->cube_spots,
-                                          false);
+                                          false, &job->sum->at.work->ahead[parallel_thread()]);
     }
     return true;
 }

@@ -28,27 +28,28 @@ strata_status operator_select(pool *memory, const cell_operator *form, const spa
 static strata_status apply_bundle(void *context, entity_t index, const void *in, void *out,
                                   int thread)
 {
-    (void)thread;
     const cell_operator *form = context;
+    const sweep_work *work = form->work;
     const bool varies = form->varies[index];
-    const spot_t cube = form->of->cube_spots;
     unsigned written = 0;
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
-        form->work->kernels->apply(&block->couplings->map, varies ? block->slots->of_entry : NULL,
-                                   form->weights + form->first_weight[index] +
-                                       block->first_weight[varies],
-                                   (const lanes *)in + block->trial * cube,
-                                   (lanes *)out + block->test * cube, written >> block->test & 1);
+        const count_t first = form->first_weight[index] + block->first_weight[varies];
+        work->kernels->apply(&block->couplings->map, varies ? block->slots->of_entry : NULL,
+                             (const char *)form->weights + first * LANES * work->kernels->real_size,
+                             (const char *)in + sweep_cube_offset(work, form->from, block->trial),
+                             (char *)out + sweep_cube_offset(work, form->of, block->test),
+                             written >> block->test & 1, &work->ahead[thread]);
         written |= 1U << block->test;
     }
     for (int c = 0; c < form->of->component_count; c++)
         if (!(written >> c & 1))
-            sweep_clear_cube(&form->of->components[c], (lanes *)out + c * cube);
+            work->kernels->clear(&form->of->components[c],
+                                 (char *)out + sweep_cube_offset(work, form->of, c));
     return STRATA_OK;
 }
 
-void operator_apply(const cell_operator *form, const double *x, sweep_finish finish,
+void operator_apply(const cell_operator *form, const void *x, sweep_finish finish,
                     bool covers_fixed)
 {
     cell_operator context = *form;

@@ -167,7 +167,8 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
         const tensor_block part = block_between(job, mine, block->test, block->trial);
-        lanes *weights = made->weights + made->first_weight[index] + block->first_weight[varies];
+        lanes *weights =
+            (lanes *)made->weights + made->first_weight[index] + block->first_weight[varies];
         if (part.any && varies)
             job->kernels->add_to_slots(at, &part, block->couplings, block->slots, weights);
         else if (part.any)
@@ -250,8 +251,8 @@ static strata_status lay_out(pool *memory, builder *job)
     for (entity_t index = 0; index < bundles; index++)
         made->first_weight[index + 1] = made->first_weight[index] + sizes[made->varies[index]];
     pool_free(memory, made->weights);
-    ALLOCATE(memory, made->weights, made->first_weight[bundles]);
-    return STRATA_OK;
+    made->weights = pool_allocate(memory, made->first_weight[bundles], sizeof(lanes));
+    return made->weights ? STRATA_OK : STRATA_SYSTEM_ERROR;
 }
 
 static void keep_largest_peclet(const builder *job)

@@ -42,7 +42,7 @@ typedef struct cell_operator {
     operator_block *blocks; /* by test component */
     bool *varies;           /* for each bundle */
     count_t *first_weight;  /* of each bundle, and then their count */
-    lanes *weights;
+    void *weights;          /* one for each lane, in the precision of `work` */
 
     bool is_symmetric;
     uint16_t
@@ -59,7 +59,7 @@ strata_status operator_select(pool *memory, const cell_operator *form, const spa
                               const space *columns, cell_operator **block);
 
 /* Applies the operator to x, fixed entries included, and finishes the result. */
-void operator_apply(const cell_operator *form, const double *x, sweep_finish finish,
+void operator_apply(const cell_operator *form, const void *x, sweep_finish finish,
                     bool covers_fixed);
 
 /* Zero at fixed unknowns. Row sums are added cell by cell, so they bound those of the matrix. */
@@ -75,7 +75,7 @@ static inline const lanes *operator_weight(const cell_operator *form, entity_t i
 {
     const pattern *couplings = block->couplings;
     const bool varies = form->varies[index];
-    return form->weights + form->first_weight[index] + block->first_weight[varies] +
+    return (const lanes *)form->weights + form->first_weight[index] + block->first_weight[varies] +
            (varies ? block->slots->of_entry[pattern_first_entry(couplings, spot) + e]
                    : couplings->map.kinds[couplings->kind_at[spot]].first_weight + e);
 }

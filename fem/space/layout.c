@@ -1,5 +1,9 @@
 #include "fem/space/layout.h"
 
+#include "fem/space/schedule.h"
+
+#include <math.h>
+
 static int order_of(const mesh *grid, entity_t cell)
 {
     if (grid->dimension < 3)
@@ -8,28 +12,70 @@ static int order_of(const mesh *grid, entity_t cell)
     return vertices[1] > vertices[2] ? 1 : vertices[2] > vertices[3] ? 2 : 0;
 }
 
+/* The place of each cell's centre along a Z curve through a grid of about as many boxes as cells.
+ */
+static void find_boxes(const mesh *grid, int bits, int32_t *boxes)
+{
+    const int dimension = grid->dimension;
+    double low[3] = {INFINITY, INFINITY, INFINITY}, extent = 0;
+    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
+        for (int axis = 0; axis < 3; axis++)
+            low[axis] = MIN(low[axis], grid->position[vertex][axis]);
+    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
+        for (int axis = 0; axis < 3; axis++)
+            extent = MAX(extent, grid->position[vertex][axis] - low[axis]);
+    const double scale = ldexp(1, bits) / extent / (dimension + 1);
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
+        for (int axis = 0; axis < 3 && axis < dimension; axis++) {
+            double sum = 0;
+            for (int corner = 0; corner <= dimension; corner++)
+                sum += grid->position[mesh_cell_entity(grid, cell, 1U << corner)][axis] - low[axis];
+            const int32_t along = MIN((int32_t)(scale * sum), (1 << bits) - 1);
+            for (int bit = 0; bit < bits; bit++)
+                boxes[cell] |= (along >> bit & 1) << (bit * dimension + axis);
+        }
+}
+
+static strata_status sort_along_curve(pool *memory, const mesh *grid, entity_t **sorted)
+{
+    const entity_t count = grid->count[grid->dimension];
+    int bits = 1;
+    while ((count_t)1 << (bits * grid->dimension) < count)
+        bits++;
+    int32_t *boxes, *next;
+    ALLOCATE(memory, boxes, count);
+    ALLOCATE(memory, next, ((count_t)1 << (bits * grid->dimension)) + 1);
+    ALLOCATE(memory, *sorted, count);
+    find_boxes(grid, bits, boxes);
+    for (entity_t cell = 0; cell < count; cell++)
+        next[boxes[cell] + 1]++;
+    for (count_t box = 0; box < (count_t)1 << (bits * grid->dimension); box++)
+        next[box + 1] += next[box];
+    for (entity_t cell = 0; cell < count; cell++)
+        (*sorted)[next[boxes[cell]]++] = cell;
+    return STRATA_OK;
+}
+
 static strata_status deal_cells(pool *memory, const int32_t *cell_kind, int32_t kind_count,
                                 layout *cells)
 {
     SCRATCH_POOL(scratch);
     const entity_t count = cells->grid->count[cells->dimension];
-    entity_t *next_seat; /* for each kind and order; at first, how many cells it has */
-    ALLOCATE(scratch, next_seat, (count_t)kind_count * CELL_ORDERS);
-    for (entity_t cell = 0; cell < count; cell++)
-        next_seat[cell_kind[cell] * CELL_ORDERS + order_of(cells->grid, cell)]++;
-    for (count_t key = 0; key < (count_t)kind_count * CELL_ORDERS; key++) {
-        const entity_t needed = (next_seat[key] + LANES - 1) / LANES;
-        next_seat[key] = cells->bundle_count * LANES;
-        cells->bundle_count += needed;
-    }
-
-    ALLOCATE(memory, cells->bundles, cells->bundle_count);
+    entity_t *sorted;
+    bundle **filling; /* for each kind and order */
+    TRY(sort_along_curve(scratch, cells->grid, &sorted));
+    ALLOCATE(scratch, filling, (count_t)kind_count * CELL_ORDERS);
+    ALLOCATE(memory, cells->bundles, count / LANES + (count_t)kind_count * CELL_ORDERS);
     ALLOCATE(memory, cells->seat, count);
-    for (entity_t cell = 0; cell < count; cell++) {
+    for (entity_t i = 0; i < count; i++) {
+        const entity_t cell = sorted[i];
         const int order = order_of(cells->grid, cell);
-        cells->seat[cell] = next_seat[cell_kind[cell] * CELL_ORDERS + order]++;
-        bundle *group = &cells->bundles[cells->seat[cell] / LANES];
+        bundle **open = &filling[cell_kind[cell] * CELL_ORDERS + order];
+        if (!*open || (*open)->width == LANES)
+            *open = &cells->bundles[cells->bundle_count++];
+        bundle *group = *open;
         group->order = order;
+        cells->seat[cell] = (entity_t)(group - cells->bundles) * LANES + group->width;
         for (int lane = group->width++; lane < LANES; lane++)
             group->cells[lane] = cell;
     }
@@ -61,7 +107,6 @@ static strata_status list_shares(pool *memory, int dimension, layout *cells)
         for (int s = 0; s < set_count; s++) {
             const int32_t index = first[mesh_cell_entity(grid, cell, sets[s]) + 1]++;
             cells->shares[dimension][index] = (share){cell, sets[s]};
-            cells->cell_shares[((count_t)cell << (cells->dimension + 1)) + sets[s]] = index;
         }
     for (entity_t entity = 0; entity < count; entity++) {
         const share owner = cells->shares[dimension][first[entity]];
@@ -79,11 +124,11 @@ strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_
         return REFUSE(NOWHERE, "%s has more than %d coarse cells", grid->source, INT32_MAX / LANES);
     *created = (layout){.grid = grid, .dimension = grid->dimension};
     TRY(deal_cells(memory, cell_kind, kind_count, created));
-    ALLOCATE(memory, created->cell_shares, count << (grid->dimension + 1));
+
     ALLOCATE(memory, created->owned, count);
     for (int dimension = 0; dimension < grid->dimension; dimension++)
         TRY(list_shares(memory, dimension, created));
-    return STRATA_OK;
+    return schedule_create(memory, created, &created->plan);
 }
 
 share layout_owner(const layout *cells, int dimension, entity_t entity)

@@ -38,11 +38,14 @@ typedef struct layout {
      * first_share[e + 1], by rising cell. The first of those cells owns it. */
     int32_t *first_share[3];
     share *shares[3];
-    int32_t *cell_shares; /* laid out as mesh.cell_entities */
-    uint16_t *owned;      /* of each cell: a bit for each corner set whose entity it owns */
+
+    uint16_t *owned; /* of each cell: a bit for each corner set whose entity it owns */
+
+    const struct schedule *plan;
 } layout;
 
-/* Cells go in one bundle only if they have the same kind, from 0 to kind_count - 1. */
+/* Cells go in one bundle only if they have the same kind, from 0 to kind_count - 1. Cells that are
+ * near each other come in the same bundle or in near ones. */
 strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_kind,
                             int32_t kind_count, layout *created);
 

@@ -1,5 +1,7 @@
 #include "fem/space/numbering.h"
 
+#include "fem/space/schedule.h"
+
 /* Lists the nodes inside one entity of a cell, in the order of the entity's own lattice. */
 static void list_run(numbering *nodes, int step, int order, corner_set corners, spot_t *spots)
 {
@@ -22,6 +24,8 @@ static void list_run(numbering *nodes, int step, int order, corner_set corners, 
             in_cell[sorted[k]] = step * in_entity[k];
         const spot_t spot = lattice_spot(&nodes->points, in_cell);
         nodes->corners[spot] = (uint8_t)corners;
+        for (int corner = 0; corner < MOST_CORNERS; corner++)
+            nodes->fractions[spot][corner] = (float)in_cell[corner] / (float)nodes->points.size;
         nodes->rank[order][spot] = rank;
         spots[rank++] = spot;
     }
@@ -43,12 +47,13 @@ strata_status numbering_create(pool *memory, const layout *cells, lattice points
         nodes->count = nodes->first[k + 1] = nodes->first[k] + (count_t)entities * run;
         nodes->first_partial[k] = nodes->partial_count;
         if (k < cells->dimension) {
-            const count_t length = (count_t)cells->first_share[k][entities] * nodes->padded_run[k];
+            const count_t length = (count_t)cells->plan->of[k].slot_count * nodes->padded_run[k];
             nodes->partial_count += (length + 2 * LANES - 1) / LANES * LANES;
         }
     }
 
     ALLOCATE(memory, nodes->corners, points.spots);
+    ALLOCATE(memory, nodes->fractions, points.spots);
     for (int order = 0; order < (cells->dimension == 3 ? CELL_ORDERS : 1); order++) {
         ALLOCATE(memory, nodes->rank[order], points.spots);
         for (corner_set corners = 1; corners <= layout_all_corners(cells); corners++) {
@@ -89,41 +94,57 @@ entity_t numbering_locate(const numbering *nodes, count_t index, double barycent
 {
     const node_home home = numbering_home(nodes, index);
     const share owner = layout_owner(nodes->cells, home.dimension, home.entity);
-    lattice_fractions(&nodes->points, numbering_spot(nodes, owner, home.rank), barycentric);
+    const float *fractions = nodes->fractions[numbering_spot(nodes, owner, home.rank)];
+    for (int corner = 0; corner < MOST_CORNERS; corner++)
+        barycentric[corner] = fractions[corner];
     return owner.cell;
 }
 
-/* Measured from a corner of the node's own entity, so that a coordinate that is constant on the
+/* Measured from a corner of the nodes' own entity, so that a coordinate that is constant on the
  * entity comes out exactly: sqrt(0.6 - x) must not be NaN on the side x = 0.6. */
-static void position_in(const cell_map *map, const double l[MOST_CORNERS], double *x,
-                        count_t stride)
+static void place_run(const numbering *nodes, share in_cell, int first_rank, int count, double *x,
+                      count_t axis_stride, count_t node_stride)
 {
-    int base = 0;
-    while (base < map->dimension && l[base] == 0)
-        base++;
-    for (int axis = 0; axis < 3; axis++) {
-        double offset = 0;
-        for (int a = base + 1; a <= map->dimension; a++) {
-            offset += l[a] * (map->corner[a][axis] - map->corner[base][axis]);
-            for (int b = 0; map->is_curved && b < a; b++)
-                offset += 4 * l[a] * l[b] * map->bulge[a][b][axis];
+    cell_map map;
+    mesh_cell_map(nodes->cells->grid, in_cell.cell, &map);
+    const double *base = map.corner[__builtin_ctz(in_cell.corners)];
+    double edges[MOST_CORNERS][3] = {{0}};
+    for (int a = 0; a <= map.dimension; a++)
+        for (int axis = 0; axis < 3; axis++)
+            edges[a][axis] = map.corner[a][axis] - base[axis];
+    const spot_t *spots =
+        nodes->run_spots[layout_bundle_of(nodes->cells, in_cell.cell)->order][in_cell.corners];
+    for (int rank = first_rank; rank < first_rank + count; rank++, x += node_stride) {
+        const float *l = nodes->fractions[spots[rank]];
+        for (int axis = 0; axis < 3; axis++) {
+            double offset = l[1] * edges[1][axis] + l[2] * edges[2][axis] + l[3] * edges[3][axis];
+            for (int a = 1; map.is_curved && a <= map.dimension; a++)
+                for (int b = 0; b < a; b++)
+                    offset += 4.0 * l[a] * l[b] * map.bulge[a][b][axis];
+            x[axis * axis_stride] = base[axis] + offset;
         }
-        x[axis * stride] = map->corner[base][axis] + offset;
     }
 }
 
 void numbering_positions(const numbering *nodes, count_t first, count_t count, double *x,
                          count_t axis_stride, count_t node_stride)
 {
-    cell_map maps[LANES];
-    entity_t mapped[LANES] = {-1, -1, -1, -1, -1, -1, -1, -1};
-    for (count_t q = 0; q < count; q++) {
-        double barycentric[MOST_CORNERS];
-        const entity_t cell = numbering_locate(nodes, first + q, barycentric);
-        const int lane = nodes->cells->seat[cell] % LANES;
-        if (mapped[lane] != cell)
-            mesh_cell_map(nodes->cells->grid, cell, &maps[lane]);
-        mapped[lane] = cell;
-        position_in(&maps[lane], barycentric, x + q * node_stride, axis_stride);
+    const layout *cells = nodes->cells;
+    for (count_t done = 0; done < count;) {
+        const node_home home = numbering_home(nodes, first + done);
+        const bundle *group =
+            home.dimension == cells->dimension ? layout_bundle_of(cells, home.entity) : NULL;
+        const int width = group ? group->width : 1,
+                  first_lane = group ? cells->seat[home.entity] % LANES : 0;
+        const int taken =
+            (int)MIN(count - done, (nodes->run[home.dimension] - home.rank) * width - first_lane);
+        for (int i = 0; i < MIN(width, taken); i++) {
+            const int lane = (first_lane + i) % width;
+            place_run(nodes,
+                      layout_owner(cells, home.dimension, group ? group->cells[lane] : home.entity),
+                      home.rank + (lane < first_lane), (taken - i + width - 1) / width,
+                      x + (done + i) * node_stride, axis_stride, width * node_stride);
+        }
+        done += taken;
     }
 }

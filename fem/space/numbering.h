@@ -20,7 +20,7 @@ typedef struct numbering {
     int run[4];       /* the nodes inside one entity of each dimension */
     int padded_run[4];
 
-    /* Each share of an entity has a padded run of its own in an array of partial sums. */
+    /* Each slot of the schedule is a padded run in an array of partial sums. */
     count_t first_partial[4], partial_count;
 
     /* The spots of the run in each entity of a cell. Padding points just past the cube. */
@@ -29,6 +29,7 @@ typedef struct numbering {
     /* For each spot: the entity that holds it (0 if it is no node), and its place in the run. */
     uint8_t *corners;
     int32_t *rank[CELL_ORDERS];
+    float (*fractions)[MOST_CORNERS]; /* its barycentric coordinates, which floats hold exactly */
 } numbering;
 
 /* Numbers the points of the lattice whose coordinates are multiples of `step`. */

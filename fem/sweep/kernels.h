@@ -4,7 +4,9 @@
 #define FEM_SWEEP_KERNELS_H
 
 #include "core/base/simd.h"
+#include "fem/space/schedule.h"
 #include "fem/space/space.h"
+#include "fem/sweep/lookahead.h"
 #include "fem/sweep/stencil.h"
 
 /* What becomes of a result r: y = keep * y + advance * x + weight * scale .* (rhs - r), with the
@@ -15,30 +17,35 @@ typedef struct sweep_finish {
     double keep, advance, weight;
 } sweep_finish;
 
-typedef struct shared_range {
+/* Entities of one dimension whose partial sums are all there. */
+typedef struct shared_list {
     int dimension;
-    entity_t begin, end;
+    const finishing_entity *order;
+    entity_t count;
     bool owner_only, covers_fixed;
-} shared_range;
+} shared_list;
 
+/* Each takes steps of a lookahead, which may be NULL. */
 typedef struct sweep_kernels {
     size_t real_size;
 
     /* With `zeros`, cells read that in the place of the entities that they do not own. */
     void (*gather)(const space_component *component, const bundle *group, const void *vector,
-                   const void *zeros, void *cube);
+                   const void *zeros, void *cube, lookahead *ahead);
     void (*scatter)(const space_component *component, const bundle *group, const void *cube,
-                    void *partials);
+                    void *partials, lookahead *ahead);
     void (*finish_inside)(const space_component *component, const bundle *group, const void *cube,
-                          const sweep_finish *finish);
-    void (*finish_shared)(const space_component *component, const shared_range *range,
-                          const void *partials, void *sums, const sweep_finish *finish);
+                          const sweep_finish *finish, lookahead *ahead);
+    void (*finish_shared)(const space_component *component, const shared_list *list,
+                          const void *partials, const sweep_finish *finish, lookahead *ahead);
 
     /* Sets or adds to `out`. With `slots`, entry i of the stencil has the weight slots[i]. */
     void (*apply)(const stencil *map, const int32_t *slots, const void *weights, const void *in,
-                  void *out, bool adds);
+                  void *out, bool adds, lookahead *ahead);
+    void (*clear)(const space_component *component, void *cube);
 } sweep_kernels;
 
 SIMD_DECLARE(sweep_kernels, sweep_kernels_double);
+SIMD_DECLARE(sweep_kernels, sweep_kernels_single);
 
 #endif

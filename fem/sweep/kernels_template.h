@@ -1,5 +1,6 @@
 /* The text of the sweep's kernels. The including file defines the type `real`, the WIDTH of a
  * register in such numbers, and the name of the table, KERNELS. */
+
 #include "fem/sweep/kernels.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
@@ -42,7 +43,7 @@ ALWAYS_INLINE void transpose(pack rows[WIDTH])
 /* A padded run reads a few numbers past its end, which are later nodes of the same vector, and
  * drops them on the spare spot of the cube. */
 ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const spot_t *spots,
-                                real *cube)
+                                real *cube, lookahead *ahead)
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
@@ -54,6 +55,7 @@ ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const
         UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
         {
             pack square[WIDTH];
+            lookahead_step(ahead);
             UNROLLED for (int i = 0; i < WIDTH; i++) square[i] = READ_PACK(runs[lane + i] + p);
             transpose(square);
             UNROLLED for (int i = 0; i < WIDTH; i++)
@@ -62,7 +64,7 @@ ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const
 }
 
 ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int length,
-                                real *const runs[LANES])
+                                real *const runs[LANES], lookahead *ahead)
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
@@ -74,6 +76,7 @@ ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int lengt
         UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
         {
             pack square[WIDTH];
+            lookahead_step(ahead);
             UNROLLED for (int i = 0; i < WIDTH; i++) square[i] =
                 READ_PACK(cube + (ptrdiff_t)spots[p + i] * LANES + lane);
             transpose(square);
@@ -82,26 +85,27 @@ ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int lengt
 }
 
 static void gather(const space_component *component, const bundle *group, const void *vector,
-                   const void *zeros, void *cube)
+                   const void *zeros, void *cube, lookahead *ahead)
 {
     const numbering *nodes = component->nodes;
     const layout *cells = nodes->cells;
     const corner_set all = layout_all_corners(cells);
     const real *x = (const real *)vector + component->first;
-    for (corner_set corners = 1; corners < all; corners++) {
+    const bundle_entities *met = schedule_met(cells, cells->plan, group);
+    unsigned owned[LANES];
+    for (int lane = 0; lane < LANES; lane++)
+        owned[lane] = zeros ? cells->owned[group->cells[lane]] : ~0U;
+    for (corner_set corners = 1; corners < all; corners++, met++) {
         const int k = corner_count(corners) - 1, length = nodes->run[k];
         if (length == 0)
             continue;
-        const real *runs[LANES];
+        const real *runs[LANES], *first = x + nodes->first[k];
         UNROLLED for (int lane = 0; lane < LANES; lane++)
         {
-            const entity_t cell = group->cells[lane];
-            const count_t entity = mesh_cell_entity(cells->grid, cell, corners);
-            runs[lane] = zeros && !(cells->owned[cell] >> corners & 1)
-                             ? zeros
-                             : x + nodes->first[k] + entity * length;
+            const real *choices[2] = {zeros, first + (count_t)met->entities[lane] * length};
+            runs[lane] = choices[owned[lane] >> corners & 1];
         }
-        runs_to_cube(runs, length, nodes->run_spots[group->order][corners], cube);
+        runs_to_cube(runs, length, nodes->run_spots[group->order][corners], cube, ahead);
     }
 
     const spot_t *spots = nodes->run_spots[0][all];
@@ -120,22 +124,20 @@ static void gather(const space_component *component, const bundle *group, const 
 
 /* The lanes that repeat a bundle's last cell write that cell's run again, with the same numbers. */
 static void scatter(const space_component *component, const bundle *group, const void *cube,
-                    void *partials)
+                    void *partials, lookahead *ahead)
 {
     const numbering *nodes = component->nodes;
     const layout *cells = nodes->cells;
-    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++) {
+    const bundle_entities *met = schedule_met(cells, cells->plan, group);
+    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++, met++) {
         const int k = corner_count(corners) - 1;
         if (nodes->run[k] == 0)
             continue;
         real *first = (real *)partials + component->first_partial + nodes->first_partial[k];
         real *runs[LANES];
-        UNROLLED for (int lane = 0; lane < LANES; lane++)
-        {
-            const count_t row = (count_t)group->cells[lane] << (cells->dimension + 1);
-            runs[lane] = first + (count_t)cells->cell_shares[row + corners] * nodes->padded_run[k];
-        }
-        cube_to_runs(cube, nodes->run_spots[group->order][corners], nodes->run[k], runs);
+        UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane] =
+            first + (count_t)met->slots[lane] * nodes->padded_run[k];
+        cube_to_runs(cube, nodes->run_spots[group->order][corners], nodes->run[k], runs, ahead);
     }
 }
 
@@ -156,7 +158,7 @@ ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
 }
 
 #define DEFINE_FINISH(name, type)                                                                  \
-    ALWAYS_INLINE void name(const finishing *with, count_t i, type result)                         \
+    ALWAYS_INLINE type name(const finishing *with, count_t i, type result)                         \
     {                                                                                              \
         type value = -result;                                                                      \
         if (with->rhs)                                                                             \
@@ -168,13 +170,13 @@ ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
             value += with->advance * *(const type *)(with->x + i);                                 \
         if (with->keep != 0)                                                                       \
             value += with->keep * *(const type *)(with->y + i);                                    \
-        *(type *)(with->y + i) = value; /* NOLINT(bugprone-macro-parentheses) */                   \
+        return value;                                                                              \
     }
-DEFINE_FINISH(finish_pack, pack)
-DEFINE_FINISH(finish_one, real)
+DEFINE_FINISH(finished_pack, pack)
+DEFINE_FINISH(finished_one, real)
 
 static void finish_inside(const space_component *component, const bundle *group, const void *cube,
-                          const sweep_finish *finish)
+                          const sweep_finish *finish, lookahead *ahead)
 {
     const numbering *nodes = component->nodes;
     const spot_t *spots = nodes->run_spots[0][layout_all_corners(nodes->cells)];
@@ -183,55 +185,95 @@ static void finish_inside(const space_component *component, const bundle *group,
     count_t i = component->first + numbering_bundle_first(nodes, group);
     for (int p = 0; p < inside; p++, i += width) {
         const real *point = (const real *)cube + (ptrdiff_t)spots[p] * LANES;
+        if (p % LANES == 0)
+            lookahead_step(ahead);
         if (width == LANES)
-            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
-                finish_pack(&with, i + lane, READ_PACK(point + lane));
+            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH) PACK_AT(with.y + i + lane) =
+                finished_pack(&with, i + lane, READ_PACK(point + lane));
         else
             for (int lane = 0; lane < width; lane++)
-                finish_one(&with, i + lane, point[lane]);
+                with.y[i + lane] = finished_one(&with, i + lane, point[lane]);
     }
 }
 
-static void finish_shared(const space_component *component, const shared_range *range,
-                          const void *partials, void *sums, const sweep_finish *finish)
+/* The runs of one entity's partial sums. */
+typedef struct partial_runs {
+    const real *first;
+    const int32_t *slots;
+    int count, padded;
+} partial_runs;
+
+ALWAYS_INLINE pack sum_runs(const partial_runs *runs, int p)
+{
+    pack total = {0};
+    for (int s = 0; s < runs->count; s++)
+        total += READ_PACK(runs->first + (ptrdiff_t)runs->slots[s] * runs->padded + p);
+    return total;
+}
+
+ALWAYS_INLINE void finish_entity(const finishing *with, count_t first, int length,
+                                 const partial_runs *runs)
+{
+    if (length < WIDTH) {
+        const pack total = sum_runs(runs, 0);
+        for (int p = 0; p < length; p++)
+            with->y[first + p] = finished_one(with, first + p, total[p]);
+        return;
+    }
+    /* The last register overlaps the one before, so it is read before that is written. */
+    const int last = length - WIDTH;
+    const pack tail = finished_pack(with, first + last, sum_runs(runs, last));
+    for (int p = 0; p < last; p += WIDTH)
+        PACK_AT(with->y + first + p) = finished_pack(with, first + p, sum_runs(runs, p));
+    PACK_AT(with->y + first + last) = tail;
+}
+
+static void finish_shared(const space_component *component, const shared_list *list,
+                          const void *partials, const sweep_finish *finish, lookahead *ahead)
 {
     const numbering *nodes = component->nodes;
-    const int k = range->dimension, length = nodes->run[k], padded = nodes->padded_run[k];
-    const int32_t *first_share = nodes->cells->first_share[k];
-    const real *runs = (const real *)partials + component->first_partial + nodes->first_partial[k];
+    const int k = list->dimension, length = nodes->run[k];
+    const int32_t *slots = nodes->cells->plan->of[k].slots;
+    const count_t begin = component->first + nodes->first[k];
     const label_t *fixed_by =
-        component->fixed_by && !range->covers_fixed ? component->fixed_by[k] : NULL;
-
-    /* Whole registers spill past an entity's sums, onto those of the next. */
-    real *sum = sums;
-    for (entity_t entity = range->begin; entity < range->end; entity++, sum += length) {
-        const real *run = runs + (count_t)first_share[entity] * padded;
-        int shares = range->owner_only ? 1 : first_share[entity + 1] - first_share[entity];
-        if (fixed_by && fixed_by[entity] != NO_LABEL)
-            shares = 0;
-        for (int p = 0; p < length; p += WIDTH) {
-            pack total = {0};
-            for (int s = 0; s < shares; s++)
-                total += READ_PACK(run + (ptrdiff_t)s * padded + p);
-            PACK_AT(sum + p) = total;
-        }
-    }
-
+        component->fixed_by && !list->covers_fixed ? component->fixed_by[k] : NULL;
     const finishing with = finishing_of(finish);
-    const count_t first = component->first + nodes->first[k] + (count_t)range->begin * length;
-    const count_t count = sum - (real *)sums;
-    count_t i = 0;
-    for (sum = sums; i + WIDTH <= count; i += WIDTH)
-        finish_pack(&with, first + i, READ_PACK(sum + i));
-    for (; i < count; i++)
-        finish_one(&with, first + i, sum[i]);
+    partial_runs runs = {(const real *)partials + component->first_partial +
+                             nodes->first_partial[k],
+                         .padded = nodes->padded_run[k]};
+    for (entity_t i = 0; i < list->count; i++) {
+        const entity_t entity = list->order[i].entity;
+        const count_t first = begin + (count_t)entity * length;
+        lookahead_step(ahead);
+        runs.slots = slots + list->order[i].first_slot;
+        runs.count =
+            list->owner_only ? 1 : list->order[i + 1].first_slot - list->order[i].first_slot;
+        if (fixed_by && fixed_by[entity] != NO_LABEL)
+            runs.count = 0;
+        /* Most points are on facets between two cells, for which the sum is unrolled. */
+        if (runs.count == 2)
+            finish_entity(&with, first, length,
+                          &(partial_runs){runs.first, runs.slots, 2, runs.padded});
+        else
+            finish_entity(&with, first, length, &runs);
+    }
+}
+
+static void clear(const space_component *component, void *cube)
+{
+    const numbering *nodes = component->nodes;
+    for (corner_set corners = 1; corners <= layout_all_corners(nodes->cells); corners++)
+        for (int p = 0; p < nodes->run[corner_count(corners) - 1]; p++)
+            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+                PACK_AT((real *)cube + (ptrdiff_t)nodes->run_spots[0][corners][p] * LANES + lane) =
+                    (pack){0};
 }
 
 /* Stencils */
 
 /* `count` points from `first` on, so that each weight is loaded once for all of them. */
 ALWAYS_INLINE void apply_block(const stencil_kind *kind, int first, int count, const real *weights,
-                               const real *in, real *out, bool adds)
+                               const real *in, real *out, bool adds, lookahead *ahead)
 {
     UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
     {
@@ -245,6 +287,8 @@ ALWAYS_INLINE void apply_block(const stencil_kind *kind, int first, int count, c
                 sums[p] = READ_PACK(out + (ptrdiff_t)kind->targets[first + p] * LANES + lane);
         }
         for (int e = 0; e < kind->entries; e++) {
+            if (e % 4 == 0)
+                lookahead_step(ahead);
             const pack weight = READ_PACK(weights + (ptrdiff_t)e * LANES + lane);
             const ptrdiff_t offset = (ptrdiff_t)kind->offsets[e] * LANES;
             UNROLLED for (int p = 0; p < count; p++) sums[p] +=
@@ -274,7 +318,7 @@ ALWAYS_INLINE void apply_stored(const stencil_kind *kind, const int32_t *slots, 
 }
 
 static void apply(const stencil *map, const int32_t *slots, const void *weights, const void *in,
-                  void *out, bool adds)
+                  void *out, bool adds, lookahead *ahead)
 {
     for (int k = 0; k < map->kind_count; k++) {
         const stencil_kind kind = map->kinds[k];
@@ -285,11 +329,11 @@ static void apply(const stencil *map, const int32_t *slots, const void *weights,
         const real *own = (const real *)weights + (ptrdiff_t)kind.first_weight * LANES;
         int p = 0;
         for (; p + STENCIL_BLOCK < kind.points; p += 2 * STENCIL_BLOCK)
-            apply_block(&kind, p, 2 * STENCIL_BLOCK, own, in, out, adds);
+            apply_block(&kind, p, 2 * STENCIL_BLOCK, own, in, out, adds, ahead);
         if (p < kind.points)
-            apply_block(&kind, p, STENCIL_BLOCK, own, in, out, adds);
+            apply_block(&kind, p, STENCIL_BLOCK, own, in, out, adds, ahead);
     }
 }
 
-const sweep_kernels SIMD_NAME(KERNELS) = {sizeof(real),  gather,        scatter,
-                                          finish_inside, finish_shared, apply};
+const sweep_kernels SIMD_NAME(KERNELS) = {sizeof(real),  gather, scatter, finish_inside,
+                                          finish_shared, apply,  clear};

@@ -2,8 +2,8 @@
 
 #include "core/base/parallel.h"
 
-/* Shared points are finished about this many at a time. */
-enum { SHARED_CHUNK = 2048 };
+/* Late entities are finished about this many points at a time. */
+enum { LATE_POINTS = 4096 };
 
 static strata_status replace(pool *memory, void **buffer, count_t count, size_t size)
 {
@@ -20,6 +20,8 @@ strata_status sweep_store_fit(sweep_store *store, const space *of)
         work->kernels = SIMD_PICK(sweep_kernels_double);
         ALLOCATE(store->memory, work->in, threads);
         ALLOCATE(store->memory, work->out, threads);
+        ALLOCATE(store->memory, work->ahead, threads);
+        work->single = &store->single;
     }
     count_t longest_run = 1;
     for (int c = 0; c < of->component_count; c++)
@@ -33,23 +35,29 @@ strata_status sweep_store_fit(sweep_store *store, const space *of)
         TRY(replace(store->memory, &work->partials, of->partial_count, sizeof(double)));
     store->partial_count = MAX(store->partial_count, of->partial_count);
 
-    /* The output cubes also hold the sums of the second pass. */
-    const count_t spots = MAX((count_t)of->component_count * of->cube_spots,
-                              (SHARED_CHUNK + longest_run) / LANES + 2);
+    const count_t spots = (count_t)of->component_count * of->cube_spots;
     for (int thread = 0; spots > store->cube_spots && thread < threads; thread++) {
         TRY(replace(store->memory, &work->in[thread], spots, sizeof(lanes)));
         TRY(replace(store->memory, &work->out[thread], spots, sizeof(lanes)));
     }
     store->cube_spots = MAX(store->cube_spots, spots);
+    store->single = *work;
+    store->single.kernels = SIMD_PICK(sweep_kernels_single);
     return STRATA_OK;
+}
+
+static void gather(const sweep_work *work, const space *from, const bundle *group,
+                   const void *input, bool reads_once, void *cubes, lookahead *ahead)
+{
+    for (int c = 0; c < from->component_count; c++)
+        work->kernels->gather(&from->components[c], group, input, reads_once ? work->zeros : NULL,
+                              (char *)cubes + sweep_cube_offset(work, from, c), ahead);
 }
 
 void sweep_gather(const sweep_work *work, const space *from, const bundle *group, const void *input,
                   bool reads_once, void *cubes)
 {
-    for (int c = 0; c < from->component_count; c++)
-        work->kernels->gather(&from->components[c], group, input, reads_once ? work->zeros : NULL,
-                              (char *)cubes + sweep_cube_offset(work, from, c));
+    gather(work, from, group, input, reads_once, cubes, NULL);
 }
 
 strata_status sweep_create_cubes(pool *memory, const space *of, lanes ***cubes)
@@ -60,73 +68,162 @@ strata_status sweep_create_cubes(pool *memory, const space *of, lanes ***cubes)
     return STRATA_OK;
 }
 
-void sweep_clear_cube(const space_component *component, lanes *cube)
-{
-    const numbering *nodes = component->nodes;
-    for (corner_set corners = 1; corners <= layout_all_corners(nodes->cells); corners++)
-        for (int p = 0; p < nodes->run[corner_count(corners) - 1]; p++)
-            cube[nodes->run_spots[0][corners][p]] = (lanes){0};
-}
-
 void sweep_clear(const space *of, lanes *cubes)
 {
     for (int c = 0; c < of->component_count; c++)
-        sweep_clear_cube(&of->components[c], cubes + c * of->cube_spots);
+        SIMD_PICK(sweep_kernels_double)->clear(&of->components[c], cubes + c * of->cube_spots);
 }
 
-static strata_status sweep_bundle(void *context, count_t index, int thread)
+/* The entities of one dimension that a bundle finishes; with the bundle count, the late ones. */
+static shared_list finished_by(const sweep *pass, int k, entity_t index)
 {
-    const sweep *pass = context;
+    const entity_schedule *own = &pass->to->cells->plan->of[k];
+    return (shared_list){k, own->order + own->first_finished[index],
+                         own->first_finished[index + 1] - own->first_finished[index],
+                         pass->writes_once, pass->covers_fixed};
+}
+
+/* Looking ahead */
+
+static void expect_operands(const sweep *pass, count_t first, count_t count, bool with_x,
+                            lookahead *ahead)
+{
+    const size_t size = pass->work->kernels->real_size;
+    const sweep_finish *finish = &pass->finish;
+    const char *const operands[] = {finish->y, finish->rhs, finish->scale,
+                                    with_x && finish->advance != 0 ? finish->x : NULL};
+    for (int i = 0; i < LENGTH(operands); i++)
+        if (operands[i])
+            lookahead_add(ahead, operands[i] + first * size, count * size);
+}
+
+static void expect_list(const sweep *pass, const space_component *component,
+                        const shared_list *list, bool with_x, lookahead *ahead)
+{
+    const numbering *nodes = component->nodes;
+    const count_t length = nodes->run[list->dimension],
+                  first = component->first + nodes->first[list->dimension];
+    for (entity_t i = 0; length >= SHORTEST_PADDED_RUN && i < list->count; i++)
+        expect_operands(pass, first + list->order[i].entity * length, length, with_x, ahead);
+}
+
+static void expect_input(const sweep *pass, const space_component *component, const bundle *group,
+                         lookahead *ahead)
+{
+    const size_t size = pass->work->kernels->real_size;
+    const numbering *nodes = component->nodes;
+    const layout *cells = nodes->cells;
+    const char *x = (const char *)pass->input + component->first * size;
+    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++) {
+        const int k = corner_count(corners) - 1;
+        const count_t length = k == cells->dimension - 1 ? nodes->run[k] : 0;
+        for (int lane = 0; length >= SHORTEST_PADDED_RUN && lane < group->width; lane++)
+            lookahead_add(
+                ahead,
+                x + (nodes->first[k] +
+                     schedule_met(cells, cells->plan, group)[corners - 1].entities[lane] * length) *
+                        size,
+                length * size);
+    }
+    lookahead_add(ahead, x + numbering_bundle_first(nodes, group) * size,
+                  (size_t)group->width * nodes->run[cells->dimension] * size);
+}
+
+/* What finishing this bundle will read, and then what gathering the next one will. */
+static void expect_bundle(const sweep *pass, entity_t index, lookahead *ahead)
+{
+    const layout *cells = pass->to->cells;
+    const bundle *group = &cells->bundles[index];
+    ahead->next = ahead->count = 0;
+    for (const space_component *component = pass->to->components;
+         component < pass->to->components + pass->to->component_count; component++) {
+        expect_operands(pass, component->first + numbering_bundle_first(component->nodes, group),
+                        (count_t)group->width * component->nodes->run[cells->dimension], false,
+                        ahead);
+        for (int k = 1; k < cells->dimension; k++) {
+            const shared_list list = finished_by(pass, k, index);
+            expect_list(pass, component, &list, false, ahead);
+        }
+    }
+    for (int c = 0;
+         pass->from && index + 1 < cells->bundle_count && c < pass->from->component_count; c++)
+        expect_input(pass, &pass->from->components[c], group + 1, ahead);
+}
+
+/* The two passes */
+
+static strata_status sweep_bundle(const sweep *pass, entity_t index, int thread)
+{
     const sweep_work *work = pass->work;
-    const bundle *group = &pass->to->cells->bundles[index];
+    const space *to = pass->to;
+    const bundle *group = &to->cells->bundles[index];
+    lookahead *ahead = &work->ahead[thread];
+    expect_bundle(pass, index, ahead);
     if (pass->from)
-        sweep_gather(work, pass->from, group, pass->input, pass->reads_once, work->in[thread]);
-    TRY(pass->body(pass->context, (entity_t)index, work->in[thread], work->out[thread], thread));
-    for (int c = 0; c < pass->to->component_count; c++) {
-        const space_component *component = &pass->to->components[c];
-        const char *cube = (char *)work->out[thread] + sweep_cube_offset(work, pass->to, c);
-        work->kernels->scatter(component, group, cube, work->partials);
-        work->kernels->finish_inside(component, group, cube, &pass->finish);
+        gather(work, pass->from, group, pass->input, pass->reads_once, work->in[thread], ahead);
+    TRY(pass->body(pass->context, index, work->in[thread], work->out[thread], thread));
+    for (int c = 0; c < to->component_count; c++) {
+        const space_component *component = &to->components[c];
+        const char *cube = (char *)work->out[thread] + sweep_cube_offset(work, to, c);
+        work->kernels->scatter(component, group, cube, work->partials, ahead);
+        work->kernels->finish_inside(component, group, cube, &pass->finish, ahead);
+        for (int k = 0; k < to->cells->dimension && component->nodes->run[k] > 0; k++) {
+            const shared_list list = finished_by(pass, k, index);
+            work->kernels->finish_shared(component, &list, work->partials, &pass->finish, ahead);
+        }
     }
     return STRATA_OK;
 }
 
-static entity_t entities_a_chunk(const numbering *nodes, int dimension)
-{
-    return MAX(1, SHARED_CHUNK / MAX(1, nodes->run[dimension]));
-}
-
-static count_t chunks_of(const numbering *nodes, int dimension)
-{
-    const count_t entities = nodes->run[dimension] ? nodes->cells->grid->count[dimension] : 0;
-    return (entities + entities_a_chunk(nodes, dimension) - 1) / entities_a_chunk(nodes, dimension);
-}
-
-static strata_status sweep_shared(void *context, count_t chunk, int thread)
+static strata_status sweep_stretch(void *context, count_t stretch, int thread)
 {
     const sweep *pass = context;
-    const space_component *component = pass->to->components;
-    int k = 0;
-    while (chunk >= chunks_of(component->nodes, k)) {
-        chunk -= chunks_of(component->nodes, k);
-        k = (k + 1) % pass->to->cells->dimension;
-        component += k == 0;
-    }
-    const entity_t length = entities_a_chunk(component->nodes, k), first = (entity_t)chunk * length;
-    const shared_range range = {k, first, MIN(first + length, pass->to->cells->grid->count[k]),
-                                pass->writes_once, pass->covers_fixed};
-    pass->work->kernels->finish_shared(component, &range, pass->work->partials,
-                                       pass->work->out[thread], &pass->finish);
+    const layout *cells = pass->to->cells;
+    const entity_t first = (entity_t)stretch * cells->plan->stretch;
+    for (entity_t index = first; index < MIN(first + cells->plan->stretch, cells->bundle_count);
+         index++)
+        TRY(sweep_bundle(pass, index, thread));
+    return STRATA_OK;
+}
+
+/* Each task has the same share of the late entities of every component and dimension. */
+typedef struct late_pass {
+    const sweep *pass;
+    count_t tasks;
+} late_pass;
+
+static strata_status finish_late(void *context, count_t task, int thread)
+{
+    const late_pass *job = context;
+    const sweep *pass = job->pass;
+    const space *to = pass->to;
+    lookahead *ahead = &pass->work->ahead[thread];
+    for (const space_component *component = to->components;
+         component < to->components + to->component_count; component++)
+        for (int k = 0; k < to->cells->dimension && component->nodes->run[k] > 0; k++) {
+            shared_list list = finished_by(pass, k, to->cells->bundle_count);
+            const count_t first = list.count * task / job->tasks;
+            list.order += first;
+            list.count = (entity_t)(list.count * (task + 1) / job->tasks - first);
+            ahead->next = ahead->count = 0;
+            expect_list(pass, component, &list, true, ahead);
+            while (ahead->next < ahead->count)
+                lookahead_step(ahead);
+            pass->work->kernels->finish_shared(component, &list, pass->work->partials,
+                                               &pass->finish, NULL);
+        }
     return STRATA_OK;
 }
 
 strata_status sweep_run(const sweep *pass)
 {
+    const space *to = pass->to;
     sweep context = *pass;
-    TRY(parallel_run(pass->to->cells->bundle_count, sweep_bundle, &context));
-    count_t chunks = 0;
-    for (int c = 0; c < pass->to->component_count; c++)
-        for (int k = 0; k < pass->to->cells->dimension; k++)
-            chunks += chunks_of(pass->to->components[c].nodes, k);
-    return parallel_run(chunks, sweep_shared, &context);
+    TRY(parallel_run(to->cells->plan->stretch_count, sweep_stretch, &context));
+    count_t points = 0;
+    for (int k = 0; k < to->cells->dimension; k++)
+        points += (count_t)finished_by(pass, k, to->cells->bundle_count).count *
+                  to->components[0].nodes->run[k];
+    late_pass job = {pass, points / LATE_POINTS + 1};
+    return parallel_run(job.tasks, finish_late, &job);
 }

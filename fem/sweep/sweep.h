@@ -2,8 +2,8 @@
  *
  * For each bundle it gathers the cells' lattices into cubes with a cell in each lane, and a body
  * turns those into cubes of results. Results inside a cell are final. Those on its surface go to
- * the cell's own run of partial sums, and a second pass adds the runs of each entity in the order
- * of its cells. No two threads write one number, so the bits do not depend on the thread count. */
+ * runs of partial sums, and once an entity has all of its runs they are added in the order of its
+ * cells. No two threads write one number, so the bits do not depend on the thread count. */
 #ifndef FEM_SWEEP_SWEEP_H
 #define FEM_SWEEP_SWEEP_H
 
@@ -14,13 +14,15 @@
 typedef struct sweep_work {
     const sweep_kernels *kernels;
     void *partials, *zeros;
-    void **in, **out; /* cubes, for each thread */
+    void **in, **out;                /* cubes, for each thread */
+    lookahead *ahead;                /* for each thread */
+    const struct sweep_work *single; /* the same buffers, with the kernels in single precision */
 } sweep_work;
 
 /* Grows the buffers, which start from zeros, to serve the space too. */
 typedef struct sweep_store {
     pool *memory;
-    sweep_work work;
+    sweep_work work, single;
     count_t partial_count, cube_spots, longest_run;
 } sweep_store;
 
@@ -69,8 +71,7 @@ static inline size_t sweep_cube_offset(const sweep_work *work, const space *of, 
 /* One more set of a space's cubes for each thread. */
 strata_status sweep_create_cubes(pool *memory, const space *of, lanes ***cubes);
 
-/* Sets all nodes of the cubes, or of one component's cube, to zero. */
+/* Sets all nodes of the cubes to zero. */
 void sweep_clear(const space *of, lanes *cubes);
-void sweep_clear_cube(const space_component *component, lanes *cube);
 
 #endif
