@@ -3,6 +3,7 @@
 #include "core/base/random.h"
 #include "fem/hierarchy/constants.h"
 #include "fem/hierarchy/nesting.h"
+#include "fem/hierarchy/rotations.h"
 #include "fem/hierarchy/transfers.h"
 
 /* Below this lattice size a sparse matrix takes less memory and time than stencils. */
@@ -247,7 +248,8 @@ strata_status stage_create_from(pool *memory, const stage *outline, stage **crea
 strata_status stage_create(pool *memory, const refinement *meshes, const space *of,
                            const operator_recipe *recipe, stage **created)
 {
-    return stage_create_from(memory, &(stage){meshes, of, *recipe, STAGE_PROBLEM}, created);
+    TRY(stage_create_from(memory, &(stage){meshes, of, *recipe, STAGE_PROBLEM}, created));
+    return rotations_check(*created);
 }
 
 strata_status stage_set_time(stage *self, double time)

@@ -83,6 +83,21 @@ class Elasticity(CommandTest):
             self.assertLessEqual(counted, 22)
             self.assertLess(2 * counted, blind["iterations"])
 
+    def test_a_body_that_can_turn_is_refused(self) -> None:
+        for cells, supports in (
+                ([2, 2], ""), ([2, 2], "ymin: {displacement.x: 0}, xmin: {displacement.y: 0},"),
+                ([2, 2, 2], "xmin: {slip: true},"),
+                ([2, 2, 2], "ymin: {displacement.x: 0, displacement.z: 0},")):
+            self.refuses(["run", "case.yaml", *set_flags(
+                f"mesh.box.cells={cells}", f"boundary={{{supports} ymax: {{pressure: 1}}}}")],
+                "free to rotate")
+
+    def test_a_body_that_can_only_slide_has_mean_zero(self) -> None:
+        measures = self.solve("boundary={xmin: {slip: true}, xmax: {pressure: 1}}",
+                              "measure.mean.integral=[displacement.x, displacement.y]")["measures"]
+        self.assertAlmostEqual(measures["mean"][0], -(1 - POISSON**2) / (2 * YOUNG), delta=1e-7)
+        self.assertAlmostEqual(measures["mean"][1], 0, delta=1e-12)
+
     def test_impossible_materials_are_refused(self) -> None:
         for change, *parts in (
                 ("coefficients={poisson: 0.3}", "needs coefficients.young"),
