@@ -49,7 +49,7 @@ strata_status simulation_prepare(pool *memory, node *root, simulation *run)
 strata_status simulation_prepare_with(pool *memory, node *root, const app *kind, const mesh *grid,
                                       simulation *run)
 {
-    *run = (simulation){memory, {system_seconds()}, root, kind};
+    *run = (simulation){memory, {system_seconds()}, root, kind ? kind : app_own()};
     strata_form *form;
     TRY(resolve_case(run, &form));
     if (!grid) {

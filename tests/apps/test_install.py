@@ -115,7 +115,7 @@ class Installed(OutsideTest):
             source.write(SOLID_MAIN)
         self.call("cc", "-I.", *self.folder.glob("apps/*/*.c"), "-o", "solid", *self.flags)
         self.call("./solid", "new", "solid", "starter")
-        self.call("./solid", "run", "starter/case.yaml")
+        self.call("./solid", "run", "starter/case.yaml", "--set=plane=stress")
 
     def test_the_examples_find_their_meshes(self) -> None:
         examples = self.prefix / "share/strata"
