@@ -51,7 +51,9 @@ static double varying_share(const model *problem, bool *is_symmetric)
     return is_nonlinear ? 1 : (double)count / cells;
 }
 
-case_size size_of_case(const model *problem, const node *solver_tree, int refine)
+/* Time steps have five more vectors, and the rate terms as an operator of their own. */
+static case_size estimate(const model *problem, const node *solver_tree, bool is_transient,
+                          int refine)
 {
     /* By degree and dimension: the mean entries of a row, and the weights of a cell's stencils. */
     static const double row_entries[MOST_DEGREE][3] = {{3, 7, 15}, {4, 11.5, 29}};
@@ -78,17 +80,22 @@ case_size size_of_case(const model *problem, const node *solver_tree, int refine
     const double surface_points = cell_points - inner_points(dimension, ldexp(degree, depth));
 
     const double vectors =
-        2 * sizeof(double) + (depth * degree < 2 ? 12 * entries : 0) +
+        (is_transient ? 7.0 : 2.0) * sizeof(double) + (depth * degree < 2 ? 12 * entries : 0) +
         solver_bytes_per_unknown(solver_tree, entries, is_symmetric, refine + degree - 1);
     const double weights =
         components * components * stencil_weights[degree - 1][dimension - 1] *
             (depth ? depth : 0.15) +
         varying * all_levels * components * cell_points * entries / (1 + is_symmetric);
     const double stored_mesh = all_levels * (60 << dimension);
-    size.bytes =
-        12e6 + 4e6 * parallel_threads() + size.unknowns * vectors +
-        coarse_cells * (stored_mesh + sizeof(double) * (weights + components * surface_points));
+    size.bytes = 12e6 + 4e6 * parallel_threads() + size.unknowns * vectors +
+                 coarse_cells * (stored_mesh + sizeof(double) * ((1 + is_transient) * weights +
+                                                                 components * surface_points));
     return size;
+}
+
+case_size size_of_case(const model *problem, const node *solver_tree, int refine)
+{
+    return estimate(problem, solver_tree, false, refine);
 }
 
 strata_status size_check(const model *problem, const node *root, case_size *size)
@@ -96,7 +103,8 @@ strata_status size_check(const model *problem, const node *root, case_size *size
     const node *options = node_find(root, "mesh"), *tree = node_find(root, "solver");
     const int refine = (int)option_integer(options, "refine");
     const double available = (double)system_available_bytes();
-    *size = size_of_case(problem, tree, refine);
+    const bool is_transient = node_find(root, "time");
+    *size = estimate(problem, tree, is_transient, refine);
     if (size->bytes <= available)
         return STRATA_OK;
 
@@ -107,7 +115,7 @@ strata_status size_check(const model *problem, const node *root, case_size *size
         refine, size_count_text(text[0], size->unknowns), size_bytes_text(text[1], size->bytes),
         size_bytes_text(text[2], available));
     for (int fewer = refine - 1; fewer >= 0; fewer--) {
-        const case_size smaller = size_of_case(problem, tree, fewer);
+        const case_size smaller = estimate(problem, tree, is_transient, fewer);
         if (smaller.bytes <= available) {
             message_append("\n  the largest refine that fits is %d: %s unknowns in about %s", fewer,
                            size_count_text(text[0], smaller.unknowns),

@@ -9,7 +9,7 @@ typedef struct case_size {
     double cells, unknowns, bytes;
 } case_size;
 
-/* The bytes are an estimate of the whole run's, with that resolved solver tree. */
+/* The bytes are an estimate of a whole steady run's, with that resolved solver tree. */
 case_size size_of_case(const model *problem, const node *solver_tree, int refine);
 
 /* Refuses a case that does not fit the memory at hand, with the largest `refine` that does. */
