@@ -62,9 +62,12 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     const mesh *grid = problem->grid;
     case_size size = {ldexp(grid->count[dimension], dimension * refine)};
     int degree = 1;
+    for (int f = 0; f < problem->field_count; f++)
+        degree = MAX(degree, problem->fields[f].degree);
+    const double entries = components * row_entries[degree - 1][dimension - 1];
+    const double block_weights = stencil_weights[degree - 1][dimension - 1];
     for (const model_field *field = problem->fields; field < problem->fields + problem->field_count;
          field++) {
-        degree = MAX(degree, field->degree);
         for (int k = 0; k <= dimension; k++)
             size.unknowns += (double)field->components * grid->count[k] *
                              inner_points(k, ldexp(field->degree, refine));
@@ -74,7 +77,6 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     const double varying = varying_share(problem, &is_symmetric);
     const int stored = refinement_stored(problem, refine), depth = refine - stored;
     const double coarse_cells = ldexp(grid->count[dimension], dimension * stored);
-    const double entries = components * row_entries[degree - 1][dimension - 1];
     const double all_levels = 1 / (1 - ldexp(1, -dimension));
     const double cell_points = inner_points(dimension, ldexp(degree, depth) + dimension + 1);
     const double surface_points = cell_points - inner_points(dimension, ldexp(degree, depth));
@@ -83,8 +85,7 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
         (is_transient ? 7.0 : 2.0) * sizeof(double) + (depth * degree < 2 ? 12 * entries : 0) +
         solver_bytes_per_unknown(solver_tree, entries, is_symmetric, refine + degree - 1);
     const double weights =
-        components * components * stencil_weights[degree - 1][dimension - 1] *
-            (depth ? depth : 0.15) +
+        components * components * block_weights * (depth ? depth : 0.15) +
         varying * all_levels * components * cell_points * entries / (1 + is_symmetric);
     const double stored_mesh = all_levels * (60 << dimension);
     size.bytes = 12e6 + 4e6 * parallel_threads() + size.unknowns * vectors +

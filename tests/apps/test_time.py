@@ -93,11 +93,11 @@ class Schemes(CommandTest):
 
     def test_solvers_that_read_the_coarser_levels(self) -> None:
         self.write("case.yaml", HEAT)
-        nonlinear = ("define.c=w", "coefficients.capacity=u")
-        for changes, solver, delta in (((), "{tolerance: discretization}", 0.05),
+        nonlinear = ["define.c=w", "coefficients.capacity=u"]
+        for changes, solver, delta in ((["define.c=1"], "{tolerance: discretization}", 0.05),
                                        (nonlinear, "{method: fas, full: true}", 1e-3)):
-            found, expected = (self.solve(*changes, *more)["errors"]["u"]["l2"]
-                               for more in ([f"solver={solver}"], []))
+            found = self.solve(*changes, f"solver={solver}")["errors"]["u"]["l2"]
+            expected = self.solve(*changes)["errors"]["u"]["l2"]
             self.assertAlmostEqual(found / expected, 1, delta=delta)
 
     def test_an_obstacle_that_rises_carries_u(self) -> None:
@@ -125,10 +125,11 @@ class Schemes(CommandTest):
     def test_a_flux_counts_the_time_derivative(self) -> None:
         self.write("case.yaml", HEAT)
         exact = 0.2 * (2 + math.sin(3))
-        for more in ([], ["coefficients.capacity=1 + 0.001*(u - w)"]):
+        for capacity in ("1", "1 + 0.001*(u - w)"):
             for scheme in ("bdf2", "crank-nicolson"):
                 report = self.solve("measure={in: {flux: all}}", f"time.scheme={scheme}",
-                                    "time.step=0.02", "mesh.refine=1", *more)
+                                    "time.step=0.02", "mesh.refine=1",
+                                    f"coefficients.capacity={capacity}")
                 self.assertAlmostEqual(report["measures"]["in"], exact, delta=1e-3)
 
     def test_backward_euler_balances_at_each_step(self) -> None:

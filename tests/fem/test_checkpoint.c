@@ -204,6 +204,16 @@ static checkpoint small_state(pool *memory, const stage *system)
                         test_random_vector(memory, system->of->size, 2)};
 }
 
+/* HDF5 1.10 loses a block of its own whenever metadata fails its checksum. That no handle of ours
+ * stays open is asserted instead. */
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+__attribute__((visibility("default"))) const char *__lsan_default_suppressions(void)
+{
+    return "leak:libhdf5";
+}
+#endif
+
 static void damage_is_refused_or_does_no_harm(void **unused)
 {
     (void)unused;
@@ -235,6 +245,7 @@ static void damage_is_refused_or_does_no_harm(void **unused)
         assert_same_vector(system->of->size, found.previous, given.previous, 0);
     }
     assert_that(refused > tries / 2);
+    assert_that(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL) == 0);
 }
 
 static void set_format(hid_t file)
