@@ -11,7 +11,7 @@ static const option options[] = {
     {"patch", OPTION_CHOICE, "diagonal",
      "Whether a patch's velocity block is cut down to its diagonal, or inverted in full.",
      "diagonal|full"},
-    {"damping", OPTION_NUMBER, "0.85", "The factor on each patch's correction.", NULL, 1e-300, 2},
+    {"damping", OPTION_NUMBER, "0.8", "The factor on each patch's correction.", NULL, 1e-300, 2},
     {"order", OPTION_CHOICE, "coarse-first",
      "The order of the patches: the vertices of coarser meshes first, or as the pressures are "
      "numbered. Post-smoothing goes backward.",
@@ -28,8 +28,9 @@ typedef struct vanka {
 } vanka;
 
 /* Where a mass matrix or convection rules, the diagonal is small against the rest of its row, and a
- * step with it overshoots. Half of the row's absolute sum does not, and for diffusion it is about
- * the diagonal. */
+ * step with it overshoots. Diffusion's diagonal is mostly above this share of the absolute sum. */
+static const double LEAST_SHARE = 0.375;
+
 static strata_status find_diagonal(solver *self)
 {
     vanka *data = self->data;
@@ -43,7 +44,7 @@ static strata_status find_diagonal(solver *self)
         for (count_t k = matrix->start[i]; k < matrix->start[i + 1] && matrix->column[k] < first;
              k++)
             sum += fabs(matrix->value[k]);
-        diagonal = fmax(diagonal, sum / 2);
+        diagonal = fmax(diagonal, LEAST_SHARE * sum);
         inverse[i] = diagonal > 0 ? 1 / diagonal : 0;
     }
     for (count_t j = 0; j < members->rows; j++) {
