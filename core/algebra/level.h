@@ -26,6 +26,7 @@ typedef struct level_step {
     double *y;
     const double *x, *rhs, *scale;
     double keep, advance, weight;
+    const double *lower, *upper; /* y is then clamped to those that are not NULL */
 } level_step;
 
 /* Entry i of a step, given that of rhs - A x. */
@@ -33,7 +34,9 @@ static inline void level_step_finish(const level_step *step, count_t i, double r
 {
     const double kept = step->keep == 0 ? 0 : step->keep * step->y[i];
     const double change = step->scale ? step->scale[i] * residual : residual;
-    step->y[i] = kept + step->advance * step->x[i] + step->weight * change;
+    double value = kept + step->advance * step->x[i] + step->weight * change;
+    value = step->lower ? MAX(step->lower[i], value) : value;
+    step->y[i] = step->upper ? MIN(step->upper[i], value) : value;
 }
 
 typedef struct level level;

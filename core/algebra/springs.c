@@ -3,11 +3,13 @@
  *
  *   sum over edges of -a_ij t_i t_j (v_i - v_j)^2  +  sum of s_i v_i^2,   s = t (D - A) c.
  *
- * The first sum is at most v.A v, and by convexity the second is at most that with the springs P^T s
- * on the coarse nodes. So the coarser level's own stencil and one diagonal bound the Galerkin product
- * from above, and a cycle never overshoots, even at a contact set that no coarse mesh can see. */
+ * The first sum is at most v.A v, and by convexity the second is at most that with the springs P^T
+ * s on the coarse nodes. So the coarser level's own stencil and one diagonal bound the Galerkin
+ * product from above, and a cycle never overshoots, even at a contact set that no coarse mesh can
+ * see. */
 #include "core/algebra/springs.h"
 
+#include "core/algebra/bounds.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 
@@ -59,8 +61,12 @@ static void pull_range(void *context, count_t begin, count_t end)
 
 void springs_step(const springs *self, const level_step *step)
 {
-    self->system->methods->step(self->system, step);
+    level_step unbounded = *step;
+    unbounded.lower = unbounded.upper = NULL;
+    self->system->methods->step(self->system, &unbounded);
     parallel_for(self->system->size, pull_range, &(spring_job){*self, *step});
+    if (step->lower || step->upper)
+        bounds_project((bound_pair){step->lower, step->upper}, self->system->size, step->y);
 }
 
 static void let_through_range(void *context, count_t begin, count_t end)

@@ -19,8 +19,8 @@ static bool drops_degree(const space *of)
 
 void stage_step(const stage *self, const cell_operator *form, const level_step *step)
 {
-    const sweep_finish finish = {step->y,    step->x,       step->rhs,   step->scale,
-                                 step->keep, step->advance, step->weight};
+    const sweep_finish finish = {step->y,       step->x,      step->rhs,   step->scale, step->keep,
+                                 step->advance, step->weight, step->lower, step->upper};
     if (self->slides)
         sliding_step(self->slides, form, step);
     else

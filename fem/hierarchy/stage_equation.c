@@ -64,6 +64,7 @@ static strata_status linearize(level *system, pool *memory, const double *x, lin
         vector_copy(system->size, self->whole_state, values);
         outline.recipe.values = values;
         outline.recipe.is_newton = how == LINEARIZE_NEWTON;
+        outline.recipe.stabilizes = false; /* the defect has no added diffusion either */
     }
     stage *made;
     TRY(stage_create_from(memory, &outline, &made));

@@ -84,12 +84,12 @@ static strata_status pass_bundle(void *context, entity_t index, const void *in, 
     const bool is_single = way->work == way->work->single;
     for (int c = 0; c < way->to->component_count; c++) {
         const int degree = way->fine->components[c].degree;
-        way->work->kernels->apply(&way->by_degree[degree].map, NULL,
-                                  is_single ? (const void *)way->by_degree[degree].single_weights
-                                            : way->by_degree[degree].weights,
-                                  (const char *)in + sweep_cube_offset(way->work, way->from, c),
-                                  (char *)out + sweep_cube_offset(way->work, way->to, c), false,
-                                  &way->work->ahead[thread]);
+        const stencil_pass pass = {&way->by_degree[degree].map, NULL,
+                                   is_single ? (const void *)way->by_degree[degree].single_weights
+                                             : way->by_degree[degree].weights,
+                                   (const char *)in + sweep_cube_offset(way->work, way->from, c),
+                                   (char *)out + sweep_cube_offset(way->work, way->to, c)};
+        way->work->kernels->apply(&pass, &way->work->ahead[thread]);
     }
     return STRATA_OK;
 }

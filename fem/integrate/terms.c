@@ -117,9 +117,9 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
             return false;
     for (int c = 0; c < of->component_count; c++) {
         const mass_stencil *mass = &job->masses[of->components[c].degree];
-        job->sum->at.work->kernels->apply(&mass->couplings->map, NULL, mass->weights,
-                                          nodal + c * of->cube_spots, out + c * of->cube_spots,
-                                          false, &job->sum->at.work->ahead[parallel_thread()]);
+        const stencil_pass pass = {&mass->couplings->map, NULL, mass->weights,
+                                   nodal + c * of->cube_spots, out + c * of->cube_spots};
+        job->sum->at.work->kernels->apply(&pass, &job->sum->at.work->ahead[parallel_thread()]);
     }
     return true;
 }

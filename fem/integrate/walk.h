@@ -17,6 +17,7 @@ typedef struct frame {
     lanes measure;       /* of the tile, or of its side on the facet */
 } frame;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one a thread */
 typedef struct walk {
     const space *of;
     const struct walk_kernels *kernels;

@@ -25,21 +25,35 @@ strata_status operator_select(pool *memory, const cell_operator *form, const spa
     return STRATA_OK;
 }
 
+typedef struct application {
+    const cell_operator *form;
+    sweep_finish finish;
+} application;
+
 static strata_status apply_bundle(void *context, entity_t index, const void *in, void *out,
                                   int thread)
 {
-    const cell_operator *form = context;
+    const application *job = context;
+    const cell_operator *form = job->form;
     const sweep_work *work = form->work;
+    const bundle *group = &form->of->cells->bundles[index];
     const bool varies = form->varies[index];
     unsigned written = 0;
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
+        const space_component *test = &form->of->components[block->test];
         const count_t first = form->first_weight[index] + block->first_weight[varies];
-        work->kernels->apply(&block->couplings->map, varies ? block->slots->of_entry : NULL,
-                             (const char *)form->weights + first * LANES * work->kernels->real_size,
-                             (const char *)in + sweep_cube_offset(work, form->from, block->trial),
-                             (char *)out + sweep_cube_offset(work, form->of, block->test),
-                             written >> block->test & 1, &work->ahead[thread]);
+        const bool is_last = b + 1 == form->block_count || block[1].test != block->test;
+        const stencil_pass pass = {
+            &block->couplings->map,
+            varies ? block->slots->of_entry : NULL,
+            (const char *)form->weights + first * LANES * work->kernels->real_size,
+            (const char *)in + sweep_cube_offset(work, form->from, block->trial),
+            (char *)out + sweep_cube_offset(work, form->of, block->test),
+            written >> block->test & 1,
+            is_last && group->width == LANES ? &job->finish : NULL,
+            test->first + numbering_bundle_first(test->nodes, group)};
+        work->kernels->apply(&pass, &work->ahead[thread]);
         written |= 1U << block->test;
     }
     for (int c = 0; c < form->of->component_count; c++)
@@ -52,9 +66,13 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
 void operator_apply(const cell_operator *form, const void *x, sweep_finish finish,
                     bool covers_fixed)
 {
-    cell_operator context = *form;
-    sweep_run(&(sweep){form->work, form->from, form->of, x, apply_bundle, &context, finish,
-                       .covers_fixed = covers_fixed});
+    /* The inside of a P1 cell is one kind of point. */
+    unsigned linear = 0;
+    for (int b = 0; b < form->block_count; b++)
+        linear |= (unsigned)(form->blocks[b].couplings->test_degree == 1) << form->blocks[b].test;
+    sweep_run(&(sweep){form->work, form->from, form->of, x, apply_bundle,
+                       &(application){form, finish}, finish, .covers_fixed = covers_fixed,
+                       .finished_by_body = linear});
 }
 
 typedef struct row_reduction {

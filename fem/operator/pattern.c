@@ -89,8 +89,15 @@ static strata_status keep_surveys(pool *memory, const survey *surveys, int count
 {
     stencil *map = &couplings->map;
     ALLOCATE(memory, map->kinds, count);
-    for (int k = 0; k < count; k++)
+    for (int k = 0; k < count; k++) {
         TRY(stencil_add_kind(memory, map, surveys[k].points, surveys[k].entries));
+        int barycentric[MOST_CORNERS];
+        const lattice *points = &couplings->tiles->points;
+        map->kinds[k].is_inside =
+            couplings->test_degree == 1 &&
+            corner_count(lattice_barycentric(points, surveys[k].example, barycentric)) >
+                points->dimension;
+    }
     ALLOCATE(memory, couplings->cell_factors, map->weight_count);
     for (int facet = 0; facet < MOST_CORNERS; facet++)
         ALLOCATE(memory, couplings->facet_factors[facet], map->weight_count);

@@ -108,7 +108,7 @@ static strata_status check_fixed(const fixed_values *fixed, const double *bound,
     const double size = finite_size(bound, MIN(of->size, of->components[0].nodes->first[1]));
     count_t next = 0;
     char at[POSITION_TEXT];
-    for (fixed_run run = {0}; bound && space_next_fixed(of, &run);)
+    for (fixed_run run = {0}; bound && named && space_next_fixed(of, &run);)
         for (count_t i = run.first; i < run.first + run.count; i++, next++) {
             const double value = fixed->values ? fixed->values[next] : 0;
             const quantity *given = of->region->problem->conditions[run.label].fixed[0];

@@ -3,7 +3,7 @@
 #include "core/base/parallel.h"
 
 /* More stretches balance the threads better, and leave more entities late. */
-enum { STRETCHES_A_THREAD = 4 };
+enum { STRETCHES_A_THREAD = 2 };
 
 /* The bundle that finishes an entity; the bundle count if it is late. */
 static entity_t finisher_of(const layout *cells, const schedule *plan, int k, entity_t entity)

@@ -15,7 +15,22 @@ typedef struct sweep_finish {
     void *y;
     const void *x, *rhs, *scale;
     double keep, advance, weight;
+    const void *lower, *upper;
 } sweep_finish;
+
+/* One application of a stencil to a bundle's cube. */
+typedef struct stencil_pass {
+    const stencil *map;
+    const int32_t *slots; /* unless NULL, entry i of the stencil has the weight slots[i] */
+    const void *weights, *in;
+    void *out;
+    bool adds; /* to `out`; else it sets it */
+
+    /* Unless NULL, a kind that is the inside of a full bundle skips `out`, and is finished at once
+     * into the unknowns from `first` on. */
+    const sweep_finish *finish;
+    count_t first;
+} stencil_pass;
 
 /* Entities of one dimension whose partial sums are all there. */
 typedef struct shared_list {
@@ -39,9 +54,7 @@ typedef struct sweep_kernels {
     void (*finish_shared)(const space_component *component, const shared_list *list,
                           const void *partials, const sweep_finish *finish, lookahead *ahead);
 
-    /* Sets or adds to `out`. With `slots`, entry i of the stencil has the weight slots[i]. */
-    void (*apply)(const stencil *map, const int32_t *slots, const void *weights, const void *in,
-                  void *out, bool adds, lookahead *ahead);
+    void (*apply)(const stencil_pass *pass, lookahead *ahead);
     void (*clear)(const space_component *component, void *cube);
 } sweep_kernels;
 

@@ -6,10 +6,9 @@
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")
 
-/* One register, at any address. The lanes of a bundle fill PACKS of them. */
+/* One register, at any address. The lanes of a bundle fill one or more. */
 typedef real pack
     __attribute__((vector_size(WIDTH * sizeof(real)), aligned(sizeof(real)), may_alias));
-enum { PACKS = LANES / WIDTH };
 
 #define PACK_AT(address) (*(pack *)(address))
 #define READ_PACK(address) (*(const pack *)(address))
@@ -147,17 +146,45 @@ typedef struct finishing {
     real *y;
     const real *x, *rhs, *scale;
     real keep, advance, weight;
+    const real *lower, *upper;
 } finishing;
 
 ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
 {
-    return (finishing){finish->y,           finish->advance != 0 ? finish->x : NULL,
-                       finish->rhs,         finish->scale,
-                       (real)finish->keep,  (real)finish->advance,
-                       (real)finish->weight};
+    return (finishing){finish->y,
+                       finish->advance != 0 ? finish->x : NULL,
+                       finish->rhs,
+                       finish->scale,
+                       (real)finish->keep,
+                       (real)finish->advance,
+                       (real)finish->weight,
+                       finish->lower,
+                       finish->upper};
 }
 
-#define DEFINE_FINISH(name, type)                                                                  \
+/* A comparison with NaN is false, so NaN stays NaN. */
+ALWAYS_INLINE pack clamp_pack(const finishing *with, count_t i, pack value)
+{
+    if (with->lower) {
+        const pack bound = READ_PACK(with->lower + i);
+        _Pragma("omp simd") for (int lane = 0; lane < WIDTH; lane++) value[lane] =
+            MAX(bound[lane], value[lane]);
+    }
+    if (with->upper) {
+        const pack bound = READ_PACK(with->upper + i);
+        _Pragma("omp simd") for (int lane = 0; lane < WIDTH; lane++) value[lane] =
+            MIN(bound[lane], value[lane]);
+    }
+    return value;
+}
+
+ALWAYS_INLINE real clamp_one(const finishing *with, count_t i, real value)
+{
+    value = with->lower ? MAX(with->lower[i], value) : value;
+    return with->upper ? MIN(with->upper[i], value) : value;
+}
+
+#define DEFINE_FINISH(name, type, clamp)                                                           \
     ALWAYS_INLINE type name(const finishing *with, count_t i, type result)                         \
     {                                                                                              \
         type value = -result;                                                                      \
@@ -170,10 +197,16 @@ ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
             value += with->advance * *(const type *)(with->x + i);                                 \
         if (with->keep != 0)                                                                       \
             value += with->keep * *(const type *)(with->y + i);                                    \
-        return value;                                                                              \
+        return clamp(with, i, value);                                                              \
     }
-DEFINE_FINISH(finished_pack, pack)
-DEFINE_FINISH(finished_one, real)
+DEFINE_FINISH(finished_pack, pack, clamp_pack)
+DEFINE_FINISH(finished_one, real, clamp_one)
+
+/* A smoother's usual step. Code under this test is compiled without the tests above. */
+ALWAYS_INLINE bool is_smoothing(const finishing *with)
+{
+    return with->rhs && with->scale && with->x && with->keep != 0 && !with->lower && !with->upper;
+}
 
 static void finish_inside(const space_component *component, const bundle *group, const void *cube,
                           const sweep_finish *finish, lookahead *ahead)
@@ -238,6 +271,7 @@ static void finish_shared(const space_component *component, const shared_list *l
     const label_t *fixed_by =
         component->fixed_by && !list->covers_fixed ? component->fixed_by[k] : NULL;
     const finishing with = finishing_of(finish);
+    const bool smooths = is_smoothing(&with);
     partial_runs runs = {(const real *)partials + component->first_partial +
                              nodes->first_partial[k],
                          .padded = nodes->padded_run[k]};
@@ -251,7 +285,7 @@ static void finish_shared(const space_component *component, const shared_list *l
         if (fixed_by && fixed_by[entity] != NO_LABEL)
             runs.count = 0;
         /* Most points are on facets between two cells, for which the sum is unrolled. */
-        if (runs.count == 2)
+        if (runs.count == 2 && smooths)
             finish_entity(&with, first, length,
                           &(partial_runs){runs.first, runs.slots, 2, runs.padded});
         else
@@ -271,67 +305,122 @@ static void clear(const space_component *component, void *cube)
 
 /* Stencils */
 
-/* `count` points from `first` on, so that each weight is loaded once for all of them. */
-ALWAYS_INLINE void apply_block(const stencil_kind *kind, int first, int count, const real *weights,
-                               const real *in, real *out, bool adds, lookahead *ahead)
+/* A kind with what it is applied to. */
+typedef struct application {
+    stencil_kind kind;
+    const real *weights, *in;
+    real *out;
+    bool adds;
+    count_t first;
+} application;
+
+ALWAYS_INLINE pack start_sum(const application *job, int p, int lane)
 {
-    UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
-    {
+    if (job->adds)
+        return READ_PACK(job->out + (ptrdiff_t)job->kind.targets[p] * LANES + lane);
+    return (pack){0};
+}
+
+/* To `out`, or with a finish to the unknowns. */
+ALWAYS_INLINE void deliver(const application *job, const finishing *with, int p, int lane, pack sum)
+{
+    const count_t i = job->first + (count_t)p * LANES + lane;
+    if (!with)
+        PACK_AT(job->out + (ptrdiff_t)job->kind.targets[p] * LANES + lane) = sum;
+    else if (p < job->kind.points)
+        PACK_AT(with->y + i) = finished_pack(with, i, sum);
+}
+
+/* The insides of the cells follow each other in a vector, so what a later block will finish is
+ * known. */
+ALWAYS_INLINE void expect_finish(const finishing *with, count_t first)
+{
+    enum { DISTANCE = 2048, BLOCK_BYTES = sizeof(real) * 2 * STENCIL_BLOCK * LANES };
+    const real *const operands[] = {with->y, with->rhs, with->scale, with->lower, with->upper};
+    UNROLLED for (int i = 0; i < LENGTH(operands); i++) if (operands[i])
+        UNROLLED for (int line = 0; line < BLOCK_BYTES; line += CACHE_LINE)
+            __builtin_prefetch((const char *)(operands[i] + first) + DISTANCE + line, 0, 2);
+}
+
+/* `count` points from `first` on, so that each weight is loaded once for all of them. */
+ALWAYS_INLINE void apply_block(const application *job, const finishing *with, int first, int count,
+                               lookahead *ahead)
+{
+    const stencil_kind *kind = &job->kind;
+    lookahead_step(ahead);
+    lookahead_step(ahead);
+    if (with)
+        expect_finish(with, job->first + (count_t)first * LANES);
+    for (int lane = 0; lane < LANES; lane += WIDTH) {
         pack sums[2 * STENCIL_BLOCK];
         const real *centres[2 * STENCIL_BLOCK];
         UNROLLED for (int p = 0; p < count; p++)
         {
-            centres[p] = in + (ptrdiff_t)kind->sources[first + p] * LANES + lane;
-            sums[p] = (pack){0};
-            if (adds)
-                sums[p] = READ_PACK(out + (ptrdiff_t)kind->targets[first + p] * LANES + lane);
+            centres[p] = job->in + (ptrdiff_t)kind->sources[first + p] * LANES + lane;
+            sums[p] = start_sum(job, first + p, lane);
         }
         for (int e = 0; e < kind->entries; e++) {
-            if (e % 4 == 0)
-                lookahead_step(ahead);
-            const pack weight = READ_PACK(weights + (ptrdiff_t)e * LANES + lane);
+            const pack weight = READ_PACK(job->weights + (ptrdiff_t)e * LANES + lane);
             const ptrdiff_t offset = (ptrdiff_t)kind->offsets[e] * LANES;
             UNROLLED for (int p = 0; p < count; p++) sums[p] +=
                 weight * READ_PACK(centres[p] + offset);
         }
-        UNROLLED for (int p = 0; p < count; p++)
-            PACK_AT(out + (ptrdiff_t)kind->targets[first + p] * LANES + lane) = sums[p];
+        UNROLLED for (int p = 0; p < count; p++) deliver(job, with, first + p, lane, sums[p]);
     }
 }
 
-/* The slower kernel: each point has weights of its own. */
-ALWAYS_INLINE void apply_stored(const stencil_kind *kind, const int32_t *slots, const real *weights,
-                                const real *in, real *out, bool adds)
+ALWAYS_INLINE void apply_shared(const application *job, const finishing *with, lookahead *ahead)
 {
-    const int entries = kind->entries;
-    for (int p = 0; p < kind->points; p++, slots += entries) {
-        const real *centre = in + (ptrdiff_t)kind->sources[p] * LANES;
-        real *target = out + (ptrdiff_t)kind->targets[p] * LANES;
-        pack sums[PACKS] = {{0}};
-        UNROLLED for (int i = 0; i < PACKS; i++) if (adds) sums[i] = READ_PACK(target + i * WIDTH);
-        for (int e = 0; e < entries; e++)
-            UNROLLED for (int i = 0; i < PACKS; i++) sums[i] +=
-                READ_PACK(weights + (ptrdiff_t)slots[e] * LANES + i * WIDTH) *
-                READ_PACK(centre + (ptrdiff_t)kind->offsets[e] * LANES + i * WIDTH);
-        UNROLLED for (int i = 0; i < PACKS; i++) PACK_AT(target + i * WIDTH) = sums[i];
+    int p = 0;
+    for (; p + STENCIL_BLOCK < job->kind.points; p += 2 * STENCIL_BLOCK)
+        apply_block(job, with, p, 2 * STENCIL_BLOCK, ahead);
+    if (p < job->kind.points)
+        apply_block(job, with, p, STENCIL_BLOCK, ahead);
+}
+
+/* The slower kernel: each point has weights of its own. Two sums halve the chain of additions. */
+ALWAYS_INLINE void apply_stored(const application *job, const finishing *with, const int32_t *slots,
+                                lookahead *ahead)
+{
+    const stencil_kind *kind = &job->kind;
+    for (int p = 0; p < kind->points; p++, slots += kind->entries) {
+        if (p % 2 == 0)
+            lookahead_step(ahead);
+        for (int lane = 0; lane < LANES; lane += WIDTH) {
+            const real *centre = job->in + (ptrdiff_t)kind->sources[p] * LANES + lane;
+            pack sum = start_sum(job, p, lane), other = {0};
+            for (int e = 0; e < kind->entries; e++) {
+                const pack added =
+                    sum + READ_PACK(job->weights + (ptrdiff_t)slots[e] * LANES + lane) *
+                              READ_PACK(centre + (ptrdiff_t)kind->offsets[e] * LANES);
+                sum = other;
+                other = added;
+            }
+            deliver(job, with, p, lane, sum + other);
+        }
     }
 }
 
-static void apply(const stencil *map, const int32_t *slots, const void *weights, const void *in,
-                  void *out, bool adds, lookahead *ahead)
+static void apply(const stencil_pass *pass, lookahead *ahead)
 {
-    for (int k = 0; k < map->kind_count; k++) {
-        const stencil_kind kind = map->kinds[k];
-        if (slots) {
-            apply_stored(&kind, slots + kind.first_entry, weights, in, out, adds);
+    for (int k = 0; k < pass->map->kind_count; k++) {
+        application job = {pass->map->kinds[k], pass->weights, pass->in,
+                           pass->out,           pass->adds,    pass->first};
+        const bool finishes = pass->finish && job.kind.is_inside;
+        const finishing with = finishes ? finishing_of(pass->finish) : (finishing){NULL};
+        if (pass->slots) {
+            apply_stored(&job, finishes ? &with : NULL, pass->slots + job.kind.first_entry, ahead);
             continue;
         }
-        const real *own = (const real *)weights + (ptrdiff_t)kind.first_weight * LANES;
-        int p = 0;
-        for (; p + STENCIL_BLOCK < kind.points; p += 2 * STENCIL_BLOCK)
-            apply_block(&kind, p, 2 * STENCIL_BLOCK, own, in, out, adds, ahead);
-        if (p < kind.points)
-            apply_block(&kind, p, STENCIL_BLOCK, own, in, out, adds, ahead);
+        job.weights += (ptrdiff_t)job.kind.first_weight * LANES;
+        /* NOLINTBEGIN(bugprone-branch-clone): see is_smoothing */
+        if (!finishes)
+            apply_shared(&job, NULL, ahead);
+        else if (is_smoothing(&with))
+            apply_shared(&job, &with, ahead);
+        else
+            apply_shared(&job, &with, ahead);
+        /* NOLINTEND(bugprone-branch-clone) */
     }
 }
 

@@ -83,6 +83,12 @@ static shared_list finished_by(const sweep *pass, int k, entity_t index)
                          pass->writes_once, pass->covers_fixed};
 }
 
+static bool body_finishes(const sweep *pass, const bundle *group, const space_component *component)
+{
+    return group->width == LANES &&
+           pass->finished_by_body >> (component - pass->to->components) & 1;
+}
+
 /* Looking ahead */
 
 static void expect_operands(const sweep *pass, count_t first, count_t count, bool with_x,
@@ -90,8 +96,9 @@ static void expect_operands(const sweep *pass, count_t first, count_t count, boo
 {
     const size_t size = pass->work->kernels->real_size;
     const sweep_finish *finish = &pass->finish;
-    const char *const operands[] = {finish->y, finish->rhs, finish->scale,
-                                    with_x && finish->advance != 0 ? finish->x : NULL};
+    const char *const operands[] = {
+        finish->y,     finish->rhs,   finish->scale,
+        finish->lower, finish->upper, with_x && finish->advance != 0 ? finish->x : NULL};
     for (int i = 0; i < LENGTH(operands); i++)
         if (operands[i])
             lookahead_add(ahead, operands[i] + first * size, count * size);
@@ -137,9 +144,10 @@ static void expect_bundle(const sweep *pass, entity_t index, lookahead *ahead)
     ahead->next = ahead->count = 0;
     for (const space_component *component = pass->to->components;
          component < pass->to->components + pass->to->component_count; component++) {
-        expect_operands(pass, component->first + numbering_bundle_first(component->nodes, group),
-                        (count_t)group->width * component->nodes->run[cells->dimension], false,
-                        ahead);
+        if (!body_finishes(pass, group, component))
+            expect_operands(
+                pass, component->first + numbering_bundle_first(component->nodes, group),
+                (count_t)group->width * component->nodes->run[cells->dimension], false, ahead);
         for (int k = 1; k < cells->dimension; k++) {
             const shared_list list = finished_by(pass, k, index);
             expect_list(pass, component, &list, false, ahead);
@@ -166,7 +174,8 @@ static strata_status sweep_bundle(const sweep *pass, entity_t index, int thread)
         const space_component *component = &to->components[c];
         const char *cube = (char *)work->out[thread] + sweep_cube_offset(work, to, c);
         work->kernels->scatter(component, group, cube, work->partials, ahead);
-        work->kernels->finish_inside(component, group, cube, &pass->finish, ahead);
+        if (!body_finishes(pass, group, component))
+            work->kernels->finish_inside(component, group, cube, &pass->finish, ahead);
         for (int k = 0; k < to->cells->dimension && component->nodes->run[k] > 0; k++) {
             const shared_list list = finished_by(pass, k, index);
             work->kernels->finish_shared(component, &list, work->partials, &pass->finish, ahead);

@@ -15,7 +15,7 @@
 #include "solvers/nonlinear/inner.h"
 
 static const double INNER_TOLERANCE = 1e-3;
-static const double TO_BOUNDARY = 0.995; /* of the way to s = 0 or z = 0, at most */
+static const double TO_BOUNDARY = 0.995;   /* of the way to s = 0 or z = 0, at most */
 static const double LEAST_BARRIER = 1e-60; /* over the first, to keep clear of underflow */
 
 /* The gap is kept apart from x, since x - bound cancels long before the gap is small enough. */
@@ -43,7 +43,8 @@ static double longest_step(const interior_point *self, double most)
 {
     double length = most;
     for (const barrier *at = self->barriers; at < self->barriers + self->count; at++) {
-        const double gap_step = at->sign * self->step[at->unknown], push = force_step(at, self->step);
+        const double gap_step = at->sign * self->step[at->unknown],
+                     push = force_step(at, self->step);
         if (at->gap + length * gap_step < 0)
             length = -at->gap / gap_step;
         if (at->force + length * push < 0)

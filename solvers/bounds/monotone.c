@@ -62,8 +62,8 @@ static strata_status truncate_at_contact(const monotone *self)
     const bound_pair box = leeway_bounds(top->allowed);
     bool has_changed = false;
     for (count_t i = 0; i < self->owner->system->size; i++) {
-        const bool touches =
-            top->correction[i] == bounds_lower(box, i) || top->correction[i] == bounds_upper(box, i);
+        const bool touches = top->correction[i] == bounds_lower(box, i) ||
+                             top->correction[i] == bounds_upper(box, i);
         has_changed = has_changed || touches != self->is_frozen[i];
         self->is_frozen[i] = touches;
     }
@@ -75,7 +75,8 @@ static void keep_rest(const sparse *prolongation, const double *allowed, const d
                       double *own)
 {
     for (count_t i = 0; own && i < prolongation->rows; i++)
-        own[i] = isinf(allowed[i]) ? allowed[i] : allowed[i] - sparse_row_dot(prolongation, i, coarse);
+        own[i] =
+            isinf(allowed[i]) ? allowed[i] : allowed[i] - sparse_row_dot(prolongation, i, coarse);
 }
 
 /* Gives the next level the room that the correction so far has left. Overwrites `own`. */
@@ -202,14 +203,15 @@ static strata_status set_up_decomposition(solver *base)
 }
 
 const method monotone_multigrid_method = {
-    .about = {"monotone-multigrid", "Bounds",
-              "Kornhuber's monotone multigrid, truncated or plain: coarse corrections within the "
-              "monotone restriction of the room that is left.",
-              "smooth; lower_c = max of (lower - x) over each coarse function's support; x += P v; "
-              "smooth",
-              "It never raises the energy, with no line search. Truncated, it converges like linear "
-              "multigrid once the contact set is found.",
-              OPTION_TABLES(monotone_options, shape_options, ramp_options)},
+    .about =
+        {"monotone-multigrid", "Bounds",
+         "Kornhuber's monotone multigrid, truncated or plain: coarse corrections within the "
+         "monotone restriction of the room that is left.",
+         "smooth; lower_c = max of (lower - x) over each coarse function's support; x += P v; "
+         "smooth",
+         "It never raises the energy, with no line search. Truncated, it converges like linear "
+         "multigrid once the contact set is found.",
+         OPTION_TABLES(monotone_options, shape_options, ramp_options)},
     .takes_bounds = true,
     .needs_symmetry = true,
     .needs_diagonal = true,
@@ -221,13 +223,15 @@ const method monotone_multigrid_method = {
 };
 
 const method constraint_decomposition_method = {
-    .about = {"constraint-decomposition", "Bounds",
-              "Tai's constraint decomposition: the gap to the bounds is divided among the levels, "
-              "and each minimizes the energy within its share.",
-              "g = x - lower; g_c = min of g over each coarse function's support; a level's share is "
-              "g - P g_c",
-              "It never raises the energy, with no line search. It slows down with refinement, as plain monotone-multigrid does.",
-              OPTION_TABLES(shape_options, ramp_options)},
+    .about =
+        {"constraint-decomposition", "Bounds",
+         "Tai's constraint decomposition: the gap to the bounds is divided among the levels, "
+         "and each minimizes the energy within its share.",
+         "g = x - lower; g_c = min of g over each coarse function's support; a level's share is "
+         "g - P g_c",
+         "It never raises the energy, with no line search. It slows down with refinement, as plain "
+         "monotone-multigrid does.",
+         OPTION_TABLES(shape_options, ramp_options)},
     .takes_bounds = true,
     .needs_symmetry = true,
     .needs_diagonal = true,

@@ -1,5 +1,6 @@
 /* Chebyshev smoothing with every iterate clamped. The polynomial is of the first kind, which is
- * evenly small on the upper part of the spectrum: that suits a cycle that smooths on one side only. */
+ * evenly small on the upper part of the spectrum: that suits a cycle that smooths on one side only.
+ */
 #include "core/algebra/vector.h"
 #include "solvers/nonlinear/inequality.h"
 #include "solvers/relaxation/polynomial.h"
@@ -9,7 +10,8 @@ static const option options[] = {
      "Applications of A in one step. The contact set can shrink by as many layers of nodes.", NULL,
      1, MOST_DEGREE},
     {"scaling", OPTION_CHOICE, "l1",
-     "What D is: the sums of |a_ij| over each row, or the diagonal times an estimate of the largest "
+     "What D is: the sums of |a_ij| over each row, or the diagonal times an estimate of the "
+     "largest "
      "eigenvalue.",
      "diagonal|l1"},
     {NULL}};
@@ -28,10 +30,11 @@ static strata_status apply(solver *self, const double *rhs, double *x, pass how)
     level *system = self->system;
     double *iterates[2] = {x, self->work};
     for (int k = 0; k < terms->degree; k++) {
-        const level_step step = {iterates[1 - k % 2], iterates[k % 2], rhs, terms->scale,
-                                 -terms->momentum[k], 1 + terms->momentum[k], terms->weight[k]};
+        const level_step step = {
+            iterates[1 - k % 2], iterates[k % 2],        rhs,
+            terms->scale,        -terms->momentum[k],    1 + terms->momentum[k],
+            terms->weight[k],    self->posed->box.lower, self->posed->box.upper};
         system->methods->step(system, &step);
-        bounds_project(self->posed->box, system->size, step.y);
     }
     if (terms->degree % 2 == 1)
         vector_copy(system->size, self->work, x);

@@ -1,9 +1,10 @@
 /* Projected Gauss-Seidel and SOR. Each unknown is clamped before the next one sees it. */
 #include "solvers/nonlinear/advance.h"
 
-static const option options[] = {
-    {"damping", OPTION_NUMBER, "1", "Above 1, over-relaxation. Below 2, the energy never rises.", NULL, 1e-6, 2},
-    {NULL}};
+static const option options[] = {{"damping", OPTION_NUMBER, "1",
+                                  "Above 1, over-relaxation. Below 2, the energy never rises.",
+                                  NULL, 1e-6, 2},
+                                 {NULL}};
 
 typedef struct projected_sweeper {
     const sparse *matrix;

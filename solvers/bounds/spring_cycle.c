@@ -63,8 +63,13 @@ static void smooth(const sprung_level *here, int degree, bool from_zero)
         vector_copy(size, here->x, here->work);
     for (int k = 0; k < degree; k++) {
         const double momentum = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
-        const level_step step = {iterates[1 - k % 2], iterates[k % 2], here->rhs, here->scale,
-            .keep = from_zero && k == 1 ? 0 : -momentum, .advance = 1 + momentum, .weight = (8.0 * k + 4) / (2 * k + 3)};
+        const level_step step = {iterates[1 - k % 2],
+                                 iterates[k % 2],
+                                 here->rhs,
+                                 here->scale,
+                                 .keep = from_zero && k == 1 ? 0 : -momentum,
+                                 .advance = 1 + momentum,
+                                 .weight = (8.0 * k + 4) / (2 * k + 3)};
         if (from_zero && k == 0)
             vector_multiply(size, step.weight, here->scale, here->rhs, step.y);
         else

@@ -12,8 +12,8 @@ typedef struct spring_cycle_top {
     double *stiffness, *rhs, *x;
 } spring_cycle_top;
 
-/* A cycle on `first` and the levels below it, plan.levels in all, with Chebyshev smoothing of degree
- * plan.pre before and plan.post after. The owner's option `coarse` solves on the last. */
+/* A cycle on `first` and the levels below it, plan.levels in all, with Chebyshev smoothing of
+ * degree plan.pre before and plan.post after. The owner's option `coarse` solves on the last. */
 strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
                                   spring_cycle **created, spring_cycle_top *top);
 

@@ -2,8 +2,8 @@
  * a linear cycle that ignores the bounds, clamps, smooths within the bounds, and searches along the
  * whole change. The smoother moves the contact set, and the line search makes the energy fall.
  *
- * The coarser levels are not Galerkin products of the truncated matrix, but the levels' own stencils
- * with springs where the contact set is, so nothing large is assembled. */
+ * The coarser levels are not Galerkin products of the truncated matrix, but the levels' own
+ * stencils with springs where the contact set is, so nothing large is assembled. */
 #include "core/algebra/springs.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
@@ -181,13 +181,14 @@ static strata_status setup(solver *base)
 }
 
 const method tnnmg_method = {
-    .about = {"tnnmg", "Bounds",
-              "Truncated nonsmooth Newton multigrid: a linear cycle on the nodes that are not in "
-              "contact, a projection, projected smoothing and a line search.",
-              "v = cycle for r with the contact nodes frozen; y = smooth(clamp(x + v)); x += a (y - x)",
-              "The default with bounds, with `full`. It is matrix-free and threaded, and never "
-              "raises the energy of a symmetric problem.",
-              OPTION_TABLES(options, shape_options, ramp_options)},
+    .about =
+        {"tnnmg", "Bounds",
+         "Truncated nonsmooth Newton multigrid: a linear cycle on the nodes that are not in "
+         "contact, a projection, projected smoothing and a line search.",
+         "v = cycle for r with the contact nodes frozen; y = smooth(clamp(x + v)); x += a (y - x)",
+         "The default with bounds, with `full`. It is matrix-free and threaded, and never "
+         "raises the energy of a symmetric problem.",
+         OPTION_TABLES(options, shape_options, ramp_options)},
     .takes_bounds = true,
     .needs_diagonal = true,
     .vectors = 13,
