@@ -1,5 +1,7 @@
 #include "apps/page/html.h"
 
+#include "core/base/base64.h"
+
 #include "apps/driver/size.h"
 
 #include <math.h>
@@ -124,20 +126,13 @@ void html_end_section(file_writer *file)
 
 void html_picture_section(file_writer *file, const char *title, const picture *drawn)
 {
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
     html_begin_section(file, title, true);
     file_print(file,
                "<img alt=\"The solution\" width=\"%d\" height=\"%d\" src=\"data:image/png;base64,",
                drawn->width, drawn->height);
     for (count_t i = 0; i < drawn->size; i += 3) {
-        const int count = (int)MIN(3, drawn->size - i);
-        uint32_t bits = 0;
-        char group[4] = {'=', '=', '=', '='};
-        for (int k = 0; k < count; k++)
-            bits |= (uint32_t)drawn->png[i + k] << (16 - 8 * k);
-        for (int k = 0; k <= count; k++)
-            group[k] = digits[bits >> (18 - 6 * k) & 63];
-        file_write(file, group, sizeof group);
+        char group[4];
+        file_write(file, group, base64_encode(drawn->png + i, MIN(3, drawn->size - i), group));
     }
     file_print(file, "\"/>\n");
     html_end_section(file);

@@ -1,5 +1,5 @@
-/* What a saddle point level offers beyond its operator [A B'; B -C]. The last field is the constraint
- * (a pressure), and the unknowns before it are the primal ones (a velocity). */
+/* What a saddle point level offers beyond its operator [A B'; B -C]. The last field is the
+ * constraint (a pressure), and the unknowns before it are the primal ones (a velocity). */
 #ifndef CORE_ALGEBRA_SADDLE_H
 #define CORE_ALGEBRA_SADDLE_H
 

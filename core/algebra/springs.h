@@ -6,7 +6,10 @@
 
 #include "core/algebra/level.h"
 
-/* A level with A + diag(stiffness), in which the frozen unknowns are fixed, and whose coarser levels and transfers account for the springs. It borrows the original and the stiffness. It has no null space: if the original has one, or has no fixed unknown, very weak springs are added everywhere. */
+/* A level with A + diag(stiffness), in which the frozen unknowns are fixed, and whose coarser
+ * levels and transfers account for the springs. It borrows the original and the stiffness. It has
+ * no null space: if the original has one, or has no fixed unknown, very weak springs are added
+ * everywhere. */
 strata_status level_with_springs(pool *memory, level *original, const double *stiffness,
                                  level **held);
 

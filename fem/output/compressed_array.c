@@ -1,5 +1,6 @@
 #include "fem/output/compressed_array.h"
 
+#include "core/base/base64.h"
 #include "core/base/parallel.h"
 
 #include <string.h>
@@ -30,24 +31,6 @@ static strata_status compress_block(void *context, count_t task, int thread)
     return STRATA_OK;
 }
 
-/* Returns the length of the text. */
-static count_t encode_base64(const unsigned char *bytes, count_t count, char *text)
-{
-    static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    char *next = text;
-    for (count_t i = 0; i < count; i += 3, next += 4) {
-        const count_t left = count - i;
-        const unsigned bits = (unsigned)bytes[i] << 16 |
-                              (left > 1 ? (unsigned)bytes[i + 1] << 8 : 0) |
-                              (left > 2 ? bytes[i + 2] : 0);
-        for (int k = 0; k < 4; k++)
-            next[k] = digits[bits >> (18 - 6 * k) & 63];
-        if (left < 3)
-            memset(next + left + 1, '=', (size_t)(3 - left));
-    }
-    return next - text;
-}
-
 /* Base64 takes three bytes at a time, so up to two wait for the next block. */
 typedef struct byte_stream {
     file_writer *file;
@@ -67,7 +50,7 @@ static void stream_write(byte_stream *stream, const unsigned char *bytes, count_
     count += stream->waiting_count;
     stream->waiting_count = is_last ? 0 : count % 3;
     count -= stream->waiting_count;
-    file_write(stream->file, stream->text, encode_base64(stream->waiting, count, stream->text));
+    file_write(stream->file, stream->text, base64_encode(stream->waiting, count, stream->text));
     memmove(stream->waiting, stream->waiting + count, (size_t)stream->waiting_count);
 }
 
@@ -104,7 +87,7 @@ strata_status compressed_array_write(file_writer *file, const streamed_array *ar
     }
     if (as_base64)
         file_overwrite(file, header_at, stream.text,
-                       encode_base64(header, header_bytes, stream.text));
+                       base64_encode(header, header_bytes, stream.text));
     else
         file_overwrite(file, header_at, header, header_bytes);
     return STRATA_OK;

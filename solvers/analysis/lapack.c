@@ -1,9 +1,8 @@
 #include "solvers/analysis/lapack.h"
 
-#include <cblas.h>
+#include "core/algebra/blas_buffer.h"
 
-/* OpenBLAS never gives up on a buffer that it cannot map. */
-enum { BLAS_BUFFER = 130 << 20 };
+#include <cblas.h>
 
 static void restore_threads(void *count)
 {
@@ -12,16 +11,12 @@ static void restore_threads(void *count)
 
 strata_status lapack_open(pool *memory)
 {
-    char *buffer;
+    TRY(blas_claim_buffer());
     int *threads;
     ALLOCATE(memory, threads, 1);
-    ALLOCATE(memory, buffer, BLAS_BUFFER);
-    pool_free(memory, buffer);
     *threads = openblas_get_num_threads();
     openblas_set_num_threads(1);
-    double one = 1;
-    TRY(pool_defer(memory, restore_threads, threads));
-    return lapack_status("dpotrf", LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'U', 1, &one, 1));
+    return pool_defer(memory, restore_threads, threads);
 }
 
 strata_status lapack_status(const char *routine, lapack_int info)

@@ -3,6 +3,8 @@
  * entries agree to six digits, as told by a hash, share their factors. A smoother needs no more. */
 #include "solvers/saddle/patch_inverses.h"
 
+#include "core/algebra/blas_buffer.h"
+
 #include <lapacke.h>
 #include <math.h>
 #include <string.h>
@@ -92,6 +94,7 @@ static strata_status factorize(pool *memory, double *dense, int size, patch_fact
 strata_status patch_inverses_create(pool *memory, const patches *cover, const double *scale,
                                     patch_inverses **created)
 {
+    TRY(blas_claim_buffer());
     SCRATCH_POOL(scratch);
     const count_t count = cover->members->rows, most = cover->widest + 1;
     patch_inverses *self;

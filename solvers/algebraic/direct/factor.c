@@ -1,6 +1,8 @@
 /* The choice of a factorization, and what to do when the matrix turns out singular. */
 #include "solvers/algebraic/direct/factor.h"
 
+#include "core/algebra/blas_buffer.h"
+
 #include "core/algebra/vector.h"
 #include "core/base/random.h"
 #include "core/base/system.h"
@@ -140,25 +142,9 @@ static void hold_blas_threads(int change)
     }
 }
 
-/* OpenBLAS maps a buffer of 128 MB on first use, and under a limit on address space that forbids
- * it, tries for ever. So the room is tested, and the buffer taken before the factor needs any. */
-static strata_status claim_blas_buffer(void)
-{
-    static _Thread_local bool is_claimed;
-    if (is_claimed)
-        return STRATA_OK;
-    SCRATCH_POOL(scratch);
-    char *room;
-    ALLOCATE(scratch, room, 130 << 20);
-    pool_free(scratch, room);
-    LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', 1, (double[]){1}, 1);
-    is_claimed = true;
-    return STRATA_OK;
-}
-
 strata_status factor_create(pool *memory, const sparse *matrix, matrix_kind kind, factor *created)
 {
-    TRY(claim_blas_buffer());
+    TRY(blas_claim_buffer());
     hold_blas_threads(+1);
     const strata_status status = choose(memory, matrix, kind, created);
     hold_blas_threads(-1);
