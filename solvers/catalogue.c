@@ -23,6 +23,7 @@
     ROW(line_method)                                                                               \
     ROW(ilu_method)                                                                                \
     ROW(multigrid_method)                                                                          \
+    ROW(mixed_multigrid_method)                                                                    \
     ROW(hb_method)                                                                                 \
     ROW(bpx_method)                                                                                \
     ROW(schwarz_method)                                                                            \

@@ -70,8 +70,8 @@ struct solver {
     node *options; /* resolved, and part of the tree that solver_tree shows */
     level *system;
     pool *memory;
-    solver *parent;         /* NULL at the root */
-    solver *preconditioner; /* if the method has one */
+    solver *parent;           /* NULL at the root */
+    solver *preconditioner;   /* if the method has one */
     struct inequality *posed; /* with `takes_bounds` */
     void *data;
 

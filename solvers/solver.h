@@ -41,8 +41,9 @@ double solver_flow_bytes_per_unknown(const node *tree, double entries_per_row, b
 /* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
 
-/* Solves A x = rhs, or the level's problem with bounds or nonlinear terms, from the x given. The tolerance is relative to the residual of the zero start.
- * The monitor may be NULL. The report is filled in also with STRATA_NOT_CONVERGED. */
+/* Solves A x = rhs, or the level's problem with bounds or nonlinear terms, from the x given. The
+ * tolerance is relative to the residual of the zero start. The monitor may be NULL. The report is
+ * filled in also with STRATA_NOT_CONVERGED. */
 strata_status solver_solve(solver *root, const double *rhs, double *x,
                            const solver_monitor *monitor, solver_report *report);
 

@@ -12,14 +12,15 @@
 
 enum { MOST_DEGREE = 100, MOST_STOREYS = 64, EXPONENT_SLACK = 16 };
 
-/* The squared ratio of the largest row sum to the smallest must fit a float, with room to spare. */
-static const double MOST_CONTRAST = 1e12;
+/* A float's rounding error weighs in the energy norm as the root of the condition number. Past this
+ * ratio of the largest row sum to the smallest, the whole cycle is left to `coarse`. */
+static const double MOST_CONTRAST = 1e5;
 
 static const option options[] = {
-    {"degree", OPTION_INTEGER, "4", "The degree of the Chebyshev smoother.", NULL, 1, MOST_DEGREE},
+    {"degree", OPTION_INTEGER, "6", "The degree of the Chebyshev smoother.", NULL, 1, MOST_DEGREE},
     {"coarse", OPTION_ANY, NULL,
-     "The solver, in double precision, on the first level that is not matrix-free. By default "
-     "multigrid."},
+     "The solver, in double precision, on the first level that is not matrix-free; or on the "
+     "finest, if its rows differ in size by more than 1e5. By default multigrid."},
     {NULL}};
 
 typedef struct storey {
@@ -164,31 +165,24 @@ static void invert_range(void *context, count_t begin, count_t end)
         job.here->scale[i] = job.from[i] > 0 ? (float)(job.factor / job.from[i]) : 0;
 }
 
-static strata_status choose_exponent(solver *self, const double *sums)
+/* False if single precision cannot serve. */
+static bool choose_exponent(mixed_cycle *cycle, count_t size, const double *sums)
 {
     double least = INFINITY, most = 0;
 #pragma omp parallel for simd reduction(min : least) reduction(max : most)
-    for (count_t i = 0; i < self->system->size; i++) {
-        least = sums[i] > 0 && sums[i] < least ? sums[i] : least;
+    for (count_t i = 0; i < size; i++) {
+        const double positive = sums[i] > 0 ? sums[i] : INFINITY;
+        least = MIN(positive, least);
         most = MAX(sums[i], most);
     }
-    if (!(most <= MOST_CONTRAST * least))
-        return solver_refuse(
-            self,
-            "cannot hold rows that differ by a factor of %.1e in single precision\n  use multigrid",
-            most / least);
-    ((mixed_cycle *)self->data)->operator_exponent =
-        most > 0 ? (ilogb(least) + ilogb(most)) / 2 : 0;
-    return STRATA_OK;
+    cycle->operator_exponent = isnormal(most) ? ilogb(most) : 0;
+    return most <= MOST_CONTRAST * least;
 }
 
-static strata_status add_storey(solver *self, level *system, double *sums)
+static strata_status add_storey(solver *self, level *system, const double *sums)
 {
     mixed_cycle *cycle = self->data;
-    storey *here = &cycle->storeys[cycle->count];
-    TRY(level_absolute_row_sums(system, sums));
-    if (cycle->count++ == 0)
-        TRY(choose_exponent(self, sums));
+    storey *here = &cycle->storeys[cycle->count++];
     ALLOCATE(self->memory, here->scale, here->size);
     parallel_for(here->size, invert_range,
                  &(conversion){here, sums, .factor = ldexp(1, cycle->operator_exponent)});
@@ -215,6 +209,9 @@ static strata_status setup(solver *self)
             ALLOCATE(self->memory, here->other, here->size);
         }
         if (!system->single)
+            break;
+        TRY(level_absolute_row_sums(system, sums));
+        if (cycle->count == 0 && !choose_exponent(cycle, system->size, sums))
             break;
         TRY(add_storey(self, system, sums));
         transfer *link;

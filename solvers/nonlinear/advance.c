@@ -13,11 +13,11 @@ enum { MOST_RAMP_STEPS = 10, MOST_COLD_STEPS = 100 };
 
 static const double NUDGE = 1e-12, ROW_SUM_ROUND_OFF = 16 * DBL_EPSILON;
 
-const option ramp_options[] = {
-    {"full", OPTION_BOOLEAN, "false",
-     "Start from the solution on the next coarser level, found in the same way. A nonlinear problem "
-     "with a start value of its own keeps that."},
-    {NULL}};
+const option ramp_options[] = {{"full", OPTION_BOOLEAN, "false",
+                                "Start from the solution on the next coarser level, found in the "
+                                "same way. A nonlinear problem "
+                                "with a start value of its own keeps that."},
+                               {NULL}};
 
 strata_status advance_set_up(solver *self)
 {
@@ -61,11 +61,14 @@ static strata_status check_support(solver *self, const double *rhs)
     double *image;
     ALLOCATE(scratch, image, size);
     vector_fill(size, 1, self->work);
-    self->system->methods->step(self->system,
+    self->system->methods->step(
+        self->system,
         &(level_step){image, self->work, .scale = self->posed->inverse_diagonal, .weight = 1});
     if (vector_norm(size, image) > ROW_SUM_ROUND_OFF * sqrt((double)size))
         return STRATA_OK;
-    return solver_break_down(self, "there is no solution: the sources add up to %.3g, and neither a fixed value nor %s bound holds against them",
+    return solver_break_down(self,
+                             "there is no solution: the sources add up to %.3g, and neither a "
+                             "fixed value nor %s bound holds against them",
                              net, net > 0 ? "an upper" : "a lower");
 }
 

@@ -8,8 +8,8 @@
 void choice_plan(const level *system, bool is_full, ladder *plan);
 
 /* Fits a resolved tree that the user named to a nonlinear level. A method for linear problems with
- * bounds becomes the `linear` of Newton's or Picard's method; and with bounds, a `linear` that cannot
- * keep them becomes that of an active set method. Any other tree is left alone. */
+ * bounds becomes the `linear` of Newton's or Picard's method; and with bounds, a `linear` that
+ * cannot keep them becomes that of an active set method. Any other tree is left alone. */
 strata_status choice_adapt(pool *memory, const level *system, node **tree);
 
 #endif

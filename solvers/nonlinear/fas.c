@@ -1,7 +1,7 @@
 /* The full approximation scheme, and with bounds Brandt and Cryer's projected one. A coarser level
- * solves its own problem for a whole state, with the right-hand side that gives it the fine defect at
- * the injected state. A visit linearizes its level once, for the smoother, and every change of the
- * state passes a line search. */
+ * solves its own problem for a whole state, with the right-hand side that gives it the fine defect
+ * at the injected state. A visit linearizes its level once, for the smoother, and every change of
+ * the state passes a line search. */
 #include "core/algebra/equation.h"
 #include "core/algebra/vector.h"
 #include "solvers/nonlinear/advance.h"
@@ -105,8 +105,8 @@ static void clear_contact(const fas_level *here, double *values)
             values[i] = 0;
 }
 
-/* The defect at a contact node is the bound's force, and no error. Only the coarse nodes that are in
- * contact themselves may feel it, or the solution would be no fixed point. */
+/* The defect at a contact node is the bound's force, and no error. Only the coarse nodes that are
+ * in contact themselves may feel it, or the solution would be no fixed point. */
 static strata_status restrict_defect(const fas_level *here, const fas_level *coarse)
 {
     transfer_restrict(here->link, here->r, coarse->r);
@@ -201,13 +201,14 @@ static strata_status setup(solver *base)
 }
 
 const method fas_method = {
-    .about = {"fas", "Nonlinear",
-              "The full approximation scheme: multigrid on the nonlinear problem itself. With "
-              "bounds it is pfas.",
-              "smooth; solve A_c(y) = A_c(I x) + P^T r on the coarser level; x += P (y - I x); smooth",
-              "For mild nonlinearities. Each cycle linearizes every level, so it costs more than a "
-              "step of newton, and converges linearly.",
-              OPTION_TABLES(shape_options, ramp_options)},
+    .about =
+        {"fas", "Nonlinear",
+         "The full approximation scheme: multigrid on the nonlinear problem itself. With "
+         "bounds it is pfas.",
+         "smooth; solve A_c(y) = A_c(I x) + P^T r on the coarser level; x += P (y - I x); smooth",
+         "For mild nonlinearities. Each cycle linearizes every level, so it costs more than a "
+         "step of newton, and converges linearly.",
+         OPTION_TABLES(shape_options, ramp_options)},
     .takes_bounds = true,
     .takes_nonlinear = true,
     .vectors = 10,
@@ -216,14 +217,15 @@ const method fas_method = {
 };
 
 const method pfas_method = {
-    .about = {"pfas", "Bounds",
-              "The projected full approximation scheme: each level solves a problem with its own "
-              "bounds. A coarse correction that overshoots is cut.",
-              "as fas, with projected smoothing; the forces at contact nodes are restricted only to "
-              "contact nodes",
-              "Fast where the coarse meshes can see the contact set, best with `full`. It slows "
-              "down on thin contact sets.",
-              OPTION_TABLES(shape_options, ramp_options)},
+    .about =
+        {"pfas", "Bounds",
+         "The projected full approximation scheme: each level solves a problem with its own "
+         "bounds. A coarse correction that overshoots is cut.",
+         "as fas, with projected smoothing; the forces at contact nodes are restricted only to "
+         "contact nodes",
+         "Fast where the coarse meshes can see the contact set, best with `full`. It slows "
+         "down on thin contact sets.",
+         OPTION_TABLES(shape_options, ramp_options)},
     .takes_bounds = true,
     .takes_nonlinear = true,
     .needs_diagonal = true,

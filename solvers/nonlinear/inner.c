@@ -4,7 +4,6 @@
 #include "core/base/text.h"
 #include "solvers/tree/iteration.h"
 
-
 enum { MOST_ITERATIONS = 200 };
 
 const option inner_options[] = {
@@ -21,7 +20,8 @@ strata_status inner_create(solver *owner, inner_solver *self)
 
 strata_status inner_set_up(inner_solver *self, level *system, double tolerance)
 {
-    TRY(solver_nest(self->owner, (nesting){.key = "linear", .system = system, .memory = self->memory},
+    TRY(solver_nest(self->owner,
+                    (nesting){.key = "linear", .system = system, .memory = self->memory},
                     &self->child));
     if (self->child)
         return STRATA_OK;

@@ -14,8 +14,8 @@ typedef struct inner_solver {
 
 strata_status inner_create(solver *owner, inner_solver *self);
 
-/* A tree that the user named runs as written. Strata's own choice iterates to this tolerance, and if
- * it can find no method for the level, the status is STRATA_NOT_CONVERGED. */
+/* A tree that the user named runs as written. Strata's own choice iterates to this tolerance, and
+ * if it can find no method for the level, the status is STRATA_NOT_CONVERGED. */
 strata_status inner_set_up(inner_solver *self, level *system, double tolerance);
 
 /* Solves from zero. To miss the tolerance is no failure, as long as the residual fell. */

@@ -8,7 +8,8 @@
 #include "solvers/nonlinear/line_search.h"
 #include "solvers/tree/iteration.h"
 
-/* This many steps in a row without a new low of the residual mean that there is no solution near. */
+/* This many steps in a row without a new low of the residual mean that there is no solution near.
+ */
 enum { MOST_IDLE_STEPS = 8, MOST_IDLE_SHORT_STEPS = 3, MOST_IDLE_STEPS_DOWNHILL = 40 };
 static const double NEW_LOW = 0.95;
 
@@ -90,11 +91,13 @@ static strata_status try_step(solver *base, step_kind kind, const double *rhs, d
     if (status != STRATA_OK)
         return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
 
-    const bool turns = system->has_energy && vector_dot(system->size, base->work, base->residual) < 0;
+    const bool turns =
+        system->has_energy && vector_dot(system->size, base->work, base->residual) < 0;
     vector_update(system->size, turns ? -1 : 1, base->work, 1, x);
     bounds_project(base->posed->box, system->size, x);
     const line_test test = system->has_energy || kind == STEP_PICARD ? LINE_SLOPE : LINE_RESIDUAL;
-    return line_search(base->posed, test, (line_step){rhs, self->origin, x, base->residual}, length);
+    return line_search(base->posed, test, (line_step){rhs, self->origin, x, base->residual},
+                       length);
 }
 
 static strata_status watch_progress(solver *base, const double *x, double length)
@@ -105,7 +108,9 @@ static strata_status watch_progress(solver *base, const double *x, double length
     self->idle_steps = is_lower ? 0 : self->idle_steps + 1;
     self->lowest_norm = is_lower ? norm : self->lowest_norm;
     const bool is_patient = base->system->has_energy || self->is_always_picard;
-    const int most = is_patient ? MOST_IDLE_STEPS_DOWNHILL : length < SHORT_STEP ? MOST_IDLE_SHORT_STEPS : MOST_IDLE_STEPS;
+    const int most = is_patient            ? MOST_IDLE_STEPS_DOWNHILL
+                     : length < SHORT_STEP ? MOST_IDLE_SHORT_STEPS
+                                           : MOST_IDLE_STEPS;
     if (self->idle_steps < most)
         return STRATA_OK;
     return solver_break_down(base,

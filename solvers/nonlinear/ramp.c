@@ -51,8 +51,8 @@ void ramp_interpolate(const ramp *self, int depth, double *x)
 
 /* A nonlinear level knows its own boundary values, and its right-hand side is a load, to be
  * restricted. That of a linear level has the boundary values in it, as loads next to the boundary
- * that no coarser level can follow. So those values are carried inward level by level, to a state e,
- * and a coarser level gets A e plus the restriction of the finest residual at e. */
+ * that no coarser level can follow. So those values are carried inward level by level, to a state
+ * e, and a coarser level gets A e plus the restriction of the finest residual at e. */
 void ramp_pose(const ramp *self, const double *rhs, double *x)
 {
     const solver *owner = self->levels[0].solver;

@@ -19,7 +19,8 @@ typedef struct ramp {
 /* Sets up the owner's method, with its options, on each level below. */
 strata_status ramp_create(solver *owner, ramp **created);
 
-/* Derives the coarser right-hand sides from the finest. Overwrites x and the owner's work vector. */
+/* Derives the coarser right-hand sides from the finest. Overwrites x and the owner's work vector.
+ */
 void ramp_pose(const ramp *self, const double *rhs, double *x);
 
 /* Adds to x, on the level at that depth, the next level's state with its boundary values. */

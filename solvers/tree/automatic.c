@@ -8,6 +8,8 @@
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
     LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
+    MIXED = 100000, /* unknowns from which vectors leave the cache, so that single precision pays */
+    LONG_ROW = 10,
     PATIENCE = 35,
     LARGE_PATIENCE = 100,
     LAST_RESORT = 10 /* times the work of a cheap factorization */
@@ -57,11 +59,16 @@ static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
     char outer[64] = "cg";
     if (!is_definite)
         text_format(outer, sizeof outer, "fgmres, restart: %d", SHORT_RESTART);
-    const char *yaml;
-    TRY(text_create(self->memory, &yaml,
-                    "{method: %s, preconditioner: {method: multigrid, levels: %d, coarse: %s}}",
-                    outer, self->levels,
-                    has_cheap_bottom ? "direct" : "{method: amg, iterations: 2}"));
+    const char *yaml, *coarse = has_cheap_bottom ? "direct" : "{method: amg, iterations: 2}";
+    if (is_definite && self->system->single && self->system->size >= MIXED)
+        TRY(text_create(self->memory, &yaml,
+                        "{method: cg, preconditioner: {method: mixed-multigrid, "
+                        "coarse: {method: multigrid, coarse: %s}}}",
+                        coarse));
+    else
+        TRY(text_create(self->memory, &yaml,
+                        "{method: %s, preconditioner: {method: multigrid, levels: %d, coarse: %s}}",
+                        outer, self->levels, coarse));
     add(self, is_definite ? "CG with multigrid" : "FGMRES with multigrid", yaml);
     return STRATA_OK;
 }
@@ -137,6 +144,14 @@ static strata_status plan_with_entries(planner *self)
         add(self, "a direct solver", "{method: direct}");
         return STRATA_OK;
     }
+    /* Where rows are long, as in 3D or with vectors, classical coarse matrices fill in. Aggregation
+     * is the quicker there, but the less sturdy on a mesh that geometric multigrid has failed on.
+     */
+    if (self->system->is_symmetric && self->plan->entries_per_row > LONG_ROW &&
+        (self->levels == 1 || self->system->fields[0].components > 1))
+        add(self, "CG with smoothed aggregation",
+            "{method: cg, preconditioner: {method: amg, coarsening: smoothed-aggregation, "
+            "smoother: {method: chebyshev, degree: 2}}}");
     if (self->system->is_symmetric)
         add(self, "CG with algebraic multigrid", "{method: cg, preconditioner: amg}");
     else

@@ -5,7 +5,7 @@
 #include "solvers/method.h"
 
 enum {
-    MOST_RUNGS = 6,
+    MOST_RUNGS = 8,
     SHORT_RESTART = 8,
     STOKES_RESTART = 6,
     CONVECTION_RESTART = 16,

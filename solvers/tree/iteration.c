@@ -15,6 +15,10 @@ enum { MOST_LANCZOS_ROWS = 20000, MOST_STALLS = 3, RATE_WINDOW = 10, SETTLING = 
 static const double RECURRENCE_REACH = 1e-14;
 static const double DIVERGED = 1e30;
 
+/* How far the scaled residual may be above the tolerance: on a plain mesh the two are about equal.
+ */
+static const double SCALED_SLACK = 10;
+
 /* The floor is this many times eps |A| |x|. It excuses no relative residual above HIGHEST_FLOOR,
  * since the iterates of a singular system can grow until it would excuse any. */
 static const double FLOOR_MULTIPLE = 8, HIGHEST_FLOOR = 1e-3;
@@ -99,11 +103,11 @@ static strata_status estimate_floor(solver *self, double *x)
     if (self->system->is_nonlinear) {
         TRY(advance_sensitivity(self, x, &norm));
     } else {
-    parallel_for(size, flip_signs, x);
-    level_apply(self->system, x, self->work);
-    parallel_for(size, flip_signs, x);
-    norm = vector_norm(size, self->work);
-}
+        parallel_for(size, flip_signs, x);
+        level_apply(self->system, x, self->work);
+        parallel_for(size, flip_signs, x);
+        norm = vector_norm(size, self->work);
+    }
     self->iteration->floor = FLOOR_MULTIPLE * DBL_EPSILON * norm;
     return STRATA_OK;
 }
@@ -231,6 +235,41 @@ static strata_status fall_short(const solver *self, const char *what, double nor
     return status;
 }
 
+typedef struct scaled_rows {
+    const double *diagonal, *residual, *rhs;
+} scaled_rows;
+
+static void add_scaled_squares(void *context, count_t begin, count_t end, double *sums)
+{
+    const scaled_rows job = *(const scaled_rows *)context;
+    double residual = 0, rhs = 0;
+#pragma omp simd reduction(+ : residual, rhs)
+    for (count_t i = begin; i < end; i++) {
+        const double inverse = 1 / (job.diagonal[i] + (job.diagonal[i] == 0));
+        residual += (inverse * job.residual[i]) * (inverse * job.residual[i]);
+        rhs += (inverse * job.rhs[i]) * (inverse * job.rhs[i]);
+    }
+    sums[0] += residual;
+    sums[1] += rhs;
+}
+
+/* A few stiff rows, such as those of a large transfer coefficient, can make up the whole norm of
+ * the right-hand side, and so excuse any error in the others. Tells whether it pays to go on for
+ * those. */
+static strata_status test_scaled_rows(solver *self, const double *rhs, bool *goes_on)
+{
+    iteration *run = self->iteration;
+    double squares[2];
+    TRY(level_diagonal(self->system, self->work));
+    parallel_sum(self->system->size, add_scaled_squares,
+                 &(scaled_rows){self->work, self->residual, rhs}, 2, squares);
+    const double scaled = sqrt(squares[0] / squares[1]);
+    *goes_on = scaled > SCALED_SLACK * run->tolerance && scaled < 0.9 * run->scaled &&
+               run->count < run->limit;
+    run->scaled = scaled;
+    return STRATA_OK;
+}
+
 /* Decides, on the true residual, whether the run is over, and with what status. */
 static strata_status judge(solver *self, double *x, double norm, bool *is_over)
 {
@@ -268,7 +307,8 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     return STRATA_OK;
 }
 
-/* Sets the reference, and gives the norm at x. Zero solves a system whose right-hand side is zero. */
+/* Sets the reference, and gives the norm at x. Zero solves a system whose right-hand side is zero.
+ */
 static strata_status begin(solver *self, const double *rhs, double *x, pass *how, double *norm)
 {
     iteration *run = self->iteration;
@@ -293,13 +333,17 @@ strata_status iteration_run(solver *self, const double *rhs, double *x, pass how
     if (run->reference == 0)
         run->reference = 1;
     run->start = run->last = norm;
+    run->scaled = INFINITY;
     if (run->past)
         run->past->residuals[run->count] = norm / run->reference;
 
     for (;;) {
         bool is_over;
         TRY(judge(self, x, norm, &is_over));
-        if (is_over)
+        bool goes_on = !is_over;
+        if (is_over && run->guards_rows && !run->is_fixed)
+            TRY(test_scaled_rows(self, rhs, &goes_on));
+        if (!goes_on)
             return STRATA_OK;
         TRY(advance(self, rhs, x, how, &norm));
         how.from_zero = false;

@@ -22,6 +22,7 @@ typedef struct iteration {
     /* At the root only. */
     history *past;
     int patience; /* gives up if it seems to need more further iterations than this; 0 never does */
+    bool guards_rows; /* also tests the residual with each row divided by its diagonal */
     tridiagonal lanczos;
 
     /* The run in progress. */
@@ -31,6 +32,7 @@ typedef struct iteration {
     double floor;       /* of the norm, from round-off */
     int floor_count;    /* the iteration at which that was estimated */
     int stalls;
+    double scaled; /* the latest such relative residual */
 } iteration;
 
 /* Reads the stopping rule of self->options into self->iteration. */

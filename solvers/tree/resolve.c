@@ -159,7 +159,8 @@ strata_status solver_resolve(pool *memory, node *tree)
     if (!node_find(tree, "tolerance") && !node_find(tree, "iterations"))
         TRY(node_put_yaml(memory, tree, "tolerance", "1e-8"));
     TRY(resolve_options(memory, tree, chosen));
-    if (chosen && !can_stop_at_discretization(chosen) && option_is(tree, "tolerance", "discretization"))
+    if (chosen && !can_stop_at_discretization(chosen) &&
+        option_is(tree, "tolerance", "discretization"))
         return refuse_discretization(tree);
     return STRATA_OK;
 }

@@ -87,6 +87,8 @@ static strata_status set_up_tree(solver *self)
     TRY(solver_setup(self));
     self->iteration->past = &top->past;
     self->iteration->patience = top->next_rung ? top->plan.rungs[top->rung].patience : 0;
+    self->iteration->guards_rows = top->plan.count > 0 && !top->inner && self->method->iterate &&
+                                   !self->method->measure && top->system->equation;
     top->is_set_up = true;
     return STRATA_OK;
 }

@@ -20,12 +20,15 @@ static strata_status check_operator(const solver *self)
     const method *kind = self->method;
     const level *system = self->system;
     if (system->is_nonlinear && !kind->takes_nonlinear)
-        return solver_refuse(self, "is for linear problems, and this one is nonlinear\n"
-                                   "  use newton, picard or fas, or make it the `linear` of newton");
+        return solver_refuse(self,
+                             "is for linear problems, and this one is nonlinear\n"
+                             "  use newton, picard or fas, or make it the `linear` of newton");
     if (system->has_bounds && !kind->takes_bounds)
-        return solver_refuse(self, "cannot keep the bounds of this problem\n  %s",
-                             self->parent ? "use projected-gauss-seidel, projected-chebyshev or tnnmg"
-                             : "use tnnmg or pfas, or make it the `linear` of active-set or interior-point");
+        return solver_refuse(
+            self, "cannot keep the bounds of this problem\n  %s",
+            self->parent
+                ? "use projected-gauss-seidel, projected-chebyshev or tnnmg"
+                : "use tnnmg or pfas, or make it the `linear` of active-set or interior-point");
     if (kind->needs_symmetry && !system->is_symmetric && kind->takes_bounds)
         return solver_refuse(self, "minimizes an energy, and a nonsymmetric operator has none\n"
                                    "  use active-set or interior-point");

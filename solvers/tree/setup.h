@@ -14,8 +14,8 @@ typedef struct inner_choice {
     bool is_quiet; /* gives no notice of that */
 } inner_choice;
 
-/* solver_create for such a solver, whose tree has no method and is not yet resolved. It takes no start
- * from coarser levels. The choice is borrowed, and kept up to date. */
+/* solver_create for such a solver, whose tree has no method and is not yet resolved. It takes no
+ * start from coarser levels. The choice is borrowed, and kept up to date. */
 strata_status solver_create_inner(pool *memory, node *tree, level *system, inner_choice *choice,
                                   solver **created);
 

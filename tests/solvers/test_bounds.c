@@ -13,16 +13,16 @@
 
 enum { SEEDS = 12 };
 
-#define BALL \
-    "{problem: obstacle, mesh: {box: {cells: [4, 4], min: [-2, -2], max: [2, 2]}, refine: %d}," \
-    " define: {r: sqrt(x^2 + y^2)}, boundary: {all: {u: 0.4715 - 0.68*log(r)}}," \
+#define BALL                                                                                       \
+    "{problem: obstacle, mesh: {box: {cells: [4, 4], min: [-2, -2], max: [2, 2]}, refine: %d},"    \
+    " define: {r: sqrt(x^2 + y^2)}, boundary: {all: {u: 0.4715 - 0.68*log(r)}},"                   \
     " coefficients: {lower: 'if(r < 0.9, sqrt(1 - r^2), 0.436 - 2*(r - 0.9))'}}"
-#define SPIRAL \
-    "{problem: obstacle, mesh: {box: {cells: [4, 4], min: [-1, -1]}, refine: %d}," \
-    " define: {r: sqrt(x^2 + y^2) + 1e-30}, boundary: {all: {u: 0}}, coefficients: {lower:" \
+#define SPIRAL                                                                                     \
+    "{problem: obstacle, mesh: {box: {cells: [4, 4], min: [-1, -1]}, refine: %d},"                 \
+    " define: {r: sqrt(x^2 + y^2) + 1e-30}, boundary: {all: {u: 0}}, coefficients: {lower:"        \
     " 'sin(2*pi/r + pi/2 - atan2(y, x)) + r*(r + 1)/(r - 2) - 3*r + 3.6'}}"
-#define FLOATING \
-    "{problem: obstacle, mesh: {box: {cells: [2, 2]}, refine: 3}," \
+#define FLOATING                                                                                   \
+    "{problem: obstacle, mesh: {box: {cells: [2, 2]}, refine: 3},"                                 \
     " coefficients: {source: %d, lower: '-0.2 - (x - 0.4)^2 - (y - 0.5)^2'}}"
 
 static const struct {
@@ -43,8 +43,8 @@ static const struct {
     {"method: active-set,", false},
     {"method: active-set, linear: direct, full: true,", false}};
 
-/* Wavy obstacles and a load that presses u against them. The seed also runs through 1D to 3D, P1 and
- * P2, and a lower bound, an upper bound or both. */
+/* Wavy obstacles and a load that presses u against them. The seed also runs through 1D to 3D, P1
+ * and P2, and a lower bound, an upper bound or both. */
 static simulation *random_problem(pool *memory, int seed)
 {
     static const char *const sides[] = {"lower: wave - 0.1", "upper: wave + 0.1",
@@ -156,7 +156,8 @@ static void steps_stay_feasible_and_monotone_ones_never_raise_the_energy(void **
                 assert_feasible(system, x);
                 const double energy = energy_of(memory, run, x);
                 if (methods[m].is_monotone)
-                    assert_at_most(energy, fmin(last + 1e-13 * fabs(last), nextafter(first, -1e30)));
+                    assert_at_most(energy,
+                                   fmin(last + 1e-13 * fabs(last), nextafter(first, -1e30)));
                 last = energy;
             }
         }
@@ -228,8 +229,9 @@ static void an_obstacle_alone_can_hold_the_solution(void **unused)
     const simulation *rising = test_discretize(memory, FLOATING, 1);
     for (int m = 0; m < LENGTH(methods); m++) {
         assert_that(assert_optimal(memory, resting, solve(memory, resting, methods[m].tree).x) > 0);
-        assert_fails(tree_solve(memory, rising->system->system, rising->rhs, "{%s}", methods[m].tree).status,
-                     STRATA_NOT_CONVERGED, "no solution", "upper bound");
+        assert_fails(
+            tree_solve(memory, rising->system->system, rising->rhs, "{%s}", methods[m].tree).status,
+            STRATA_NOT_CONVERGED, "no solution", "upper bound");
     }
 }
 
@@ -238,10 +240,11 @@ static void bounds_may_meet_or_be_infinite(void **unused)
     (void)unused;
     SCRATCH_POOL(memory);
     const simulation *run = test_discretize(
-        memory, "{problem: obstacle, mesh: {box: {cells: [2, 2]}, refine: 3}, boundary: {all: {u: 0}},"
-                " define: {clamped: abs(x - 0.5) + abs(y - 0.3) < 0.2}, coefficients: {source: -9,"
-                " lower: 'if(clamped, 0.1, if(x > 0.6, -0.05, log(x - x)))',"
-                " upper: 'if(clamped, 0.1, 1e30)'}}");
+        memory,
+        "{problem: obstacle, mesh: {box: {cells: [2, 2]}, refine: 3}, boundary: {all: {u: 0}},"
+        " define: {clamped: abs(x - 0.5) + abs(y - 0.3) < 0.2}, coefficients: {source: -9,"
+        " lower: 'if(clamped, 0.1, if(x > 0.6, -0.05, log(x - x)))',"
+        " upper: 'if(clamped, 0.1, 1e30)'}}");
     for (int m = 0; m < LENGTH(methods); m++)
         assert_that(assert_optimal(memory, run, solve(memory, run, methods[m].tree).x) > 0);
 }
@@ -252,7 +255,8 @@ static void linear_methods_are_refused(void **unused)
     SCRATCH_POOL(memory);
     level *system = test_discretize(memory, BALL, 1)->system->system;
     solver *root;
-    assert_refused(tree_create(memory, system, "cg", &root), "tree.yaml:1", "cg cannot keep the bounds", "active-set");
+    assert_refused(tree_create(memory, system, "cg", &root), "tree.yaml:1",
+                   "cg cannot keep the bounds", "active-set");
     assert_refused(tree_create(memory, system, "{method: pfas, smoother: jacobi}", &root),
                    "jacobi cannot keep the bounds", "projected-gauss-seidel");
 }

@@ -5,9 +5,11 @@
 
 #include <math.h>
 
-#define SQUARE "mesh: {box: {cells: [2, 2]}, refine: 3}, measure: {centre: {value: u, at: [0.5, 0.5]}}, "
+#define SQUARE                                                                                     \
+    "mesh: {box: {cells: [2, 2]}, refine: 3}, measure: {centre: {value: u, at: [0.5, 0.5]}}, "
 #define HELD "boundary: {all: {u: 0}}"
-#define BRATU(strength) "problem: poisson, " SQUARE HELD ", coefficients: {source: " #strength "*exp(u)}"
+#define BRATU(strength)                                                                            \
+    "problem: poisson, " SQUARE HELD ", coefficients: {source: " #strength "*exp(u)}"
 #define AREA "sqrt(1 + dx(u)^2 + dy(u)^2)"
 
 static simulation *run_with(pool *memory, const char *problem, const char *options)
@@ -37,15 +39,22 @@ static void all_methods_agree_without_bounds(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
-    static const char *const trees[] = {"method: newton,", "method: newton, linear: multigrid,",
-                                        "method: picard,", "method: fas,",
-                                        "method: fas, cycle: w, full: true, smoother: gauss-seidel,", NULL};
-    assert_near(test_measure(assert_methods_agree(memory, BRATU(6), trees), "centre"), 0.797, 0.015);
+    static const char *const trees[] = {
+        "method: newton,",
+        "method: newton, linear: multigrid,",
+        "method: picard,",
+        "method: fas,",
+        "method: fas, cycle: w, full: true, smoother: gauss-seidel,",
+        NULL};
+    assert_near(test_measure(assert_methods_agree(memory, BRATU(6), trees), "centre"), 0.797,
+                0.015);
 
     /* u + u^3/3 is harmonic, and here it is 12 x. */
-    const simulation *conducting = assert_methods_agree(
-        memory, "problem: poisson, degree: 2, " SQUARE "coefficients: {diffusion: 1 + u^2},"
-                " boundary: {xmin: {u: 0}, xmax: {u: 3}}", trees);
+    const simulation *conducting = assert_methods_agree(memory,
+                                                        "problem: poisson, degree: 2, " SQUARE
+                                                        "coefficients: {diffusion: 1 + u^2},"
+                                                        " boundary: {xmin: {u: 0}, xmax: {u: 3}}",
+                                                        trees);
     const double centre = test_measure(conducting, "centre");
     assert_near(centre + pow(centre, 3) / 3, 6, 1e-3);
 }
@@ -54,15 +63,18 @@ static void all_methods_agree_with_bounds(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
-    static const char *const trees[] = {"method: newton,", "method: newton, linear: direct,",
-                                        "method: picard,", "method: pfas,", "method: tnnmg, full: true,",
-                                        "method: monotone-multigrid,", "method: interior-point,",
-                                        "method: projected-gauss-seidel,", NULL};
+    static const char *const trees[] = {
+        "method: newton,",         "method: newton, linear: direct,", "method: picard,",
+        "method: pfas,",           "method: tnnmg, full: true,",      "method: monotone-multigrid,",
+        "method: interior-point,", "method: projected-gauss-seidel,", NULL};
     static const char *const problems[] = {
-        "problem: minimize, " SQUARE HELD ", coefficients: {energy: " AREA ", lower: 0.3 - 3*((x - 0.5)^2 + (y - 0.5)^2)}",
-        "problem: obstacle, " SQUARE HELD ", coefficients: {diffusion: 1 + 9*u, source: 20, upper: 0.3}"};
+        "problem: minimize, " SQUARE HELD ", coefficients: {energy: " AREA
+        ", lower: 0.3 - 3*((x - 0.5)^2 + (y - 0.5)^2)}",
+        "problem: obstacle, " SQUARE HELD
+        ", coefficients: {diffusion: 1 + 9*u, source: 20, upper: 0.3}"};
     for (int i = 0; i < LENGTH(problems); i++)
-        assert_near(test_measure(assert_methods_agree(memory, problems[i], trees), "centre"), 0.3, 1e-9);
+        assert_near(test_measure(assert_methods_agree(memory, problems[i], trees), "centre"), 0.3,
+                    1e-9);
 }
 
 static void newton_converges_quadratically(void **unused)
@@ -80,9 +92,11 @@ static void the_default_count_is_flat(void **unused)
     (void)unused;
     for (int refine = 2; refine <= 5; refine++) {
         SCRATCH_POOL(memory);
-        const simulation *run = test_run(
-            memory, "{problem: minimize, mesh: {box: {cells: [4, 4], min: [-1, -1]}, refine: %d},"
-                    " coefficients: {energy: " AREA "}, boundary: {all: {u: log(cos(y)/cos(x))}}}", refine);
+        const simulation *run =
+            test_run(memory,
+                     "{problem: minimize, mesh: {box: {cells: [4, 4], min: [-1, -1]}, refine: %d},"
+                     " coefficients: {energy: " AREA "}, boundary: {all: {u: log(cos(y)/cos(x))}}}",
+                     refine);
         assert_at_most(run->outcome.iterations, 3);
     }
 }
@@ -91,7 +105,8 @@ static void a_start_value_chooses_the_branch(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
-    const simulation *upper = run_with(memory, BRATU(6) ", initial: {u: 2.2*sin(pi*x)*sin(pi*y)}", "");
+    const simulation *upper =
+        run_with(memory, BRATU(6) ", initial: {u: 2.2*sin(pi*x)*sin(pi*y)}", "");
     assert_that(test_measure(upper, "centre") > 2);
 }
 
@@ -101,12 +116,15 @@ static void degenerate_and_nonconvex_energies_are_minimized(void **unused)
     (void)unused;
     SCRATCH_POOL(memory);
     const simulation *quartic = test_run(
-        memory, "{problem: minimize, mesh: {box: {cells: [4]}, refine: 5}, " HELD ","
-                " coefficients: {energy: dx(u)^4/4 - u}, measure: {centre: {value: u, at: [0.5]}}}");
+        memory,
+        "{problem: minimize, mesh: {box: {cells: [4]}, refine: 5}, " HELD ","
+        " coefficients: {energy: dx(u)^4/4 - u}, measure: {centre: {value: u, at: [0.5]}}}");
     assert_near(test_measure(quartic, "centre"), 0.75 * pow(0.5, 4.0 / 3), 1e-3);
-    const simulation *wells = run_with(
-        memory, "problem: minimize, " SQUARE HELD ", initial: {u: 0.01},"
-                " coefficients: {energy: (dx(u)^2 + dy(u)^2)/2 + 100*(u^2 - 1)^2}", "");
+    const simulation *wells =
+        run_with(memory,
+                 "problem: minimize, " SQUARE HELD ", initial: {u: 0.01},"
+                 " coefficients: {energy: (dx(u)^2 + dy(u)^2)/2 + 100*(u^2 - 1)^2}",
+                 "");
     assert_near(fabs(test_measure(wells, "centre")), 1, 1e-3);
 }
 
@@ -115,9 +133,10 @@ static void flows_converge_by_picard_and_then_newton(void **unused)
     (void)unused;
     SCRATCH_POOL(memory);
     const simulation *cavity = assert_methods_agree(
-        memory, "problem: navier-stokes, mesh: {box: {cells: [4, 4]}, refine: 1},"
-                " coefficients: {viscosity: 0.01}, boundary: {all: {velocity: [0, 0]},"
-                " ymax: {velocity: [16*x^2*(1 - x)^2, 0]}}",
+        memory,
+        "problem: navier-stokes, mesh: {box: {cells: [4, 4]}, refine: 1},"
+        " coefficients: {viscosity: 0.01}, boundary: {all: {velocity: [0, 0]},"
+        " ymax: {velocity: [16*x^2*(1 - x)^2, 0]}}",
         (const char *const[]){"method: picard,", "method: newton, linear: direct,", NULL});
     assert_at_most(cavity->outcome.iterations, 6);
 }
@@ -128,8 +147,12 @@ static void a_problem_without_a_solution_does_not_converge(void **unused)
     SCRATCH_POOL(memory);
     static const char *const trees[] = {"", "method: newton", "method: picard", "method: fas"};
     for (int i = 0; i < LENGTH(trees); i++) {
-        assert_fails(try_with(memory, BRATU(8), trees[i]), STRATA_NOT_CONVERGED, "did not converge");
-        assert_fails(try_with(memory, "problem: minimize, " SQUARE HELD ", coefficients: {energy: " AREA " - 9*u}", trees[i]),
+        assert_fails(try_with(memory, BRATU(8), trees[i]), STRATA_NOT_CONVERGED,
+                     "did not converge");
+        assert_fails(try_with(memory,
+                              "problem: minimize, " SQUARE HELD ", coefficients: {energy: " AREA
+                              " - 9*u}",
+                              trees[i]),
                      STRATA_NOT_CONVERGED, "did not converge");
     }
 }
@@ -138,15 +161,19 @@ static void the_round_off_floor_counts_as_converged(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
-    assert_true(test_run(memory, "{" BRATU(6) ", solver: {tolerance: 1e-30}}")->outcome.at_round_off);
-    assert_int_equal(test_run(memory, "{" BRATU(6) ", solver: {method: newton, iterations: 20}}")->outcome.iterations, 20);
+    assert_true(
+        test_run(memory, "{" BRATU(6) ", solver: {tolerance: 1e-30}}")->outcome.at_round_off);
+    assert_int_equal(test_run(memory, "{" BRATU(6) ", solver: {method: newton, iterations: 20}}")
+                         ->outcome.iterations,
+                     20);
 }
 
 static void linear_methods_are_refused(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
-    assert_refused(try_with(memory, BRATU(6), "method: multigrid"), "case.yaml:1", "is for linear problems", "newton");
+    assert_refused(try_with(memory, BRATU(6), "method: multigrid"), "case.yaml:1",
+                   "is for linear problems", "newton");
 }
 
 int main(void)
