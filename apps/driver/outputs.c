@@ -134,6 +134,8 @@ static strata_status read_fields(model *problem, const node *output, outputs *wa
             TRY(add_own_field(problem, &problem->fields[f], is_gradient, wanted));
     for (int i = 0; extra && i < extra->count; i++) {
         const node *item = extra->items[i];
+        if (!item->key[0])
+            return REFUSE(item->key_where, "a field of the output needs a name");
         for (int f = 0; f < wanted->field_count; f++)
             if (strcmp(wanted->fields[f].name, item->key) == 0)
                 return REFUSE(item->key_where, "the output has a field \"%s\" already", item->key);

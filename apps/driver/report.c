@@ -65,6 +65,10 @@ json_t *report_of_solver(const solver_report *outcome, const node *tree)
         report_numbers(outcome->iterations + 1, outcome->residuals), "tree", node_to_json(tree));
     if (outcome->condition > 0)
         report = report_with(report, "condition", report_number(outcome->condition));
+    if (outcome->inner_iterations > 0)
+        report = report_with(report, "inner_iterations",
+                             json_pack("{si si}", "total", outcome->inner_iterations, "most",
+                                       outcome->most_inner_iterations));
     if (outcome->operator_complexity > 0)
         report =
             report_with(report, "operator_complexity", report_number(outcome->operator_complexity));
@@ -160,7 +164,7 @@ json_t *report_of_run(const simulation *run)
         report = report_with(
             report, "contact",
             json_pack("{sI sI sI so so}", "nodes",
-                      (json_int_t)(touching->at_lower + touching->at_upper), "lower",
+                      (json_int_t)touching->at_lower + touching->at_upper, "lower",
                       (json_int_t)touching->at_lower, "upper", (json_int_t)touching->at_upper,
                       "measure", report_number(touching->measure), "complementarity",
                       report_number(run->outcome.residuals[run->outcome.iterations])));

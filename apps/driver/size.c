@@ -83,12 +83,18 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
 
     const double vectors =
         (is_transient ? 7.0 : 2.0) * sizeof(double) + (depth * degree < 2 ? 12 * entries : 0) +
-        solver_bytes_per_unknown(solver_tree, entries, is_symmetric, refine + degree - 1);
+        (problem->form->has_pressure
+             ? solver_flow_bytes_per_unknown(solver_tree, entries, is_symmetric, refine)
+             : solver_bytes_per_unknown(solver_tree, entries, is_symmetric, refine + degree - 1));
+    /* The methods for bounds keep the bounds, the contact set and a ramp of coarser solvers. */
+    const bool has_bounds =
+        model_has(problem, problem->form->lower) || model_has(problem, problem->form->upper);
+    const double for_bounds = has_bounds ? 7 * all_levels * sizeof(double) : 0;
     const double weights =
         components * components * block_weights * (depth ? depth : 0.15) +
         varying * all_levels * components * cell_points * entries / (1 + is_symmetric);
     const double stored_mesh = all_levels * (60 << dimension);
-    size.bytes = 12e6 + 4e6 * parallel_threads() + size.unknowns * vectors +
+    size.bytes = 12e6 + 4e6 * parallel_threads() + size.unknowns * (vectors + for_bounds) +
                  coarse_cells * (stored_mesh + sizeof(double) * ((1 + is_transient) * weights +
                                                                  components * surface_points));
     return size;

@@ -52,8 +52,9 @@ static strata_status pose(step_system *self, double time, double weight, bool ma
     } else {
         const operator_recipe rate_alone = {{{[STRATA_RATE] = 1}}, time};
         TRY(operator_create(memory, outline.of, &meshes->store.work, &rate_alone, &rate));
-        TRY(operator_create(memory, outline.of, &meshes->store.work, &outline.recipe,
-                            &outline.form));
+        cell_operator *whole;
+        TRY(operator_create(memory, outline.of, &meshes->store.work, &outline.recipe, &whole));
+        outline.form = whole;
         if (may_keep && are_equal(rate, self->rate) && are_equal(outline.form, self->posed->form)) {
             pool_release(memory);
             return stage_set_time(self->posed, time);

@@ -47,7 +47,7 @@ BAD_ENDINGS = [
     ("measure: {m: {integral: u, flux: all}}", "9:14", "exactly one"),
     ("measure: {m: {flux: all, over: xmin}}", "9:26", "`over` goes with `integral`"),
     ("measure: {m: {integral: u, over: top}}", "9:34", '"top"'),
-    ("output: {file: u.png}", "9:16", ".vtu"),
+    ("output: {file: u.jpg}", "9:16", ".vtu"),
     ("output: {file: case.yaml/u.vtu}", "9:16", "case.yaml/u.vtu"),
     ("output: {level: 4}", "9:17", "mesh.refine is only 3"),
     ("output: {fields: {u: x}}", "9:19", "already"),

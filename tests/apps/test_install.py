@@ -85,7 +85,7 @@ class Installed(OutsideTest):
         self.assert_has(self.call(app, "check", "case.yaml"), "problem: my_app")
         self.call(app, "run", "case.yaml", "--set", "coefficients.half=0", status=2)
         steady, late = (json.loads(self.call(app, "run", "case.yaml", "--json", *flags))["measures"]
-                        for flags in ([], ["--set=time={end: 2, step: 0.25}"]))
+                        for flags in (["--quiet"], ["--set=time={end: 2, step: 0.25}"]))
         self.assertAlmostEqual(late["centre"], steady["centre"], delta=1e-4)
         for problem in ("my_app", "poisson"):
             self.call(app, "new", problem, problem)
