@@ -2,7 +2,7 @@
 #
 #   make            build/bin/strata
 #   make demo       solve heat flow in a bracket, and write the result for ParaView
-#   make test       the tests
+#   make test       the tests; with TESTS= also the slow ones, which build the project afresh
 #   make bench      the benchmarks, against hypre and PETSc; ROWS names some of them
 #   make reference  write docs/reference/ again, from `strata help`
 #   make clean      remove what these built
@@ -10,6 +10,7 @@
 # CMAKE_FLAGS goes to CMake, as in: make test CMAKE_FLAGS=-DSTRATA_WERROR=ON
 
 BUILD ?= build
+TESTS ?= --label-exclude slow
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 DEMO_RESULT = $(BUILD)/demo/bracket.vtu
 
@@ -34,7 +35,7 @@ demo: all
 test:
 	@.ci/packages build test
 	$(call compile,$(BUILD),-DSTRATA_TESTS=ON)
-	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --parallel $(JOBS)
+	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --parallel $(JOBS) $(TESTS)
 
 bench:
 	@.ci/packages build bench

@@ -1,7 +1,8 @@
 """Times Strata beside other solvers on the same systems, and holds it to its targets.
 
-A first round warms up, and finds each side's fastest setting. Then the two run in turn, and the
-medians of set-up plus solve are compared. The exit status is 1 if a row fails or misses a target.
+Each side first warms up, which also finds its fastest setting, and then has its timed runs, so that
+neither pays for memory that the other gave back. The medians of set-up plus solve are compared.
+The exit status is 1 if a row fails or misses a target.
 """
 
 import argparse
@@ -37,17 +38,21 @@ def check_same_answer(row: Row, ours: Run, theirs: Run) -> None:
             raise Failure(f"the answers differ: {name} is {value} and {theirs.measures[name]}")
 
 
-def race(row: Row, build: Path, small: bool, rounds: int) -> list[tuple[Run, Run]]:
+def race(row: Row, build: Path, small: bool, rounds: int,
+         setting: str) -> list[tuple[Run, Run]]:
     changes = [*row.changes, *(row.small if small else ())]
 
-    def one_round(our_setting: str, their_setting: str) -> tuple[Run, Run]:
-        ours = fastest(row, row.ours, row.ours.solve(build, row.case, changes, our_setting))
-        theirs = fastest(row, row.peer, row.peer.solve(build, row.case, changes, their_setting))
-        check_same_answer(row, ours, theirs)
-        return ours, theirs
+    def series(side: Side, first_setting: str) -> list[Run]:
+        def run(chosen: str) -> Run:
+            return fastest(row, side, side.solve(build, row.case, changes, chosen))
 
-    ours, theirs = one_round("all", "all")
-    return [one_round(ours.setting, theirs.setting) for _ in range(rounds)]
+        best = run(first_setting).setting
+        return [run(best) for _ in range(rounds)]
+
+    pairs = list(zip(series(row.ours, "all"), series(row.peer, setting)))
+    for ours, theirs in pairs:
+        check_same_answer(row, ours, theirs)
+    return pairs
 
 
 def print_side(side: Side, runs: list[Run]) -> float:
@@ -86,6 +91,8 @@ def main() -> int:
     parser.add_argument("build", type=Path, help="a folder built with -DSTRATA_BENCHMARKS=ON")
     parser.add_argument("rows", nargs="*", metavar="row",
                         help=f"of {', '.join(rows)}; all by default")
+    parser.add_argument("--setting", default="all",
+                        help="the peer's setting, if its fastest is known; else all are tried")
     parser.add_argument("--rounds", type=int, default=3, help="timed runs of each side")
     parser.add_argument("--small", action="store_true",
                         help="check on small systems that the rows work, and judge no target")
@@ -99,7 +106,8 @@ def main() -> int:
     for name in given.rows or rows:
         print(name, flush=True)
         try:
-            rounds = race(rows[name], given.build, given.small, 1 if given.small else given.rounds)
+            rounds = race(rows[name], given.build, given.small, 1 if given.small else given.rounds,
+                          given.setting)
             if not print_row(rows[name], rounds, judges=not given.small):
                 failed.append(name)
         except (Failure, OSError) as failure:
