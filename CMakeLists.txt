@@ -25,7 +25,8 @@ set(CMAKE_ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(PkgConfig REQUIRED)
 find_package(ZLIB REQUIRED)
-pkg_check_modules(PACKAGES REQUIRED IMPORTED_TARGET yaml-0.1 jansson lapacke openblas libpng)
+pkg_check_modules(PACKAGES REQUIRED IMPORTED_TARGET
+  yaml-0.1 jansson lapacke openblas libpng libdeflate)
 # Where an MPI build of HDF5 is installed too, Debian gives the plain name to that one.
 pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
@@ -92,6 +93,7 @@ set_target_properties(strata PROPERTIES
 
 add_executable(strata_command apps/main.c)
 set_target_properties(strata_command PROPERTIES OUTPUT_NAME strata)
+target_compile_definitions(strata_command PRIVATE _GNU_SOURCE)
 target_link_libraries(strata_command PRIVATE strata)
 
 # The same code with its private symbols in reach, for the tests, benchmarks and build tools.

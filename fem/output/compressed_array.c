@@ -3,18 +3,36 @@
 #include "core/base/base64.h"
 #include "core/base/parallel.h"
 
+#include <libdeflate.h>
 #include <string.h>
-#include <zlib.h>
 
-enum { BLOCK_BYTES = 256 << 10, BLOCKS_A_THREAD = 8, HEADER_WORDS = 3 };
+enum { BLOCK_BYTES = 256 << 10, BLOCKS_A_THREAD = 8, HEADER_WORDS = 3, FASTEST_LEVEL = 1 };
 
 typedef struct compression {
     const streamed_array *array;
     count_t tuple_bytes, block_tuples, room; /* `room` holds a block, compressed or not */
     count_t first_block;
-    unsigned char *plain, *packed; /* a block for each thread, and one for each task */
+    unsigned char *plain, *packed;              /* a block for each thread, and one for each task */
+    struct libdeflate_compressor **compressors; /* for each thread */
     uint64_t *header;
 } compression;
+
+static void release_compressor(void *compressor)
+{
+    libdeflate_free_compressor(compressor);
+}
+
+static strata_status create_compressors(pool *memory, compression *job)
+{
+    ALLOCATE(memory, job->compressors, parallel_threads());
+    for (int thread = 0; thread < parallel_threads(); thread++) {
+        job->compressors[thread] = libdeflate_alloc_compressor(FASTEST_LEVEL);
+        if (!job->compressors[thread])
+            return FAIL(STRATA_SYSTEM_ERROR, "out of memory while compressing the output");
+        TRY(pool_defer(memory, release_compressor, job->compressors[thread]));
+    }
+    return STRATA_OK;
+}
 
 static strata_status compress_block(void *context, count_t task, int thread)
 {
@@ -23,11 +41,9 @@ static strata_status compress_block(void *context, count_t task, int thread)
     const count_t count = MIN(job->block_tuples, job->array->tuples - first);
     unsigned char *plain = job->plain + thread * job->room;
     job->array->fill(job->array, first, count, plain);
-    uLongf length = (uLongf)job->room;
-    if (compress2(job->packed + task * job->room, &length, plain, (uLong)(count * job->tuple_bytes),
-                  Z_BEST_SPEED) != Z_OK)
-        return FAIL(STRATA_SYSTEM_ERROR, "out of memory while compressing the output");
-    job->header[HEADER_WORDS + block] = length;
+    job->header[HEADER_WORDS + block] = libdeflate_zlib_compress(
+        job->compressors[thread], plain, (size_t)(count * job->tuple_bytes),
+        job->packed + task * job->room, (size_t)job->room);
     return STRATA_OK;
 }
 
@@ -59,7 +75,10 @@ strata_status compressed_array_write(file_writer *file, const streamed_array *ar
     SCRATCH_POOL(scratch);
     compression job = {array, (count_t)array->width * number_type_size(array->type)};
     job.block_tuples = MIN(array->tuples, BLOCK_BYTES / job.tuple_bytes);
-    job.room = (count_t)(compressBound((uLong)(job.block_tuples * job.tuple_bytes)) / 8 + 1) * 8;
+    TRY(create_compressors(scratch, &job));
+    const size_t bound = libdeflate_zlib_compress_bound(
+        job.compressors[0], (size_t)(job.block_tuples * job.tuple_bytes));
+    job.room = (count_t)(bound / 8 + 1) * 8;
     const count_t blocks = (array->tuples + job.block_tuples - 1) / job.block_tuples;
     const count_t at_once = MIN(blocks, (count_t)BLOCKS_A_THREAD * parallel_threads());
     const count_t header_bytes = (HEADER_WORDS + blocks) * (count_t)sizeof *job.header;

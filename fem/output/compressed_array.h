@@ -1,5 +1,5 @@
 /* One array in the compressed binary form of VTK's XML files: a header of 64-bit sizes, then blocks
- * that zlib has compressed one by one. Blocks are made and compressed on all threads, a few at a
+ * in zlib's format, each on its own. Blocks are made and compressed on all threads, a few at a
  * time, and the header is filled in afterwards. */
 #ifndef FEM_OUTPUT_COMPRESSED_ARRAY_H
 #define FEM_OUTPUT_COMPRESSED_ARRAY_H
