@@ -1,9 +1,8 @@
 /* CG with hypre's BoomerAMG, on the system of a case. Only set-up and solve are timed. */
-#include "tests/bench/support/system.h"
+#include "tests/bench/support/with_hypre.h"
 
 #include <HYPRE.h>
 #include <HYPRE_parcsr_ls.h>
-#include <mpi.h>
 
 /* hypre's numbers for its methods. */
 enum { PMIS = 8, HMIS = 10 };
@@ -98,12 +97,6 @@ static HYPRE_Solver create_amg(const setting *chosen)
     return amg;
 }
 
-static double seconds_on_all_ranks(void)
-{
-    MPI_Barrier(MPI_COMM_WORLD);
-    return MPI_Wtime();
-}
-
 static void solve(const share_of_system *own, const setting *chosen, bench_solve *done)
 {
     HYPRE_ParCSRMatrix matrix;
@@ -149,23 +142,12 @@ static strata_status run(int count, char *const *words)
         bench_solve done = {chosen->name, x};
         solve(&own, chosen, &done);
         HYPRE_IJVectorGetValues(own.x, own.count, own.rows, x + own.rows[0]);
-        MPI_Allreduce(MPI_IN_PLACE, x, (int)system.matrix->rows, MPI_DOUBLE, MPI_SUM,
-                      MPI_COMM_WORLD);
-        if (rank == 0)
-            TRY(bench_system_report(&system, &done));
-        MPI_Barrier(MPI_COMM_WORLD);
+        TRY(report_from_all_ranks(&system, x, &done));
     }
     return STRATA_OK;
 }
 
 int main(int count, char **words)
 {
-    MPI_Init(&count, &words);
-    HYPRE_Init();
-    const int status = bench_exit_status(run(count, words));
-    if (status != 0)
-        MPI_Abort(MPI_COMM_WORLD, status);
-    HYPRE_Finalize();
-    MPI_Finalize();
-    return status;
+    return run_with_hypre(run, count, words);
 }

@@ -1,8 +1,9 @@
 """The ball obstacle at 4 million nodes, against PETSc's reduced-space Newton with multigrid."""
 
-from harness import CASES, Peer, Row
+from harness import CASES, Peer, Race
 
 ROWS = [
-    Row("obstacle", CASES / "obstacle.yaml", Peer("PETSc", "petsc_obstacle"), least_ratio=10,
-        most_bytes=200, changes=["mesh.refine=9"], small=["mesh.refine=5"], agreement=1e-5),
+    Race("obstacle", CASES / "obstacle.yaml", Peer("PETSc", "petsc_obstacle"), "sor-1-tight",
+         least_ratio=20, most_bytes=200, changes=("mesh.refine=9",), small=("mesh.refine=5",),
+         agreement=1e-5),
 ]

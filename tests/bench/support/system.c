@@ -143,16 +143,24 @@ static strata_status assemble(pool *memory, int parts, bench_system *system)
                         &(permutation){whole, system->unknown, row_of}, &system->matrix);
 }
 
-strata_status bench_system_create(pool *memory, int count, char *const *words, int parts,
-                                  bench_system *system)
+strata_status bench_system_discretize(pool *memory, int count, char *const *words,
+                                      bench_system *system)
 {
     if (count < 3)
         return REFUSE(NOWHERE, "usage: %s SETTING|all CASE [KEY=VALUE]...", words[0]);
     node *root;
-    system->setting = words[1];
+    *system = (bench_system){.setting = words[1]};
     TRY(simulation_read_case(memory, words[2], count - 3, (const char *const *)words + 3, &root));
     TRY(simulation_prepare(memory, root, &system->run));
     TRY(simulation_discretize(&system->run));
+    system->rows = system->run.system->of->free_size;
+    return STRATA_OK;
+}
+
+strata_status bench_system_create(pool *memory, int count, char *const *words, int parts,
+                                  bench_system *system)
+{
+    TRY(bench_system_discretize(memory, count, words, system));
     return assemble(memory, parts, system);
 }
 
@@ -169,7 +177,7 @@ strata_status bench_system_report(bench_system *system, const bench_solve *done)
     double *residual;
     ALLOCATE(scratch, residual, finest->size);
     vector_fill(finest->size, 0, run->solution);
-    for (count_t i = 0; i < system->matrix->rows; i++)
+    for (count_t i = 0; i < system->rows; i++)
         run->solution[system->unknown[i]] = done->x[i];
     level_residual(finest, run->rhs, run->solution, residual);
     const double relative =
@@ -182,11 +190,15 @@ strata_status bench_system_report(bench_system *system, const bench_solve *done)
         const named_measure *item = &run->measured.items[i];
         values = report_with(values, item->name, report_numbers(item->components, item->values));
     }
-    json_t *report =
-        json_pack("{ss sI s{si so} s{sf sf} so}", "setting", done->setting, "unknowns",
-                  (json_int_t)finest->size, "solver", "iterations", done->iterations, "residuals",
-                  report_numbers(1, &relative), "seconds", "setup", done->setup_seconds, "solve",
-                  done->solve_seconds, "measures", values);
+    return bench_print(json_pack("{ss sI s{si so} s{sf sf} so}", "setting", done->setting,
+                                 "unknowns", (json_int_t)finest->size, "solver", "iterations",
+                                 done->iterations, "residuals", report_numbers(1, &relative),
+                                 "seconds", "setup", done->setup_seconds, "solve",
+                                 done->solve_seconds, "measures", values));
+}
+
+strata_status bench_print(json_t *report)
+{
     const bool is_printed = report && json_dumpf(report, stdout, 0) == 0 && puts("") >= 0;
     json_decref(report);
     return is_printed ? STRATA_OK : FAIL(STRATA_SYSTEM_ERROR, "cannot print the report");
