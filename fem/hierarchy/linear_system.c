@@ -6,19 +6,29 @@
 #include "fem/hierarchy/constants.h"
 #include "fem/integrate/terms.h"
 
-strata_status linear_system_defect(const stage *self, const double *values, bool covers_fixed,
-                                   double *defect)
+static strata_status defect_around(const stage *self, const double *values, bool covers_fixed, const bool *around, double *defect)
 {
     if (self->system->is_nonlinear) {
-        const term_sum residual = {stage_state(self, values), self->recipe.terms, covers_fixed};
+        const term_sum residual = {stage_state(self, values), self->recipe.terms, covers_fixed, .around = around};
         return terms_integrate(&residual, (sweep_finish){defect, .weight = 1});
     }
-    const term_sum load = {stage_state(self, NULL), LOAD_TERMS, covers_fixed};
+    const term_sum load = {stage_state(self, NULL), LOAD_TERMS, covers_fixed, .around = around};
     TRY(terms_integrate(&load, sweep_store_in(defect)));
     if (values)
         operator_apply(self->form, values, (sweep_finish){defect, .keep = 1, .weight = 1},
                        covers_fixed);
     return STRATA_OK;
+}
+
+strata_status linear_system_defect(const stage *self, const double *values, bool covers_fixed,
+                                   double *defect)
+{
+    return defect_around(self, values, covers_fixed, NULL, defect);
+}
+
+strata_status linear_system_defect_around(const stage *self, const double *values, const bool *vertices, double *defect)
+{
+    return defect_around(self, values, true, vertices, defect);
 }
 
 strata_status linear_system_rhs(const stage *self, double *rhs, double *work)

@@ -3,18 +3,22 @@
  * On a facet with a natural condition the flux is what the condition gives. At a fixed node the
  * residual is the flux through all the fixed facets around it, and these may be of several groups.
  * So each facet first gets the flux that its gradient shows, and what the residual has beyond that
- * is dealt evenly to the facets. The total is the residual's, and a linear solution is exact. */
+ * is dealt evenly to the facets. The total is the residual's, and a linear solution is exact.
+ * Where no node is shared between groups the gradients' fluxes cancel, and are not computed. */
 #include "fem/measure/measure.h"
 
+#include "core/base/parallel.h"
 #include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/terms.h"
 
 typedef struct flux_sum {
+    const stage *system;
     const space *of;
+    const double *extra_load;
     const mesh_group *points; /* if the group is of a lower dimension than facets */
     label_t *in_group;        /* of each facet */
-    term_sum residual_terms;
-    double *residual, *work;
+    term_sum residual_terms;  /* around the group's vertices */
+    double *work;
 } flux_sum;
 
 /* How many of the fixed facets around each entity there are, and how many are in the group. */
@@ -22,11 +26,25 @@ typedef struct tally {
     int32_t all, in_group;
 } tally;
 
-static double component_sum(const space_component *component, const double *x)
+/* The group's claim on the residual of one component. */
+typedef struct claim {
+    label_t *fixed; /* of each facet; a wall that slips holds the flow too */
+    tally *tallies[3];
+    bool is_any, is_shared; /* it has some entity's residual; it has just a part of one */
+} claim;
+
+static void add_range(void *values, count_t begin, count_t end, double *sums)
 {
     double sum = 0;
-    for (count_t i = 0; i < component->nodes->count; i++)
-        sum += x[component->first + i];
+    for (count_t i = begin; i < end; i++)
+        sum += ((const double *)values)[i];
+    sums[0] += sum;
+}
+
+static double component_sum(const space_component *component, double *x)
+{
+    double sum;
+    parallel_sum(component->nodes->count, add_range, x + component->first, 1, &sum);
     return sum;
 }
 
@@ -42,70 +60,135 @@ static void tally_closure(const layout *cells, int dimension, entity_t entity, t
     }
 }
 
-/* The group's share of the residual. Named points and lines have what no fixed facet claims. */
-static strata_status share_residual(const flux_sum *job, const space_component *component,
-                                    const label_t *fixed, double *flux)
+/* Named points and lines have what no fixed facet claims. */
+static double share_of(const flux_sum *job, tally counts)
 {
-    SCRATCH_POOL(scratch);
+    if (!counts.in_group)
+        return 0;
+    return job->points ? counts.all == 0 : (double)counts.in_group / counts.all;
+}
+
+static strata_status stake_claim(pool *memory, const flux_sum *job,
+                                 const space_component *component, claim *made)
+{
     const layout *cells = job->of->cells;
     const int facet_dimension = cells->dimension - 1;
-    tally *tallies[3];
+    ALLOCATE(memory, made->fixed, cells->grid->count[facet_dimension]);
     for (int k = 0; k < 3; k++)
-        ALLOCATE(scratch, tallies[k], cells->grid->count[k]);
-    for (entity_t facet = 0; facet < cells->grid->count[facet_dimension]; facet++)
-        if (fixed[facet] != NO_LABEL)
-            tally_closure(cells, facet_dimension, facet,
-                          (tally){1, job->in_group[facet] != NO_LABEL}, tallies);
-    for (entity_t i = 0; job->points && i < job->points->count; i++)
-        tally_closure(cells, job->points->dimension, job->points->entities[i], (tally){0, 1},
-                      tallies);
-
-    const numbering *nodes = component->nodes;
-    for (int k = 0; k < 3 && k <= facet_dimension; k++)
-        for (entity_t entity = 0; entity < cells->grid->count[k]; entity++) {
-            const tally counts = tallies[k][entity];
-            if (!counts.in_group || (job->points && counts.all))
-                continue;
-            const double *run = job->residual + component->first + nodes->first[k] +
-                                (count_t)entity * nodes->run[k];
-            for (int p = 0; p < nodes->run[k]; p++)
-                *flux += run[p] * (job->points ? 1 : (double)counts.in_group / counts.all);
-        }
-    return STRATA_OK;
-}
-
-/* Of the labelled facets, those in the group. */
-static strata_status keep_in_group(pool *memory, const flux_sum *job, const label_t *labels,
-                                   label_t **kept)
-{
-    const entity_t facets = job->of->cells->grid->count[job->of->cells->dimension - 1];
-    ALLOCATE(memory, *kept, facets);
-    for (entity_t facet = 0; facet < facets; facet++)
-        (*kept)[facet] = job->in_group[facet] == NO_LABEL ? NO_LABEL : labels[facet];
-    return STRATA_OK;
-}
-
-static strata_status add_fixed_flux(const flux_sum *job, const space_component *component,
-                                    double *flux)
-{
-    SCRATCH_POOL(scratch);
-    const int facet_dimension = job->of->cells->dimension - 1;
-    const domain *region = job->of->region;
-    label_t *fixed; /* a wall that slips holds the flow too */
-    ALLOCATE(scratch, fixed, region->grid->count[facet_dimension]);
-    for (entity_t facet = 0; facet < region->grid->count[facet_dimension]; facet++)
-        fixed[facet] = domain_facet_slips_obliquely(region, facet) ? 0
+        ALLOCATE(memory, made->tallies[k], cells->grid->count[k]);
+    for (entity_t facet = 0; facet < cells->grid->count[facet_dimension]; facet++) {
+        made->fixed[facet] = domain_facet_slips_obliquely(job->of->region, facet) ? 0
                        : component->fixed_by ? component->fixed_by[facet_dimension][facet]
                                              : NO_LABEL;
-    TRY(terms_integrate_conormal(&job->residual_terms, fixed, sweep_store_in(job->work)));
-    for (count_t i = component->first; i < component->first + component->nodes->count; i++)
-        job->residual[i] -= job->work[i];
-    TRY(share_residual(job, component, fixed, flux));
+        if (made->fixed[facet] != NO_LABEL)
+            tally_closure(cells, facet_dimension, facet,
+                          (tally){1, job->in_group[facet] != NO_LABEL}, made->tallies);
+    }
+    for (entity_t i = 0; job->points && i < job->points->count; i++)
+        tally_closure(cells, job->points->dimension, job->points->entities[i], (tally){0, 1},
+                      made->tallies);
+    for (entity_t vertex = 0; vertex < cells->grid->count[0]; vertex++) {
+        const tally counts = made->tallies[0][vertex];
+        made->is_any |= counts.in_group > 0;
+        made->is_shared |= counts.in_group > 0 && counts.in_group < counts.all;
+    }
+    return STRATA_OK;
+}
 
+/* The group's share of a vector. */
+static double claimed_sum(const flux_sum *job, const space_component *component, const claim *own,
+                          const double *x)
+{
+    const numbering *nodes = component->nodes;
+    double sum = 0;
+    for (int k = 0; k < 3 && k < nodes->cells->dimension; k++)
+        for (entity_t entity = 0; entity < nodes->cells->grid->count[k]; entity++) {
+            const double part = share_of(job, own->tallies[k][entity]);
+            const double *run =
+                x + component->first + nodes->first[k] + (count_t)entity * nodes->run[k];
+            for (int p = 0; part > 0 && p < nodes->run[k]; p++)
+                sum += part * run[p];
+        }
+    return sum;
+}
+
+/* Of the labelled facets, those in the group; NULL if there are none. */
+static strata_status keep_in_group(pool *memory, const flux_sum *job, const label_t *labels,
+                                   const label_t **kept)
+{
+    const entity_t facets = job->of->cells->grid->count[job->of->cells->dimension - 1];
     label_t *own;
-    TRY(keep_in_group(scratch, job, fixed, &own));
-    TRY(terms_integrate_conormal(&job->residual_terms, own, sweep_store_in(job->work)));
+    ALLOCATE(memory, own, facets);
+    *kept = NULL;
+    for (entity_t facet = 0; labels && facet < facets; facet++) {
+        own[facet] = job->in_group[facet] == NO_LABEL ? NO_LABEL : labels[facet];
+        *kept = own[facet] == NO_LABEL ? *kept : own;
+    }
+    return STRATA_OK;
+}
+
+/* What the gradient shows on the group's own facets, less its share of that on all fixed ones. */
+static strata_status add_gradient_flux(const flux_sum *job, const space_component *component,
+                                       const claim *own, double *flux)
+{
+    SCRATCH_POOL(scratch);
+    TRY(terms_integrate_conormal(&job->residual_terms, own->fixed, sweep_store_in(job->work)));
+    *flux -= claimed_sum(job, component, own, job->work);
+    const label_t *facets;
+    TRY(keep_in_group(scratch, job, own->fixed, &facets));
+    TRY(terms_integrate_conormal(&job->residual_terms, facets, sweep_store_in(job->work)));
     *flux += component_sum(component, job->work);
+    return STRATA_OK;
+}
+
+static strata_status add_fixed_fluxes(const flux_sum *job, int count,
+                                      const space_component *components, double *fluxes)
+{
+    SCRATCH_POOL(scratch);
+    claim *claims;
+    ALLOCATE(scratch, claims, count);
+    bool is_any = false;
+    for (int c = 0; c < count; c++) {
+        if (components[c].fixed_by || job->system->wall)
+            TRY(stake_claim(scratch, job, &components[c], &claims[c]));
+        is_any |= claims[c].is_any;
+    }
+    /* The very operator and load that were solved with, so that free nodes have no residual. */
+    if (is_any)
+        TRY(linear_system_defect_around(job->system, job->residual_terms.at.values,
+                                        job->residual_terms.around, job->work));
+    for (int c = 0; c < count; c++) {
+        if (claims[c].is_any)
+            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->work);
+        if (claims[c].is_any && job->extra_load)
+            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->extra_load);
+    }
+    for (int c = 0; c < count; c++)
+        if (claims[c].is_shared)
+            TRY(add_gradient_flux(job, &components[c], &claims[c], &fluxes[c]));
+    return STRATA_OK;
+}
+
+static void mark_vertices(const mesh *grid, int dimension, entity_t entity, bool *is_marked)
+{
+    for (int corner = 0; corner <= dimension; corner++)
+        is_marked[dimension ? grid->vertices[dimension][(count_t)entity * (dimension + 1) + corner] : entity] = true;
+}
+
+static strata_status find_group(pool *memory, int group, flux_sum *job)
+{
+    const mesh *grid = job->of->cells->grid;
+    if (group >= 0 && grid->groups[group].dimension < grid->dimension - 1)
+        job->points = &grid->groups[group];
+    TRY(measure_label_facets(memory, grid, group, &job->in_group));
+    bool *vertices;
+    ALLOCATE(memory, vertices, grid->count[0]);
+    for (entity_t facet = 0; facet < grid->count[grid->dimension - 1]; facet++)
+        if (job->in_group[facet] != NO_LABEL)
+            mark_vertices(grid, grid->dimension - 1, facet, vertices);
+    for (entity_t i = 0; job->points && i < job->points->count; i++)
+        mark_vertices(grid, job->points->dimension, job->points->entities[i], vertices);
+    job->residual_terms.around = vertices;
     return STRATA_OK;
 }
 
@@ -114,30 +197,18 @@ strata_status measure_flux(const stage *system, const double *solution, const do
 {
     SCRATCH_POOL(scratch);
     const space *of = system->of;
-    const mesh *grid = of->cells->grid;
-    flux_sum job = {of, .residual_terms = {stage_state(system, solution), RESIDUAL_TERMS, true}};
-    if (group >= 0 && grid->groups[group].dimension < grid->dimension - 1)
-        job.points = &grid->groups[group];
-    TRY(measure_label_facets(scratch, grid, group, &job.in_group));
-    ALLOCATE(scratch, job.residual, of->size);
+    flux_sum job = {system, of, extra_load,
+                    .residual_terms = {stage_state(system, solution), RESIDUAL_TERMS, true}};
+    TRY(find_group(scratch, group, &job));
     ALLOCATE(scratch, job.work, of->size);
 
-    /* The very operator and load that were solved with, so that free nodes have no residual. */
-    TRY(linear_system_defect(system, solution, true, job.residual));
-    for (count_t i = 0; i < of->size; i++)
-        job.residual[i] = -job.residual[i] - (extra_load ? extra_load[i] : 0);
-
-    if (of->region->facet_terms) {
-        label_t *natural;
-        TRY(keep_in_group(scratch, &job, of->region->facet_terms, &natural));
+    const label_t *natural;
+    TRY(keep_in_group(scratch, &job, of->region->facet_terms, &natural));
+    if (natural)
         TRY(terms_integrate_facets(&job.residual_terms, natural, sweep_store_in(job.work)));
-    }
     const model_field *measured = &of->region->problem->fields[field];
     const space_component *components = &of->components[measured->first];
     for (int c = 0; c < measured->components; c++)
-        fluxes[c] = 0 - component_sum(&components[c], job.work);
-    for (int c = 0; c < measured->components; c++)
-        if (components[c].fixed_by || system->wall)
-            TRY(add_fixed_flux(&job, &components[c], &fluxes[c]));
-    return STRATA_OK;
+        fluxes[c] = natural ? 0 - component_sum(&components[c], job.work) : 0;
+    return add_fixed_fluxes(&job, measured->components, components, fluxes);
 }

@@ -3,7 +3,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/element/quadrature.h"
-#include "fem/integrate/walk.h"
+#include "fem/integrate/centroid.h"
 
 #include <math.h>
 
@@ -11,11 +11,12 @@ typedef struct integral {
     const state *at;
     const quantity *integrand; /* NULL for each material's `coefficient` */
     int coefficient;
-    bool is_outflow;
+    bool is_outflow, is_affine;
     int first_axis;
     bool *is_counted;      /* of each cell, if it is over a group of them */
     const label_t *facets; /* if it is over facets */
     const rule *points[2]; /* in straight cells and in curved ones */
+    const centroid_rule *means; /* for straight cells, if it serves */
     walk *walks;
     double *sums; /* [bundle][component] */
 } integral;
@@ -37,23 +38,32 @@ static int components_of(const integral *job)
     return job->integrand ? job->integrand->components : 1;
 }
 
+static strata_status sum_block(const integral *job, walk *at, const quantity *integrand, double *sums)
+{
+    double *values = (double *)at->values;
+    batch_evaluate(&at->batch, integrand, values);
+    for (int c = 0; c < integrand->components; c++) {
+        const int n = at->batch.size;
+        for (int q = 0; job->is_outflow && q < n; q++)
+            values[c * n + q] *= at->batch.normal[(job->first_axis + c) * n + q];
+        sums[c] += walk_sum(at, values + c * n);
+        if (!isfinite(sums[c]) && job->integrand)
+            TRY(batch_evaluate_finite(&at->batch, integrand, values));
+    }
+    return STRATA_OK;
+}
+
 static strata_status sum_pass(const integral *job, walk *at, const lanes *cubes, double *sums)
 {
     const quantity *integrand =
         job->integrand ? job->integrand : at->batch.inside->values[job->coefficient];
-
-    double *values = (double *)at->values;
+    if (job->means && !at->is_curved) {
+        walk_to_centroid(at, job->means, cubes, integrand->uses);
+        return sum_block(job, at, integrand, sums);
+    }
     while (walk_next(at)) {
         walk_load_state(at, cubes, integrand->uses);
-        batch_evaluate(&at->batch, integrand, values);
-        for (int c = 0; c < integrand->components; c++) {
-            const int n = at->batch.size;
-            for (int q = 0; job->is_outflow && q < n; q++)
-                values[c * n + q] *= at->batch.normal[(job->first_axis + c) * n + q];
-            sums[c] += walk_sum(at, values + c * n);
-            if (!isfinite(sums[c]) && job->integrand)
-                TRY(batch_evaluate_finite(&at->batch, integrand, values));
-        }
+        TRY(sum_block(job, at, integrand, sums));
     }
     return STRATA_OK;
 }
@@ -101,6 +111,8 @@ static strata_status integrate(integral job, int group, int degree, double *inte
     TRY(rule_of_degree(scratch, &of->tiles, degree, &job.points[0]));
     TRY(rule_of_degree(scratch, &of->tiles,
                        job.integrand ? MAX(degree, 4 * of->degree - 3) : degree, &job.points[1]));
+    if (job.is_affine && !job.facets && centroid_rule_serves(job.integrand->uses))
+        TRY(centroid_rule_create(scratch, of, job.points[0], &job.means));
     TRY(walks_create(scratch, of, job.points[1]->sets[0].points, job.at->time, &job.walks));
 
     const int components = components_of(&job);
@@ -137,7 +149,7 @@ strata_status measure_integral(const state *at, const quantity *integrand, int g
     TRY(is_affine(at->of->region->problem->scope, integrand, &affine));
     const int degree = affine ? at->of->degree
                               : 2 * at->of->degree + (space_fine_cells(at->of) < FEW_CELLS ? 2 : 0);
-    return integrate((integral){at, integrand}, group, degree, integrals);
+    return integrate((integral){at, integrand, .is_affine = affine}, group, degree, integrals);
 }
 
 strata_status measure_coefficient(const state *at, int id, double *value)

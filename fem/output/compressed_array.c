@@ -47,7 +47,7 @@ static strata_status compress_block(void *context, count_t task, int thread)
     return STRATA_OK;
 }
 
-/* Base64 takes three bytes at a time, so up to two wait for the next block. */
+/* Base64 takes three bytes at a time, so up to two wait for the next flush. */
 typedef struct byte_stream {
     file_writer *file;
     unsigned char *waiting; /* NULL if bytes go out as they are */
@@ -55,19 +55,33 @@ typedef struct byte_stream {
     char *text;
 } byte_stream;
 
-static void stream_write(byte_stream *stream, const unsigned char *bytes, count_t count,
-                         bool is_last)
+static void stream_write(byte_stream *stream, const unsigned char *bytes, count_t count)
 {
     if (!stream->waiting) {
         file_write(stream->file, bytes, count);
         return;
     }
     memcpy(stream->waiting + stream->waiting_count, bytes, (size_t)count);
-    count += stream->waiting_count;
-    stream->waiting_count = is_last ? 0 : count % 3;
-    count -= stream->waiting_count;
-    file_write(stream->file, stream->text, base64_encode(stream->waiting, count, stream->text));
-    memmove(stream->waiting, stream->waiting + count, (size_t)stream->waiting_count);
+    stream->waiting_count += count;
+}
+
+static void encode_triples(void *context, count_t begin, count_t end)
+{
+    const byte_stream *stream = context;
+    base64_encode(stream->waiting + 3 * begin, MIN(3 * end, stream->waiting_count) - 3 * begin,
+                  stream->text + 4 * begin);
+}
+
+static void stream_flush(byte_stream *stream, bool is_last)
+{
+    if (!stream->waiting)
+        return;
+    const count_t triples = (stream->waiting_count + (is_last ? 2 : 0)) / 3;
+    parallel_for(triples, encode_triples, stream);
+    file_write(stream->file, stream->text, 4 * triples);
+    const count_t taken = MIN(3 * triples, stream->waiting_count);
+    stream->waiting_count -= taken;
+    memmove(stream->waiting, stream->waiting + taken, (size_t)stream->waiting_count);
 }
 
 strata_status compressed_array_write(file_writer *file, const streamed_array *array, bool as_base64)
@@ -90,19 +104,21 @@ strata_status compressed_array_write(file_writer *file, const streamed_array *ar
     job.header[2] = (uint64_t)(array->tuples % job.block_tuples * job.tuple_bytes);
     byte_stream stream = {file};
     if (as_base64) {
-        ALLOCATE(scratch, stream.waiting, MAX(job.room, header_bytes) + 2);
-        ALLOCATE(scratch, stream.text, 2 * MAX(job.room, header_bytes));
+        ALLOCATE(scratch, stream.waiting, MAX(at_once * job.room, header_bytes) + 2);
+        ALLOCATE(scratch, stream.text, 2 * MAX(at_once * job.room, header_bytes));
     }
 
     const count_t header_at = file_position(file);
     const unsigned char *header = (const unsigned char *)job.header;
-    stream_write(&stream, header, header_bytes, true);
+    stream_write(&stream, header, header_bytes);
+    stream_flush(&stream, true);
     for (; job.first_block < blocks && !file_has_failed(file); job.first_block += at_once) {
         const count_t tasks = MIN(at_once, blocks - job.first_block);
         TRY(parallel_run(tasks, compress_block, &job));
         for (count_t task = 0, block = job.first_block; task < tasks; task++, block++)
             stream_write(&stream, job.packed + task * job.room,
-                         (count_t)job.header[HEADER_WORDS + block], block == blocks - 1);
+                         (count_t)job.header[HEADER_WORDS + block]);
+        stream_flush(&stream, job.first_block + tasks == blocks);
     }
     if (as_base64)
         file_overwrite(file, header_at, stream.text,
