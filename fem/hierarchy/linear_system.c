@@ -6,10 +6,12 @@
 #include "fem/hierarchy/constants.h"
 #include "fem/integrate/terms.h"
 
-static strata_status defect_around(const stage *self, const double *values, bool covers_fixed, const bool *around, double *defect)
+static strata_status defect_around(const stage *self, const double *values, bool covers_fixed,
+                                   const bool *around, double *defect)
 {
     if (self->system->is_nonlinear) {
-        const term_sum residual = {stage_state(self, values), self->recipe.terms, covers_fixed, .around = around};
+        const term_sum residual = {stage_state(self, values), self->recipe.terms, covers_fixed,
+                                   .around = around};
         return terms_integrate(&residual, (sweep_finish){defect, .weight = 1});
     }
     const term_sum load = {stage_state(self, NULL), LOAD_TERMS, covers_fixed, .around = around};
@@ -26,7 +28,8 @@ strata_status linear_system_defect(const stage *self, const double *values, bool
     return defect_around(self, values, covers_fixed, NULL, defect);
 }
 
-strata_status linear_system_defect_around(const stage *self, const double *values, const bool *vertices, double *defect)
+strata_status linear_system_defect_around(const stage *self, const double *values,
+                                          const bool *vertices, double *defect)
 {
     return defect_around(self, values, true, vertices, defect);
 }

@@ -11,7 +11,8 @@ strata_status linear_system_defect(const stage *self, const double *values, bool
                                    double *defect);
 
 /* The same with fixed unknowns, but right only in the entities that have one of those vertices. */
-strata_status linear_system_defect_around(const stage *self, const double *values, const bool *vertices, double *defect);
+strata_status linear_system_defect_around(const stage *self, const double *values,
+                                          const bool *vertices, double *defect);
 
 /* The right-hand side: zeros for a nonlinear problem, whose level has its own loads. Where
  * constants are in the null space the load must sum to zero: a defect within the error of its

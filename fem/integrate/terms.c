@@ -4,8 +4,6 @@
 #include "fem/integrate/walk.h"
 #include "fem/operator/pattern.h"
 
-#include <math.h>
-
 /* Integrates an interpolant on the space's whole lattice against the functions of one degree. */
 typedef struct mass_stencil {
     pattern *couplings;
@@ -20,8 +18,7 @@ typedef struct integration {
     walk *walks;
 
     const rule *lattice_points; /* NULL unless loads are interpolated */
-    space nodal;
-    lanes **spare_cubes; /* for each thread: the nodal values of a load, or the past */
+    lanes **spare_cubes;        /* for each thread: the nodal values of a load, or the past */
     mass_stencil masses[MOST_DEGREE + 1];
 } integration;
 
@@ -74,33 +71,12 @@ static strata_status integrate_pass(const integration *job, walk *at, const lane
     return STRATA_OK;
 }
 
-/* A singularity that round-off keeps finite shows as one node that outweighs all the others. */
-static bool has_spike(const tile_set *points, const lanes *cube)
-{
-    double total[LANES] = {0}, largest[LANES] = {0};
-    for (int p = 0; p < points->count; p++) {
-        const double *values = (const double *)&cube[points->origins[p]];
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++) {
-            total[lane] += fabs(values[lane]);
-            largest[lane] = MAX(largest[lane], fabs(values[lane]));
-        }
-    }
-    for (int lane = 0; lane < LANES; lane++) {
-        const double others = total[lane] - largest[lane];
-        if (!isfinite(others) || largest[lane] > 1e4 * others)
-            return true;
-    }
-    return false;
-}
-
 /* False if the load is not fit to be interpolated here. Quadrature then has the last word, also on
  * values that are out of range at a node. */
 static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lanes *out)
 {
     const space *of = job->sum->at.of;
     const part_set gradients = ~0U / 3 * part_of(0, STRATA_GRADIENT);
-    sweep_clear(&job->nodal, nodal);
     walk_start(at, job->lattice_points, NULL, NULL);
     bool varies = false;
     while (walk_next(at)) {
@@ -110,10 +86,10 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
             written & gradients || at->batch.may_jump)
             return false;
         varies |= at->batch.varies;
-        walk_integrate(at, (double *)at->values, written, nodal);
+        walk_store(at, (double *)at->values, written, nodal);
     }
     for (int c = 0; varies && c < of->component_count; c++)
-        if (has_spike(job->lattice_points->sets[0].tiles, nodal + c * of->cube_spots))
+        if (at->kernels->has_spike(job->lattice_points->sets[0].tiles, nodal + c * of->cube_spots))
             return false;
     for (int c = 0; c < of->component_count; c++) {
         const mass_stencil *mass = &job->masses[of->components[c].degree];
@@ -124,11 +100,27 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
     return true;
 }
 
+static bool touches(const mesh *grid, const bundle *group, const bool *vertices)
+{
+    const int corners = grid->dimension + 1;
+    for (int lane = 0; lane < group->width; lane++)
+        for (int corner = 0; corner < corners; corner++)
+            if (vertices[grid->vertices[grid->dimension]
+                                       [(count_t)group->cells[lane] * corners + corner]])
+                return true;
+    return false;
+}
+
 static strata_status integrate_bundle(void *context, entity_t index, const void *in, void *out,
                                       int thread)
 {
     const integration *job = context;
     const space *of = job->sum->at.of;
+    if (job->sum->around &&
+        !touches(of->cells->grid, &of->cells->bundles[index], job->sum->around)) {
+        sweep_clear(of, out);
+        return STRATA_OK;
+    }
     walk *at = &job->walks[thread];
     walk_enter(at, &of->cells->bundles[index]);
     at->batch.checks_state = job->sum->checks_state;
@@ -156,7 +148,6 @@ static strata_status prepare_interpolation(pool *memory, integration *job)
 {
     const space *of = job->sum->at.of;
     TRY(rule_at_lattice_points(memory, &of->tiles, &job->lattice_points));
-    job->nodal = space_nodal(of, of->component_count);
     for (int c = 0; c < of->component_count; c++) {
         mass_stencil *mass = &job->masses[of->components[c].degree];
         if (mass->couplings)

@@ -14,6 +14,9 @@ typedef struct term_sum {
     /* Of the quadrature. With 0 it is twice the space's, and a smooth load in a straight cell is
      * interpolated and multiplied by the mass stencil, which costs one evaluation a node. */
     int degree;
+
+    /* Unless NULL, the result is wanted only in the entities that have one of these vertices. */
+    const bool *around;
 } term_sum;
 
 /* The terms of the cells and of the facets. */

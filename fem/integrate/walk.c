@@ -112,6 +112,17 @@ void walk_integrate(const walk *self, const double *outputs, part_set written, l
     }
 }
 
+void walk_store(const walk *self, const double *outputs, part_set written, lanes *cubes)
+{
+    const model *problem = self->batch.problem;
+    for (int c = 0; c < self->of->component_count; c++) {
+        const double *values = written & part_of(problem->field_of[c], STRATA_VALUE)
+                                   ? outputs + problem->row_of[c][STRATA_VALUE] * self->batch.size
+                                   : self->batch.zeros;
+        self->kernels->store(self, (const lanes *)values, cubes + c * self->of->cube_spots);
+    }
+}
+
 double walk_sum(const walk *self, const double *values)
 {
     return self->kernels->sum(self, (const lanes *)values,

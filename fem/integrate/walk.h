@@ -49,6 +49,8 @@ typedef struct walk_kernels {
                         lanes *jets);
     void (*integrate)(const walk *self, int degree, const lanes *times_value,
                       const lanes *times_gradient, lanes *cube);
+    void (*store)(const walk *self, const lanes *values, lanes *cube);
+    bool (*has_spike)(const tile_set *points, const lanes *cube);
     double (*sum)(const walk *self, const lanes *values, unsigned counted);
 } walk_kernels;
 
@@ -82,6 +84,10 @@ void walk_load_state_and_rate(walk *self, const lanes *cubes, const lanes *past)
 
 /* Adds the integrals of outputs, in the model's rows, against every test function. */
 void walk_integrate(const walk *self, const double *outputs, part_set written, lanes *cubes);
+
+/* On the lattice points of straight cells: sets those of the cubes to the outputs for the values,
+ * times a tile's measure. */
+void walk_store(const walk *self, const double *outputs, part_set written, lanes *cubes);
 
 /* The integral of one value a point over the block, in the watched lanes, each cell once. */
 double walk_sum(const walk *self, const double *values);

@@ -119,17 +119,30 @@ ALWAYS_INLINE void map_straight(int dimension, walk *self)
     lanes *x = (lanes *)self->batch.position;
     if (self->first == 0 || self->facet != WHOLE_CELL)
         set_frame(dimension, self, self->axes, 0, rows);
-    for (int tile = 0, row = 0; tile < self->tiles; tile++) {
-        const int16_t *kuhn = set->tiles->kuhn[self->first + tile];
-        for (int q = 0; q < points; q++, row++) {
+
+    /* Copies, which the stores below cannot change, stay in registers. */
+    lanes origin[3], axes[3][3], *weights = self->weights;
+    const lanes measure = self->frames[0].measure;
+    UNROLLED for (int i = 0; i < dimension; i++)
+    {
+        origin[i] = self->origin[i];
+        UNROLLED for (int a = 0; a < dimension; a++) axes[a][i] = self->axes[a][i];
+    }
+    const tile_set tiles = *set->tiles;
+    for (int q = 0; q < points; q++) {
+        const double offset[3] = {set->offset[q][0], set->offset[q][1], set->offset[q][2]};
+        const lanes weight = set->weight[q] * measure;
+        for (int row = q, tile = self->first; row < rows; row += points, tile++) {
+            double along[3];
+            UNROLLED for (int a = 0; a < dimension; a++) along[a] =
+                tiles.kuhn[tile][a] * unit + offset[a];
             UNROLLED for (int i = 0; i < dimension; i++)
             {
                 lanes sum = {0};
-                UNROLLED for (int a = 0; a < dimension; a++) sum +=
-                    (kuhn[a] * unit + set->offset[q][a]) * self->axes[a][i];
-                x[i * rows + row] = self->origin[i] + sum;
+                UNROLLED for (int a = 0; a < dimension; a++) sum += along[a] * axes[a][i];
+                x[i * rows + row] = origin[i] + sum;
             }
-            self->weights[row] = set->weight[q] * self->frames[0].measure;
+            weights[row] = weight;
         }
     }
 }
@@ -249,6 +262,33 @@ static void integrate(const walk *self, int degree, const lanes *times_value,
         integrate_with(0, self, basis, times_value, NULL, cube);
 }
 
+static void store(const walk *self, const lanes *values, lanes *cube)
+{
+    const spot_t *spots = self->set->tiles->origins + self->first;
+    const lanes measure = self->frames[0].measure;
+    for (int row = 0, rows = self->rows; row < rows; row++)
+        cube[spots[row]] = measure * values[row];
+}
+
+/* A singularity that round-off keeps finite shows as one node that outweighs all the others. */
+static bool has_spike(const tile_set *points, const lanes *cube)
+{
+    double total[LANES] = {0}, largest[LANES] = {0};
+    for (int p = 0; p < points->count; p++) {
+        const double *values = (const double *)&cube[points->origins[p]];
+        FOR_LANES (lane) {
+            total[lane] += fabs(values[lane]);
+            largest[lane] = MAX(largest[lane], fabs(values[lane]));
+        }
+    }
+    for (int lane = 0; lane < LANES; lane++) {
+        const double others = total[lane] - largest[lane];
+        if (!isfinite(others) || largest[lane] > 1e4 * others)
+            return true;
+    }
+    return false;
+}
+
 static double sum(const walk *self, const lanes *values, unsigned counted)
 {
     lanes sums = {0};
@@ -262,4 +302,4 @@ static double sum(const walk *self, const lanes *values, unsigned counted)
 }
 
 const walk_kernels SIMD_NAME(walk_kernels_table) = {map_cells, map_block, interpolate, integrate,
-                                                    sum};
+                                                    store,     has_spike, sum};

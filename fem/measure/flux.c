@@ -78,8 +78,8 @@ static strata_status stake_claim(pool *memory, const flux_sum *job,
         ALLOCATE(memory, made->tallies[k], cells->grid->count[k]);
     for (entity_t facet = 0; facet < cells->grid->count[facet_dimension]; facet++) {
         made->fixed[facet] = domain_facet_slips_obliquely(job->of->region, facet) ? 0
-                       : component->fixed_by ? component->fixed_by[facet_dimension][facet]
-                                             : NO_LABEL;
+                             : component->fixed_by ? component->fixed_by[facet_dimension][facet]
+                                                   : NO_LABEL;
         if (made->fixed[facet] != NO_LABEL)
             tally_closure(cells, facet_dimension, facet,
                           (tally){1, job->in_group[facet] != NO_LABEL}, made->tallies);
@@ -172,7 +172,8 @@ static strata_status add_fixed_fluxes(const flux_sum *job, int count,
 static void mark_vertices(const mesh *grid, int dimension, entity_t entity, bool *is_marked)
 {
     for (int corner = 0; corner <= dimension; corner++)
-        is_marked[dimension ? grid->vertices[dimension][(count_t)entity * (dimension + 1) + corner] : entity] = true;
+        is_marked[dimension ? grid->vertices[dimension][(count_t)entity * (dimension + 1) + corner]
+                            : entity] = true;
 }
 
 static strata_status find_group(pool *memory, int group, flux_sum *job)

@@ -13,9 +13,9 @@ typedef struct integral {
     int coefficient;
     bool is_outflow, is_affine;
     int first_axis;
-    bool *is_counted;      /* of each cell, if it is over a group of them */
-    const label_t *facets; /* if it is over facets */
-    const rule *points[2]; /* in straight cells and in curved ones */
+    bool *is_counted;           /* of each cell, if it is over a group of them */
+    const label_t *facets;      /* if it is over facets */
+    const rule *points[2];      /* in straight cells and in curved ones */
     const centroid_rule *means; /* for straight cells, if it serves */
     walk *walks;
     double *sums; /* [bundle][component] */
@@ -38,7 +38,8 @@ static int components_of(const integral *job)
     return job->integrand ? job->integrand->components : 1;
 }
 
-static strata_status sum_block(const integral *job, walk *at, const quantity *integrand, double *sums)
+static strata_status sum_block(const integral *job, walk *at, const quantity *integrand,
+                               double *sums)
 {
     double *values = (double *)at->values;
     batch_evaluate(&at->batch, integrand, values);
