@@ -58,6 +58,7 @@ endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c mesh/*.c fem/*.c solvers/*.c apps/*.c)
 list(FILTER sources EXCLUDE REGEX "/apps/(main|install/[a-z_/]*)\\.c$")
+list(FILTER sources EXCLUDE REGEX "\\.mpi\\.c$")
 set(simd_sources ${sources})
 list(FILTER simd_sources INCLUDE REGEX "\\.simd\\.c$")
 list(FILTER sources EXCLUDE REGEX "\\.simd\\.c$")

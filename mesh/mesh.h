@@ -73,6 +73,9 @@ strata_status mesh_box(pool *memory, int dimension, const count_t cells[3], cons
  * direction (Bey's rule), the parent's quadratic map, its part and its groups. */
 strata_status mesh_refine(pool *memory, const mesh *coarse, mesh **fine);
 
+/* The one or two corners of its parent that a child's corner is the middle of. */
+corner_set mesh_corner_in_parent(const mesh *coarse, const mesh *fine, entity_t child, int corner);
+
 /* The map of one cell: x = sum_a l_a corner[a] + 4 sum_{a<b} l_a l_b bulge[a][b], for barycentric
  * coordinates l. `bulge` is symmetric, with a zero diagonal. */
 typedef struct cell_map {

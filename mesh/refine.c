@@ -25,6 +25,17 @@ static entity_t middle_in_cell(const mesh *coarse, entity_t cell, corner_set cor
     return corner_count(corners) == 1 ? entity : coarse->count[0] + entity;
 }
 
+corner_set mesh_corner_in_parent(const mesh *coarse, const mesh *fine, entity_t child, int corner)
+{
+    const int dimension = coarse->dimension;
+    const entity_t parent = child >> dimension,
+                   vertex = mesh_cell_entity(fine, child, 1U << corner);
+    const uint8_t *ends = children[dimension][child - (parent << dimension)];
+    while (middle_in_cell(coarse, parent, *ends) != vertex)
+        ends++;
+    return *ends;
+}
+
 static void place_vertices(const mesh *coarse, mesh *fine)
 {
     memcpy(fine->position, coarse->position, (size_t)coarse->count[0] * sizeof *fine->position);

@@ -18,21 +18,6 @@ static double inner_points(int dimension, double steps)
     return count;
 }
 
-static bool has_varying_terms(const model *problem, const material *inside, bool *convects)
-{
-    bool varies = false;
-    const strata_form *form = problem->form;
-    for (const form_term *term = form->terms; term < form->terms + form->term_count; term++) {
-        if (term->kind == STRATA_LOAD || !model_term_acts(term, inside, NULL))
-            continue;
-        if (term->factor == STRATA_EVERYWHERE)
-            continue;
-        varies |= (inside->values[term->factor]->uses & ~USES_TIME) != 0;
-        *convects |= form->inputs[term->factor].shape == STRATA_VECTOR;
-    }
-    return varies;
-}
-
 /* The share of the cells that have weights for each point. A vector coefficient is taken as a sign
  * of convection, which costs the symmetry. */
 static double varying_share(const model *problem, bool *is_symmetric)
@@ -43,7 +28,7 @@ static double varying_share(const model *problem, bool *is_symmetric)
     for (entity_t cell = 0; cell < cells; cell++) {
         const label_t label = problem->cell_material[cell];
         if (cell == 0 || label != problem->cell_material[cell - 1])
-            varies = has_varying_terms(problem, &problem->materials[label], &convects);
+            varies = model_has_varying_terms(problem, &problem->materials[label], &convects);
         count += varies || mesh_cell_is_curved(problem->grid, cell);
     }
     const bool is_nonlinear = model_is_nonlinear(problem);

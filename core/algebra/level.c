@@ -1,6 +1,7 @@
 /* What every level does alike: keeping what was built, and standing in for absent methods. */
 #include "core/algebra/level.h"
 
+#include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 
 #include <math.h>
@@ -28,6 +29,36 @@ void level_apply(level *self, const double *x, double *y)
 void level_residual(level *self, const double *rhs, const double *x, double *r)
 {
     self->methods->step(self, &(level_step){.y = r, .x = x, .rhs = rhs, .weight = 1});
+}
+
+count_t level_whole_size(const level *self)
+{
+    return sharing_whole_size(&self->shared, self->size);
+}
+
+bool level_has_fixed(const level *self)
+{
+    return self->free_size < level_whole_size(self);
+}
+
+double level_dot(const level *self, const double *x, const double *y)
+{
+    return spread_dot(&self->shared, self->size, x, y);
+}
+
+double level_norm(const level *self, const double *x)
+{
+    return spread_norm(&self->shared, self->size, x);
+}
+
+double level_add_and_norm(const level *self, double a, const double *x, double *y)
+{
+    return spread_add_and_norm(&self->shared, self->size, a, x, y);
+}
+
+void level_sum(const level *self, parallel_summand *body, void *context, int count, double *sums)
+{
+    sharing_sum(&self->shared, self->size, body, context, count, sums);
 }
 
 /* One number from each free row of the matrix. */
@@ -66,6 +97,7 @@ static strata_status survey_rows(level *self, parallel_range *survey, double *re
     TRY(level_matrix(self, &job.matrix));
     TRY(level_fixed(self, &job.is_fixed));
     parallel_for(self->size, survey, &job);
+    sharing_combine(&self->shared, SEAM_SUM, result);
     return STRATA_OK;
 }
 

@@ -4,7 +4,11 @@
  * is also a hierarchy. Whatever costs memory is built when it is first asked for, and kept.
  *
  * Vectors hold fixed unknowns too. In a right-hand side, a residual or a correction those entries
- * are zero, and every operation here keeps them so. */
+ * are zero, and every operation here keeps them so.
+ *
+ * A level may be spread over the ranks: see core/ranks/sharing.h. Its operations are then
+ * collective, so whatever decides between them must come from level_dot and its like, or from whole
+ * sizes. */
 #ifndef CORE_ALGEBRA_LEVEL_H
 #define CORE_ALGEBRA_LEVEL_H
 
@@ -58,7 +62,9 @@ struct level {
     void *data;
     pool *memory; /* holds what is built on demand */
 
-    count_t size, free_size;
+    count_t size;      /* on this rank */
+    count_t free_size; /* on all ranks */
+    sharing shared;
     int levels_below; /* how often level_coarser can be followed */
     int meshes;       /* from here down; a drop from P2 to P1 is a level but no new mesh */
     bool is_symmetric;
@@ -88,6 +94,16 @@ struct level {
 void level_apply(level *self, const double *x, double *y);
 void level_residual(level *self, const double *rhs, const double *x, double *r);
 
+/* The unknowns on all ranks, and whether any is fixed. */
+count_t level_whole_size(const level *self);
+bool level_has_fixed(const level *self);
+
+/* vector_dot, vector_norm, vector_add_and_norm and parallel_sum for a level's vectors. */
+double level_dot(const level *self, const double *x, const double *y);
+double level_norm(const level *self, const double *x);
+double level_add_and_norm(const level *self, double a, const double *x, double *y);
+void level_sum(const level *self, parallel_summand *body, void *context, int count, double *sums);
+
 /* The diagonal of A into the caller's vector; zero for fixed unknowns. */
 strata_status level_diagonal(level *self, double *diagonal);
 
@@ -99,7 +115,8 @@ strata_status level_inverse_diagonal(level *self, const double **inverse);
 strata_status level_absolute_row_sums(level *self, double *sums);
 
 /* The entries. A fixed unknown has the row and the column of the identity. Bad input if the level
- * has no entries to give. */
+ * has no entries to give. A level that is spread gives this rank's share: A is the sum of the
+ * shares, so only the rows on no seam, and the fixed ones, are whole. */
 strata_status level_matrix(level *self, const sparse **matrix);
 
 /* Which unknowns are fixed. */
@@ -123,6 +140,13 @@ strata_status level_create(pool *memory, const level_methods *methods, void *dat
  * and may be NULL. The caller may then change the fields and the constants. */
 strata_status level_from_matrix(pool *memory, const sparse *matrix, const bool *is_fixed,
                                 bool is_symmetric, level **created);
+
+/* The same on this rank's share of a matrix. */
+strata_status level_from_share(pool *memory, const sparse *matrix, const bool *is_fixed,
+                               bool is_symmetric, const sharing *shared, level **created);
+
+/* Sends the products of x with a share's rows on the seams, for sharing_receive to add up. */
+void level_send_products(const sharing *shared, const sparse *matrix, const double *x);
 
 /* A level with the operator of a borrowed one and no coarser level, to head another hierarchy. */
 strata_status level_view(pool *memory, level *original, level **view);

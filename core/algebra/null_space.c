@@ -51,11 +51,13 @@ static void average_parts(const null_space *space, projection *job)
 {
     const count_t size = space->end - space->begin;
     if (2 * space->count <= PARALLEL_MOST_SUMS) {
-        parallel_sum(size, sum_parts, job, 2 * space->count, space->work);
+        sharing_sum(&space->shared, size, sum_parts, job, 2 * space->count, space->work);
     } else {
         for (int k = 0; k < 2 * space->count; k++)
             space->work[k] = 0;
-        sum_parts(job, 0, size, space->work);
+        for (owned_range own = {0}; sharing_next_owned(&space->shared, size, &own);)
+            sum_parts(job, own.begin, own.end, space->work);
+        sharing_reduce(&space->shared, RANKS_SUM, 2 * space->count, space->work);
     }
     for (int k = 0; k < space->count; k++)
         space->work[k] = space->work[2 * k] / MAX(space->work[2 * k + 1], 1);
@@ -71,8 +73,8 @@ void null_space_project(const null_space *space, double *x)
     if (space->part) {
         average_parts(space, &job);
     } else {
-        parallel_sum(size, sum_all, &job, 1, &mean);
-        mean /= (double)size;
+        sharing_sum(&space->shared, size, sum_all, &job, 1, &mean);
+        mean /= (double)sharing_whole_size(&space->shared, size);
     }
     parallel_for(size, subtract_means, &job);
 }

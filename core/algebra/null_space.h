@@ -2,15 +2,16 @@
 #ifndef CORE_ALGEBRA_NULL_SPACE_H
 #define CORE_ALGEBRA_NULL_SPACE_H
 
-#include "core/base/types.h"
+#include "core/ranks/sharing.h"
 
 /* All zeros is the empty null space. */
 typedef struct null_space {
     int count;
     count_t begin, end; /* the unknowns that the vectors can cover */
     const int32_t
-        *part;    /* for unknown begin + i, its vector or -1; NULL if one vector covers all */
-    double *work; /* 2 * count doubles; needed only with `part` */
+        *part;      /* for unknown begin + i, its vector or -1; NULL if one vector covers all */
+    double *work;   /* 2 * count doubles; needed only with `part` */
+    sharing shared; /* of the unknowns from begin to end */
 } null_space;
 
 /* The vector that covers an unknown, or -1. */

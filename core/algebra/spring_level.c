@@ -47,7 +47,8 @@ static void matrix_row(void *context, count_t i, sparse_row *row, int thread)
     (void)thread;
     const spring_level *self = context;
     const sparse *matrix = self->matrix;
-    sparse_row_add(row, i, self->is_fixed[i] ? 1 : self->held.stiffness[i]);
+    const double own = sharing_owns(&self->held.system->shared, i) ? self->held.stiffness[i] : 0;
+    sparse_row_add(row, i, self->is_fixed[i] ? 1 : own);
     for (count_t k = matrix->start[i]; k < matrix->start[i + 1] && !self->is_fixed[i]; k++)
         if (!self->is_fixed[matrix->column[k]])
             sparse_row_add(row, matrix->column[k], matrix->value[k]);
@@ -149,15 +150,15 @@ strata_status level_with_springs(pool *memory, level *original, const double *st
     ALLOCATE(memory, self->is_fixed, original->size);
     TRY(level_fixed(original, &was_fixed));
     TRY(springs_create(memory, original, stiffness, &self->held));
-    if (original->constants.count > 0 || original->free_size == original->size)
+    if (original->constants.count > 0 || !level_has_fixed(original))
         TRY(add_weak_springs(memory, &self->held));
 
     TRY(level_create(memory, &methods, self, original->size, held));
     level *made = *held;
-    for (count_t i = 0; i < original->size; i++) {
+    for (count_t i = 0; i < original->size; i++)
         self->is_fixed[i] = was_fixed[i] || stiffness[i] == INFINITY;
-        made->free_size -= self->is_fixed[i];
-    }
+    made->shared = original->shared;
+    made->free_size = sharing_count_unmarked(&made->shared, made->size, self->is_fixed);
     made->levels_below = original->levels_below;
     made->meshes = original->meshes;
     made->is_symmetric = original->is_symmetric;

@@ -37,18 +37,20 @@ void vector_multiply(count_t size, double a, const double *scale, const double *
                  &(vector_operands){.a = a, .x = x, .z = scale, .y = y});
 }
 
-double vector_add_and_norm(count_t size, double a, const double *x, double *y)
+double spread_add_and_norm(const sharing *shared, count_t size, double a, const double *x,
+                           double *y)
 {
     double sum;
-    parallel_sum(size, SIMD_PICK(vector_kernels)->add_and_square,
-                 &(vector_operands){.a = a, .x = x, .y = y}, 1, &sum);
-    return is_in_range(sum) ? sqrt(sum) : vector_norm(size, y);
+    sharing_sum(shared, size, SIMD_PICK(vector_kernels)->add_and_square,
+                &(vector_operands){.a = a, .x = x, .y = y}, 1, &sum);
+    return is_in_range(sum) ? sqrt(sum) : spread_norm(shared, size, y);
 }
 
-double vector_dot(count_t size, const double *x, const double *y)
+double spread_dot(const sharing *shared, count_t size, const double *x, const double *y)
 {
     double sum;
-    parallel_sum(size, SIMD_PICK(vector_kernels)->dot, &(vector_operands){.x = x, .z = y}, 1, &sum);
+    sharing_sum(shared, size, SIMD_PICK(vector_kernels)->dot, &(vector_operands){.x = x, .z = y}, 1,
+                &sum);
     return sum;
 }
 
@@ -60,12 +62,29 @@ static void sum_scaled_squares(void *context, count_t begin, count_t end, double
 }
 
 /* Where the squares overflow or underflow, a second pass scales them into range. */
-double vector_norm(count_t size, const double *x)
+double spread_norm(const sharing *shared, count_t size, const double *x)
 {
-    double sum = vector_dot(size, x, x);
+    double sum = spread_dot(shared, size, x, x);
     if (is_in_range(sum))
         return sqrt(sum);
     const double scale = sum < 1 ? 0x1p600 : 0x1p-600;
-    parallel_sum(size, sum_scaled_squares, &(vector_operands){.a = scale, .x = x}, 1, &sum);
+    sharing_sum(shared, size, sum_scaled_squares, &(vector_operands){.a = scale, .x = x}, 1, &sum);
     return sqrt(sum) / scale;
+}
+
+static const sharing WHOLE;
+
+double vector_add_and_norm(count_t size, double a, const double *x, double *y)
+{
+    return spread_add_and_norm(&WHOLE, size, a, x, y);
+}
+
+double vector_dot(count_t size, const double *x, const double *y)
+{
+    return spread_dot(&WHOLE, size, x, y);
+}
+
+double vector_norm(count_t size, const double *x)
+{
+    return spread_norm(&WHOLE, size, x);
 }

@@ -273,3 +273,18 @@ bool model_has(const model *problem, int id)
             return true;
     return false;
 }
+
+bool model_has_varying_terms(const model *problem, const material *inside, bool *convects)
+{
+    bool varies = false;
+    const strata_form *form = problem->form;
+    for (const form_term *term = form->terms; term < form->terms + form->term_count; term++) {
+        if (term->kind == STRATA_LOAD || !model_term_acts(term, inside, NULL))
+            continue;
+        if (term->factor == STRATA_EVERYWHERE)
+            continue;
+        varies |= (inside->values[term->factor]->uses & ~USES_TIME) != 0;
+        *convects |= form->inputs[term->factor].shape == STRATA_VECTOR;
+    }
+    return varies;
+}

@@ -99,6 +99,10 @@ bool model_term_acts(const form_term *term, const material *inside, const condit
  * that switch them on or through any that switches no term on. */
 variable_set model_terms_use(const model *problem, unsigned kinds);
 
+/* Whether the operator varies within cells of that material. Sets `*convects` if one of its terms
+ * has a vector as its coefficient. */
+bool model_has_varying_terms(const model *problem, const material *inside, bool *convects);
+
 bool model_is_nonlinear(const model *problem);
 
 /* Whether any cell has that coefficient, which may be NO_ID. */

@@ -32,7 +32,7 @@ static const quantity *first_load(const model *problem, bool *any_may_jump)
  * by up to a cell's width, and a quadratic boundary is not the curve that the user balanced for. */
 static double balance_floor(const space *of, bool may_jump)
 {
-    const double width = pow((double)space_fine_cells(of), -1.0 / of->cells->dimension);
+    const double width = pow((double)space_whole_cells(of), -1.0 / of->cells->dimension);
     /* Straight P1 tiles cut a curve short by about the square of their width. */
     const double cut = of->degree == 1 ? ldexp(0.05, -2 * space_refinements(of)) : 0;
     return fmax(of->cells->grid->bulge ? 1e-3 + cut : 1e-7, may_jump ? fmin(2 * width, 0.25) : 0);
@@ -45,12 +45,8 @@ typedef struct null_part {
     char point[POSITION_TEXT];
 } null_part;
 
-static null_part describe(const stage *self, int vector)
+static null_part describe_at(const stage *self, count_t unknown)
 {
-    const null_space *constants = &self->system->constants;
-    count_t unknown = constants->begin;
-    while (null_space_part(constants, unknown) != vector)
-        unknown++;
     null_part found = {space_component_of(self->of, unknown)};
     const space_component *component = &self->of->components[found.component];
     double x[3], barycentric[MOST_CORNERS];
@@ -60,6 +56,17 @@ static null_part describe(const stage *self, int vector)
     numbering_positions(component->nodes, unknown - component->first, 1, x, 1, 3);
     position_text(found.point, self->of->cells->dimension, x, 1);
     return found;
+}
+
+/* As the first rank that has some of it sees it. */
+static strata_status describe(const stage *self, int vector, null_part *found)
+{
+    const null_space *constants = &self->system->constants;
+    count_t unknown = constants->begin;
+    while (unknown < constants->end && null_space_part(constants, unknown) != vector)
+        unknown++;
+    *found = unknown < constants->end ? describe_at(self, unknown) : (null_part){0};
+    return ranks_broadcast(ranks_first_with(unknown < constants->end), found, sizeof *found);
 }
 
 /* The given velocities themselves, not their interpolants, give the true net outflow. */
@@ -158,7 +165,8 @@ strata_status balance_check(const stage *self, const double *rhs)
     for (int vector = 0; vector < constants->count; vector++) {
         if (!(fabs(nets[vector]) > 1e-10 * sizes[vector]))
             continue;
-        const null_part found = describe(self, vector);
+        null_part found;
+        TRY(describe(self, vector, &found));
         if (found.component == model_pressure(self->meshes->problem)) {
             TRY(check_flow(self, &found, nets[vector], sizes[vector]));
             continue;

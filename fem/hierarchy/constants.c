@@ -51,6 +51,19 @@ static void mark_held_parts(const cell_operator *form, int c, int32_t *vector_of
             vector_of[grid->cell_part[layout_owner(cells, facet_dimension, facet).cell]] = -1;
 }
 
+static strata_status share_held_parts(const space *of, count_t parts, int32_t *vector_of)
+{
+    SCRATCH_POOL(scratch);
+    double *marks;
+    ALLOCATE(scratch, marks, parts);
+    for (count_t part = 0; part < parts; part++)
+        marks[part] = vector_of[part];
+    sharing_reduce(&of->shared, RANKS_LEAST, (int)parts, marks);
+    for (count_t part = 0; part < parts; part++)
+        vector_of[part] = (int32_t)marks[part];
+    return STRATA_OK;
+}
+
 strata_status constants_find(pool *memory, const cell_operator *form, const space *of,
                              null_space *found)
 {
@@ -62,6 +75,7 @@ strata_status constants_find(pool *memory, const cell_operator *form, const spac
     for (int c = 0; c < of->component_count; c++) {
         int32_t *vector_of = job.vector_of + c * parts;
         mark_held_parts(form, c, vector_of);
+        TRY(share_held_parts(of, parts, vector_of));
         for (count_t part = 0; part < parts; part++) {
             if (vector_of[part] < 0)
                 continue;
@@ -71,6 +85,7 @@ strata_status constants_find(pool *memory, const cell_operator *form, const spac
             vector_of[part] = found->count++;
         }
     }
+    found->shared = sharing_slice(&of->shared, found->begin, found->end);
     if (found->count == 0 || (found->count == 1 && parts == 1))
         return STRATA_OK;
     job.begin = found->begin;
@@ -86,13 +101,18 @@ strata_status constants_sum(pool *memory, const null_space *constants, const dou
 {
     ALLOCATE(memory, *sums, constants->count);
     ALLOCATE(memory, *absolute_sums, constants->count);
-    for (count_t i = constants->begin; i < constants->end; i++) {
-        const int part = null_space_part(constants, i);
-        if (part >= 0) {
-            (*sums)[part] += x[i];
-            (*absolute_sums)[part] += fabs(x[i]);
+    const count_t first = constants->begin;
+    for (owned_range own = {0};
+         sharing_next_owned(&constants->shared, constants->end - first, &own);)
+        for (count_t i = first + own.begin; i < first + own.end; i++) {
+            const int part = null_space_part(constants, i);
+            if (part >= 0) {
+                (*sums)[part] += x[i];
+                (*absolute_sums)[part] += fabs(x[i]);
+            }
         }
-    }
+    sharing_reduce(&constants->shared, RANKS_SUM, constants->count, *sums);
+    sharing_reduce(&constants->shared, RANKS_SUM, constants->count, *absolute_sums);
     return STRATA_OK;
 }
 

@@ -13,22 +13,16 @@ static void move_to_parent(const mesh *parents, const mesh *children, entity_t *
                            double barycentric[MOST_CORNERS])
 {
     const int dimension = parents->dimension;
-    const entity_t parent = *cell >> dimension;
     double in_parent[MOST_CORNERS] = {0};
     for (int corner = 0; corner <= dimension; corner++) {
-        const entity_t vertex = mesh_cell_entity(children, *cell, 1U << corner);
+        const corner_set ends = mesh_corner_in_parent(parents, children, *cell, corner);
         for (int a = 0; a <= dimension; a++)
-            for (int b = 0; b <= a; b++) {
-                const entity_t entity = mesh_cell_entity(parents, parent, 1U << a | 1U << b);
-                if (vertex == (a == b ? entity : parents->count[0] + entity)) {
-                    in_parent[a] += barycentric[corner] / 2;
-                    in_parent[b] += barycentric[corner] / 2;
-                }
-            }
+            if (ends >> a & 1)
+                in_parent[a] += barycentric[corner] / corner_count(ends);
     }
     for (int corner = 0; corner < MOST_CORNERS; corner++)
         barycentric[corner] = in_parent[corner];
-    *cell = parent;
+    *cell >>= dimension;
 }
 
 /* The unknowns of `source` whose functions are not zero at a node of `target`, and their values.

@@ -1,5 +1,6 @@
 #include "fem/hierarchy/refinement.h"
 
+#include "fem/hierarchy/dealing.h"
 #include "fem/hierarchy/nesting.h"
 
 /* A bundle's cubes, in and out, should fit the second-level cache. */
@@ -8,6 +9,7 @@ enum { MOST_LATTICE_POINTS = 7000, FEWEST_LATTICE_POINTS = 200, ENOUGH_CELLS = 3
 int refinement_stored(const model *problem, int refine)
 {
     const int dimension = problem->dimension;
+    const int enough = ENOUGH_CELLS * ((ranks_count() + 1) / 2);
     int degree = 1, stored = 0;
     for (int f = 0; f < problem->field_count; f++)
         degree = MAX(degree, problem->fields[f].degree);
@@ -15,11 +17,31 @@ int refinement_stored(const model *problem, int refine)
         const count_t size = (count_t)degree << MIN(refine - stored, 14);
         const count_t points = lattice_inner_points(dimension, size + dimension + 1);
         if (points * problem->component_count <= MOST_LATTICE_POINTS &&
-            (cells >= ENOUGH_CELLS || points <= FEWEST_LATTICE_POINTS))
+            (cells >= enough || points <= FEWEST_LATTICE_POINTS))
             break;
         cells *= 1 << dimension;
     }
-    return stored;
+    return MAX(stored, dealing_refinements(problem, refine));
+}
+
+static strata_status create_domains(pool *memory, refinement *meshes)
+{
+    const model *problem = meshes->problem;
+    const int dealt = dealing_refinements(problem, meshes->refine);
+    const mesh *grid = problem->grid;
+    const piece *own = NULL;
+    if (dealt != NOT_DEALT)
+        TRY(dealing_cut(memory, problem, dealt, &own));
+    meshes->coarsest = MAX(dealt, 0);
+    for (int stored = meshes->coarsest;; stored++) {
+        grid = own ? own->grid : grid;
+        TRY(domain_create(memory, problem, grid, own, stored, &meshes->domains[stored]));
+        if (stored == meshes->stored)
+            return STRATA_OK;
+        mesh *finer = NULL;
+        TRY(own ? piece_refine(memory, own, &own) : mesh_refine(memory, grid, &finer));
+        grid = finer;
+    }
 }
 
 strata_status refinement_create(pool *memory, const model *problem, int refine,
@@ -28,12 +50,7 @@ strata_status refinement_create(pool *memory, const model *problem, int refine,
     refinement *meshes;
     ALLOCATE(memory, meshes, 1);
     *meshes = (refinement){problem, refine, refinement_stored(problem, refine), .store = {memory}};
-    TRY(domain_create(memory, problem, problem->grid, 0, &meshes->domains[0]));
-    for (int stored = 1; stored <= meshes->stored; stored++) {
-        mesh *finer;
-        TRY(mesh_refine(memory, meshes->domains[stored - 1]->grid, &finer));
-        TRY(domain_create(memory, problem, finer, stored, &meshes->domains[stored]));
-    }
+    TRY(create_domains(memory, meshes));
     TRY(refinement_space(memory, meshes, refine, MOST_DEGREE, &meshes->finest));
     *created = meshes;
     return sweep_store_fit(&meshes->store, meshes->finest);

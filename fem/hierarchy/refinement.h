@@ -2,7 +2,9 @@
  *
  * A mesh of few cells is refined explicitly until it fills the SIMD lanes and the threads, and
  * until a bundle's lattices fit the cache. The fine mesh is the same wherever that line is drawn.
- */
+ *
+ * With several ranks the refinements start at the mesh that is dealt to them, and each has its own
+ * piece of all of them. Unless even the finest has too few cells: then each rank has it whole. */
 #ifndef FEM_HIERARCHY_REFINEMENT_H
 #define FEM_HIERARCHY_REFINEMENT_H
 
@@ -13,6 +15,7 @@ enum { MOST_REFINEMENTS = 40 };
 typedef struct refinement {
     const model *problem;
     int refine, stored; /* how often in all, and how often explicitly */
+    int coarsest;       /* how often before the first domain */
     const domain *domains[MOST_REFINEMENTS + 1];
     const space *finest;
     sweep_store store; /* serves all its spaces */
@@ -24,7 +27,8 @@ int refinement_stored(const model *problem, int refine);
 strata_status refinement_create(pool *memory, const model *problem, int refine,
                                 refinement **created);
 
-/* The space after `refine` refinements, at most the finest's, with no degree above `most_degree`.
+/* The space after `refine` refinements, from the coarsest's to the finest's, with no degree above
+ * `most_degree`.
  */
 strata_status refinement_space(pool *memory, const refinement *meshes, int refine, int most_degree,
                                const space **created);

@@ -59,7 +59,11 @@ static strata_status gather_supports(const stage *self, body *parts)
     SCRATCH_POOL(scratch);
     const space *of;
     const slip *wall;
-    TRY(refinement_space(scratch, self->meshes, 0, self->of->degree, &of));
+    const model *problem = self->meshes->problem;
+    const domain *given = self->meshes->domains[0];
+    if (self->of->cells->own)
+        TRY(domain_create(scratch, problem, problem->grid, NULL, 0, &given));
+    TRY(space_create(scratch, given, 0, self->of->degree, &of));
     TRY(slip_create(scratch, of, &wall));
     for (fixed_run run = {0}; space_next_fixed(of, &run);)
         for (count_t i = 0; run.component < of->cells->dimension && i < run.count; i++)
@@ -109,9 +113,13 @@ static strata_status check_motion(const stage *self, const body *part, entity_t 
     slip_project(self->wall, motion);
     level_apply(self->system, motion, result);
     TRY(level_absolute_row_sums(self->system, motion));
-    for (count_t i = 0; i < of->size; i++)
-        if (fabs(result[i]) > 1e-11 * largest * motion[i])
-            return STRATA_OK;
+    const double whole_largest = ranks_reduced(RANKS_MOST, largest);
+    bool is_felt = false;
+    for (count_t i = 0; i < of->size && !is_felt; i++)
+        is_felt = fabs(result[i]) > 1e-11 * whole_largest * motion[i];
+    if (ranks_any(is_felt))
+        return STRATA_OK;
+    TRY(ranks_broadcast(ranks_first_with(largest == whole_largest), point, sizeof point));
     char text[POSITION_TEXT];
     const char *field = self->meshes->problem->fields[0].name;
     return REFUSE(NOWHERE,

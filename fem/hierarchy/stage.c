@@ -167,9 +167,10 @@ static strata_status create_level(pool *memory, stage *self, bool is_nonlinear)
     const model *problem = self->meshes->problem;
     TRY(level_create(memory, is_nonlinear ? &nonlinear : &linear, self, of->size, &self->system));
     level *system = self->system;
-    system->free_size = of->free_size;
-    system->meshes = space_refinements(of) + 1;
-    system->levels_below = space_refinements(of) + drops_degree(of);
+    system->shared = of->shared;
+    system->free_size = space_count_free(of);
+    system->meshes = space_refinements(of) - self->meshes->coarsest + 1;
+    system->levels_below = system->meshes - 1 + drops_degree(of);
     system->is_matrix_free = of->tiles.points.size >= SMALLEST_STENCIL_LATTICE;
     system->is_saddle_point = problem->form->has_pressure && of->whole == of;
     system->is_nonlinear = is_nonlinear;
@@ -206,7 +207,8 @@ static strata_status add_operator(pool *memory, stage *self)
     const bool *is_fixed;
     TRY(level_matrix(system, &matrix));
     TRY(level_fixed(system, &is_fixed));
-    return level_from_matrix(memory, matrix, is_fixed, system->is_symmetric, &self->assembled);
+    return level_from_share(memory, matrix, is_fixed, system->is_symmetric, &system->shared,
+                            &self->assembled);
 }
 
 /* The symmetry and the null space of a nonlinear problem are those that its Jacobian has at a state

@@ -47,7 +47,7 @@ static strata_status energy(level *system, const double *x, double *value)
     TRY(terms_integrate(&load, sweep_store_in(half)));
     operator_apply(self->form, self->whole_state, (sweep_finish){half, .keep = -1, .weight = -0.5},
                    true);
-    *value = vector_dot(system->size, self->whole_state, half);
+    *value = level_dot(system, self->whole_state, half);
     return STRATA_OK;
 }
 

@@ -49,7 +49,7 @@ static strata_status find_part(level *system, saddle_part which, level **part)
 {
     stage *self = system->data;
     *part = NULL;
-    if (which == SADDLE_LAPLACIAN && !has_reaction(self->form))
+    if (which == SADDLE_LAPLACIAN && !ranks_any(has_reaction(self->form)))
         return STRATA_OK;
     if (!self->parts[which]) {
         cell_operator *primal = self->blocks[SADDLE_PRIMAL][SADDLE_PRIMAL];

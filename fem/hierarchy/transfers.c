@@ -122,6 +122,7 @@ static void restrict_to(transfer *self, const double *fine, double *coarse)
     const nested_pair *pair = self->data;
     if (pair->by_matrix) {
         transfer_restrict(pair->by_matrix, fine, coarse);
+        sharing_combine(&pair->coarse->shared, SEAM_SUM, coarse);
         space_clear_fixed(pair->coarse, coarse);
     } else {
         pass_down(pair->down, pair->down.work, fine, coarse);
@@ -153,6 +154,21 @@ static strata_status list_twins(transfer *self, const count_t **twins)
     return nesting_twins(self->memory, pair->coarse, pair->fine, twins);
 }
 
+/* In a restriction, a fine unknown counts on the rank that owns it. */
+static strata_status create_matrices(pool *memory, nested_pair *pair)
+{
+    const sparse *up;
+    sparse *down;
+    TRY(nesting_matrix(memory, pair->coarse, pair->fine, true, &up));
+    TRY(sparse_transpose(memory, up, &down));
+    for (shared_run at = {0}; sharing_next(&pair->coarse->shared, &at);)
+        for (count_t k = down->start[at.run.first]; k < down->start[at.run.first + at.run.length];
+             k++)
+            if (!sharing_owns(&pair->fine->shared, down->column[k]))
+                down->value[k] = 0;
+    return transfer_from_matrices(memory, up, down, &pair->by_matrix);
+}
+
 strata_status transfer_between(pool *memory, const space *coarse, const slip *coarse_wall,
                                const space *fine, const sweep_work *work, transfer **created)
 {
@@ -167,9 +183,7 @@ strata_status transfer_between(pool *memory, const space *coarse, const slip *co
     if (coarse->region == fine->region) {
         TRY(create_stencils(memory, pair));
     } else {
-        const sparse *matrix;
-        TRY(nesting_matrix(memory, coarse, fine, true, &matrix));
-        TRY(transfer_from_matrix(memory, matrix, &pair->by_matrix));
+        TRY(create_matrices(memory, pair));
     }
     ALLOCATE(memory, *created, 1);
     **created = (transfer){&methods, pair, memory, fine->size, coarse->size};

@@ -173,8 +173,9 @@ static strata_status integrate(integration job, sweep_finish finish)
         TRY(prepare_interpolation(scratch, &job));
     if (job.lattice_points || sum->at.past)
         TRY(sweep_create_cubes(scratch, of, &job.spare_cubes));
-    return sweep_run(&(sweep){sum->at.work, sum->at.values ? of : NULL, of, sum->at.values,
-                              integrate_bundle, &job, finish, .covers_fixed = sum->covers_fixed});
+    return ranks_agree(
+        sweep_run(&(sweep){sum->at.work, sum->at.values ? of : NULL, of, sum->at.values,
+                           integrate_bundle, &job, finish, .covers_fixed = sum->covers_fixed}));
 }
 
 strata_status terms_integrate(const term_sum *sum, sweep_finish finish)

@@ -200,7 +200,15 @@ static strata_status fill_bundle(void *context, count_t index, int thread)
     return visit_parts(context, index, thread, fill_part);
 }
 
-/* Takes in what the threads have seen. True if that is more than was assumed. */
+static void share_structure(const space *of, structure *own)
+{
+    double facts[] = {own->is_unsymmetric, own->has_values};
+    sharing_reduce(&of->shared, RANKS_MOST, LENGTH(facts), facts);
+    own->is_unsymmetric = facts[0] > 0;
+    own->has_values = facts[1] > 0;
+}
+
+/* Takes in what the threads and the ranks have seen. True if that is more than was assumed. */
 static bool learn(builder *job)
 {
     const structure before = job->assumed;
@@ -211,9 +219,10 @@ static bool learn(builder *job)
         job->assumed.is_unsymmetric |= seen->is_unsymmetric;
         job->assumed.has_values |= seen->has_values;
     }
-    return memcmp(before.couples, job->assumed.couples, sizeof before.couples) != 0 ||
-           before.is_unsymmetric != job->assumed.is_unsymmetric ||
-           before.has_values != job->assumed.has_values;
+    share_structure(job->made->of, &job->assumed);
+    return ranks_any(memcmp(before.couples, job->assumed.couples, sizeof before.couples) != 0 ||
+                     before.is_unsymmetric != job->assumed.is_unsymmetric ||
+                     before.has_values != job->assumed.has_values);
 }
 
 static strata_status add_block(pool *memory, builder *job, int test, int trial, bool any_varies,
@@ -284,6 +293,7 @@ static void measure_state(const builder *job, const space *whole, double typical
         for (count_t i = 0; i < component->nodes->count; i++)
             sizes[STRATA_VALUE] =
                 MAX(sizes[STRATA_VALUE], fabs(job->recipe->values[component->first + i]));
+        sharing_reduce(&whole->shared, RANKS_MOST, 1, &sizes[STRATA_VALUE]);
         sizes[STRATA_GRADIENT] = sizes[STRATA_VALUE] / job->domain_size;
     }
 }
@@ -326,11 +336,11 @@ strata_status operator_create(pool *memory, const space *of, const sweep_work *w
 
     builder job = {made, recipe, SIMD_PICK(tensor_kernels_table)};
     TRY(prepare_workers(scratch, &job));
-    TRY(parallel_run(bundles, survey_bundle, &job));
+    TRY(ranks_agree(parallel_run(bundles, survey_bundle, &job)));
     learn(&job);
     do {
         TRY(lay_out(memory, &job));
-        TRY(parallel_run(bundles, fill_bundle, &job));
+        TRY(ranks_agree(parallel_run(bundles, fill_bundle, &job)));
     } while (learn(&job));
     keep_largest_peclet(&job);
     *created = made;

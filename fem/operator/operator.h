@@ -47,7 +47,7 @@ typedef struct cell_operator {
     bool is_symmetric;
     uint16_t
         *holds; /* for each cell, the components whose value, not only gradient, a term reads */
-    double peclet, peclet_at[3];
+    double peclet, peclet_at[3]; /* the largest on this rank */
 } cell_operator;
 
 /* Refuses coefficients that are out of their range. */

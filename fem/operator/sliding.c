@@ -90,6 +90,7 @@ void sliding_amend_row_sums(const sliding *self, double *sums)
 
 typedef struct projection {
     const sliding *self;
+    const sharing *shared;
     int32_t *node_at;    /* for each node of the numbering: its place in the wall, from 1 */
     const sparse *right; /* A P; NULL while P itself is built */
 } projection;
@@ -111,7 +112,7 @@ static void project_row(void *context, count_t index, sparse_row *row, int threa
             continue;
         }
         sparse_row_add_row(row, (column == index) - held, job->right, column);
-        if (held != 0)
+        if (held != 0 && sharing_owns(job->shared, index))
             sparse_row_add(row, column, job->self->stiffness[k] * held);
     }
 }
@@ -121,7 +122,7 @@ strata_status sliding_assemble(pool *memory, const sliding *self, const cell_ope
 {
     SCRATCH_POOL(scratch);
     const count_t size = form->of->size;
-    projection job = {self};
+    projection job = {self, &form->of->shared};
     ALLOCATE(scratch, job.node_at, self->wall->stride);
     for (count_t k = 0; k < self->wall->count; k++)
         job.node_at[self->wall->nodes[k].index] = (int32_t)(k + 1);

@@ -54,6 +54,20 @@ static strata_status tighten_block(void *context, count_t block, int thread)
     return STRATA_OK;
 }
 
+static void turn_shared(const evaluation *job)
+{
+    for (shared_run at = {0}; sharing_next(&job->of->shared, &at);)
+        for (count_t i = at.run.first; i < at.run.first + at.run.length; i++)
+            job->values[i] *= job->sign;
+}
+
+static void share_tightest(const evaluation *job)
+{
+    turn_shared(job);
+    sharing_combine(&job->of->shared, SEAM_MOST, job->values);
+    turn_shared(job);
+}
+
 /* `*named` is the first of the bound's expressions. */
 static strata_status evaluate_bound(pool *memory, evaluation job, double **values,
                                     const quantity **named)
@@ -75,8 +89,9 @@ static strata_status evaluate_bound(pool *memory, evaluation job, double **value
         }
         *named = *named ? *named : job.bound;
         if (is_new)
-            TRY(parallel_run((job.of->size + BLOCK - 1) / BLOCK, tighten_block, &job));
+            TRY(ranks_agree(parallel_run((job.of->size + BLOCK - 1) / BLOCK, tighten_block, &job)));
     }
+    share_tightest(&job);
     return STRATA_OK;
 }
 
@@ -120,6 +135,22 @@ static strata_status check_fixed(const fixed_values *fixed, const double *bound,
     return STRATA_OK;
 }
 
+static strata_status check_bounds(const fixed_values *fixed, const quantity *lower,
+                                  const quantity *upper, const bounds *made)
+{
+    const space *of = fixed->of;
+    char at[POSITION_TEXT];
+    for (count_t i = 0; lower && upper && i < of->size; i++) {
+        if (exceeds(made->lower[i], made->upper[i], 0))
+            return REFUSE(upper->where, "the bounds cross: at %s, %s is %g but %s is %g",
+                          node_text(at, of, i), lower->key, made->lower[i], upper->key,
+                          made->upper[i]);
+        made->upper[i] = MAX(made->upper[i], made->lower[i]);
+    }
+    TRY(check_fixed(fixed, made->lower, 1, lower));
+    return check_fixed(fixed, made->upper, -1, upper);
+}
+
 strata_status bounds_evaluate(pool *memory, const fixed_values *fixed, double time, bounds *made)
 {
     SCRATCH_POOL(scratch);
@@ -135,15 +166,5 @@ strata_status bounds_evaluate(pool *memory, const fixed_values *fixed, double ti
     TRY(evaluate_bound(memory,
                        (evaluation){of, problem->form->upper, .sign = -1, .batches = batches},
                        &made->upper, &upper));
-
-    char at[POSITION_TEXT];
-    for (count_t i = 0; lower && upper && i < of->size; i++) {
-        if (exceeds(made->lower[i], made->upper[i], 0))
-            return REFUSE(upper->where, "the bounds cross: at %s, %s is %g but %s is %g",
-                          node_text(at, of, i), lower->key, made->lower[i], upper->key,
-                          made->upper[i]);
-        made->upper[i] = MAX(made->upper[i], made->lower[i]);
-    }
-    TRY(check_fixed(fixed, made->lower, 1, lower));
-    return check_fixed(fixed, made->upper, -1, upper);
+    return ranks_agree(check_bounds(fixed, lower, upper, made));
 }

@@ -4,7 +4,9 @@
 
 static label_t material_label(const domain *region, entity_t cell)
 {
-    return region->problem->cell_material[cell >> (region->refinements * region->grid->dimension)];
+    const piece *own = region->cells.own;
+    const count_t whole = own ? piece_whole_cell(own, cell) : cell;
+    return region->problem->cell_material[whole >> (region->refinements * region->grid->dimension)];
 }
 
 const material *domain_material(const domain *region, entity_t cell)
@@ -74,7 +76,16 @@ static strata_status lay_out_cells(pool *memory, domain *region)
         kind[cell] =
             4 * material_label(region, cell) + 2 * mesh_cell_is_curved(grid, cell) + on_terms;
     }
-    return layout_create(memory, grid, kind, 4 * region->problem->material_count, &region->cells);
+    return layout_create(memory, grid, region->cells.own, kind, 4 * region->problem->material_count,
+                         &region->cells);
+}
+
+static strata_status create_entity_labels(pool *memory, const mesh *grid, label_t *labels[3])
+{
+    for (int k = 0; k < grid->dimension; k++)
+        if (!labels[k])
+            TRY(create_labels(memory, grid->count[k], &labels[k]));
+    return STRATA_OK;
 }
 
 /* Labels an entity with its own boundary. Where there is a label, a later one replaces it if it
@@ -83,9 +94,7 @@ static strata_status label_closure(pool *memory, const domain *region, int dimen
                                    entity_t entity, label_t label, bool overrules,
                                    label_t *labels[3])
 {
-    for (int k = 0; k < region->grid->dimension; k++)
-        if (!labels[k])
-            TRY(create_labels(memory, region->grid->count[k], &labels[k]));
+    TRY(create_entity_labels(memory, region->grid, labels));
     const share owner = layout_owner(&region->cells, dimension, entity);
     for (corner_set corners = owner.corners; corners; corners = (corners - 1) & owner.corners) {
         label_t *own =
@@ -199,16 +208,58 @@ static strata_status find_walls_and_openings(pool *memory, domain *region)
     return STRATA_OK;
 }
 
-strata_status domain_create(pool *memory, const model *problem, const mesh *grid, int refinements,
-                            const domain **created)
+strata_status domain_combine(const domain *region, seam_operation operation,
+                             int32_t *const values[3])
+{
+    if (!region->cells.own)
+        return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    const mesh *grid = region->grid;
+    double *all;
+    ALLOCATE(scratch, all, region->entities.seams[0]->size);
+    count_t next = 0;
+    for (int k = 0; k < grid->dimension; k++)
+        for (entity_t entity = 0; entity < grid->count[k]; entity++)
+            all[next++] = values[k][entity];
+    sharing_combine(&region->entities, operation, all);
+    TRY(ranks_agree(STRATA_OK));
+    next = 0;
+    for (int k = 0; k < grid->dimension; k++)
+        for (entity_t entity = 0; entity < grid->count[k]; entity++)
+            values[k][entity] = (int32_t)all[next++];
+    return STRATA_OK;
+}
+
+/* An entity on a seam may be labelled by a facet of another piece. */
+static strata_status share_labels(pool *memory, domain *region)
+{
+    for (int c = 0; region->cells.own && c <= region->problem->component_count; c++) {
+        label_t **labels =
+            c < region->problem->component_count ? region->fixed_by[c] : region->open;
+        if (!ranks_any(labels[0] != NULL))
+            continue;
+        TRY(create_entity_labels(memory, region->grid, labels));
+        TRY(domain_combine(region, SEAM_MOST, labels));
+    }
+    region->slips_obliquely =
+        sharing_reduced(&region->entities, RANKS_MOST, region->slips_obliquely) > 0;
+    return STRATA_OK;
+}
+
+strata_status domain_create(pool *memory, const model *problem, const mesh *grid, const piece *own,
+                            int refinements, const domain **created)
 {
     domain *region;
     ALLOCATE(memory, region, 1);
-    *region = (domain){problem, grid, refinements};
+    *region = (domain){problem, grid, refinements, {.own = own}, .entities.count = own != NULL};
+    const int one_each[4] = {1, grid->dimension > 1, grid->dimension > 2};
+    TRY(seam_of_nodes(memory, own, one_each, region->entities.seams));
     TRY(label_facets(memory, region));
     TRY(lay_out_cells(memory, region));
     TRY(fix_entities(memory, region));
+    TRY(share_labels(memory, region));
     TRY(find_walls_and_openings(memory, region));
+    TRY(share_labels(memory, region));
     *created = region;
     return STRATA_OK;
 }

@@ -1,9 +1,11 @@
-/* A domain: a model laid on one stored mesh, the model's own or a refinement of it. */
+/* A domain: a model laid on one stored mesh, the model's own or a refinement of it, or on this
+ * rank's piece of one. */
 #ifndef FEM_SPACE_DOMAIN_H
 #define FEM_SPACE_DOMAIN_H
 
 #include "fem/form/model.h"
 #include "fem/space/layout.h"
+#include "fem/space/seams.h"
 
 typedef struct domain {
     const model *problem;
@@ -23,10 +25,17 @@ typedef struct domain {
 
     /* With a pressure: the boundary that a flow can cross freely, labelled as in fixed_by. */
     label_t *open[3];
+
+    sharing entities; /* with one number for each entity below the cells, by dimension */
 } domain;
 
-strata_status domain_create(pool *memory, const model *problem, const mesh *grid, int refinements,
-                            const domain **created);
+/* `own` is the piece whose mesh `grid` is, which makes the call collective, or else NULL. */
+strata_status domain_create(pool *memory, const model *problem, const mesh *grid, const piece *own,
+                            int refinements, const domain **created);
+
+/* Collective: combines the numbers that the ranks have for each entity below the cells. */
+strata_status domain_combine(const domain *region, seam_operation operation,
+                             int32_t *const values[3]);
 
 const material *domain_material(const domain *region, entity_t cell);
 

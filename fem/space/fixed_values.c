@@ -13,15 +13,9 @@ static const quantity *value_of(const space *of, const fixed_run *run)
     return value && !value->is_zero ? value : NULL;
 }
 
-strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fixed)
+static strata_status evaluate(double time, const fixed_values *fixed)
 {
     const space *of = fixed->of;
-    for (fixed_run run = {0}; !fixed->values && space_next_fixed(of, &run);)
-        if (value_of(of, &run))
-            ALLOCATE(memory, fixed->values, of->size - of->free_size);
-    if (!fixed->values)
-        return STRATA_OK;
-
     SCRATCH_POOL(scratch);
     strata_batch batch;
     TRY(batch_create(scratch, of->region->problem, BLOCK, &batch));
@@ -41,6 +35,33 @@ strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fix
         }
     }
     return STRATA_OK;
+}
+
+/* A position, and so a jump at it, can come out differently in the cells of two ranks. */
+static strata_status take_owners_values(const fixed_values *fixed)
+{
+    SCRATCH_POOL(scratch);
+    double *x, *next = fixed->values;
+    ALLOCATE(scratch, x, fixed->of->size);
+    fixed_values_impose(fixed, x);
+    sharing_combine(&fixed->of->shared, SEAM_OWNERS, x);
+    for (fixed_run run = {0}; space_next_fixed(fixed->of, &run); next += run.count)
+        memcpy(next, x + run.first, (size_t)run.count * sizeof *x);
+    return STRATA_OK;
+}
+
+strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fixed)
+{
+    const space *of = fixed->of;
+    bool has_values = fixed->values != NULL;
+    for (fixed_run run = {0}; !has_values && space_next_fixed(of, &run);)
+        has_values = value_of(of, &run) != NULL;
+    if (!ranks_any(has_values))
+        return STRATA_OK;
+    if (!fixed->values)
+        ALLOCATE(memory, fixed->values, of->size - of->free_size);
+    TRY(ranks_agree(evaluate(time, fixed)));
+    return sharing_is_spread(&of->shared) ? take_owners_values(fixed) : STRATA_OK;
 }
 
 void fixed_values_impose(const fixed_values *fixed, double *x)

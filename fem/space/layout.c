@@ -56,6 +56,19 @@ static strata_status sort_along_curve(pool *memory, const mesh *grid, entity_t *
     return STRATA_OK;
 }
 
+/* Moves the cells that touch another piece to the front, and keeps the order otherwise. */
+static strata_status put_seam_first(pool *memory, const piece *own, entity_t **sorted)
+{
+    const entity_t count = own->grid->count[own->grid->dimension], *given = *sorted;
+    ALLOCATE(memory, *sorted, count);
+    entity_t placed = 0;
+    for (int is_on_seam = 1; is_on_seam >= 0; is_on_seam--)
+        for (entity_t i = 0; i < count; i++)
+            if (piece_cell_is_on_seam(own, given[i]) == is_on_seam)
+                (*sorted)[placed++] = given[i];
+    return STRATA_OK;
+}
+
 static strata_status deal_cells(pool *memory, const int32_t *cell_kind, int32_t kind_count,
                                 layout *cells)
 {
@@ -64,6 +77,8 @@ static strata_status deal_cells(pool *memory, const int32_t *cell_kind, int32_t 
     entity_t *sorted;
     bundle **filling; /* for each kind and order */
     TRY(sort_along_curve(scratch, cells->grid, &sorted));
+    if (cells->own)
+        TRY(put_seam_first(scratch, cells->own, &sorted));
     ALLOCATE(scratch, filling, (count_t)kind_count * CELL_ORDERS);
     ALLOCATE(memory, cells->bundles, count / LANES + (count_t)kind_count * CELL_ORDERS);
     ALLOCATE(memory, cells->seat, count);
@@ -78,6 +93,8 @@ static strata_status deal_cells(pool *memory, const int32_t *cell_kind, int32_t 
         cells->seat[cell] = (entity_t)(group - cells->bundles) * LANES + group->width;
         for (int lane = group->width++; lane < LANES; lane++)
             group->cells[lane] = cell;
+        if (piece_cell_is_on_seam(cells->own, cell))
+            cells->seam_bundles = cells->bundle_count;
     }
     for (entity_t b = 1; b < cells->bundle_count; b++)
         cells->bundles[b].first = cells->bundles[b - 1].first + cells->bundles[b - 1].width;
@@ -110,19 +127,20 @@ static strata_status list_shares(pool *memory, int dimension, layout *cells)
         }
     for (entity_t entity = 0; entity < count; entity++) {
         const share owner = cells->shares[dimension][first[entity]];
-        cells->owned[owner.cell] |= (uint16_t)(1U << owner.corners);
+        if (piece_owns(cells->own, dimension, entity))
+            cells->owned[owner.cell] |= (uint16_t)(1U << owner.corners);
     }
     cells->first_share[dimension] = first;
     return STRATA_OK;
 }
 
-strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_kind,
-                            int32_t kind_count, layout *created)
+strata_status layout_create(pool *memory, const mesh *grid, const piece *own,
+                            const int32_t *cell_kind, int32_t kind_count, layout *created)
 {
     const count_t count = grid->count[grid->dimension];
     if (count > INT32_MAX / LANES)
         return REFUSE(NOWHERE, "%s has more than %d coarse cells", grid->source, INT32_MAX / LANES);
-    *created = (layout){.grid = grid, .dimension = grid->dimension};
+    *created = (layout){.grid = grid, .own = own, .dimension = grid->dimension};
     TRY(deal_cells(memory, cell_kind, kind_count, created));
 
     ALLOCATE(memory, created->owned, count);

@@ -2,7 +2,7 @@
 #ifndef FEM_SPACE_LAYOUT_H
 #define FEM_SPACE_LAYOUT_H
 
-#include "mesh/mesh.h"
+#include "mesh/piece.h"
 
 /* The same on every processor, so that the numbering is too. */
 enum { LANES = 8, ALL_LANES = (1 << LANES) - 1 };
@@ -29,8 +29,10 @@ typedef struct share {
 
 typedef struct layout {
     const mesh *grid;
+    const piece *own; /* of which `grid` is the mesh; NULL if that is whole */
     int dimension;
     entity_t bundle_count;
+    entity_t seam_bundles; /* the first so many have all the cells that touch another piece */
     bundle *bundles;
     entity_t *seat; /* of each cell: its bundle * LANES + its lane */
 
@@ -39,15 +41,16 @@ typedef struct layout {
     int32_t *first_share[3];
     share *shares[3];
 
-    uint16_t *owned; /* of each cell: a bit for each corner set whose entity it owns */
+    uint16_t
+        *owned; /* of each cell: a bit for each corner set whose entity it owns, in all pieces */
 
     const struct schedule *plan;
 } layout;
 
 /* Cells go in one bundle only if they have the same kind, from 0 to kind_count - 1. Cells that are
  * near each other come in the same bundle or in near ones. */
-strata_status layout_create(pool *memory, const mesh *grid, const int32_t *cell_kind,
-                            int32_t kind_count, layout *created);
+strata_status layout_create(pool *memory, const mesh *grid, const piece *own,
+                            const int32_t *cell_kind, int32_t kind_count, layout *created);
 
 /* Where corner `corner` of a cell of that order stands among its vertices, sorted. */
 static inline int layout_corner_rank(int order, int corner)

@@ -28,5 +28,8 @@ strata_status nodal_evaluate(const space *of, int component, const quantity *giv
     SCRATCH_POOL(scratch);
     interpolation job = {of->components[component].nodes, given, values};
     TRY(batches_create(scratch, of->region->problem, BLOCK, time, &job.batches));
-    return parallel_run((job.nodes->count + BLOCK - 1) / BLOCK, evaluate_block, &job);
+    TRY(ranks_agree(parallel_run((job.nodes->count + BLOCK - 1) / BLOCK, evaluate_block, &job)));
+    sharing_combine(&(sharing){job.nodes->shared != NULL, {job.nodes->shared}}, SEAM_OWNERS,
+                    values);
+    return STRATA_OK;
 }

@@ -64,7 +64,7 @@ strata_status numbering_create(pool *memory, const layout *cells, lattice points
         }
     }
     *created = nodes;
-    return STRATA_OK;
+    return seam_of_nodes(memory, cells->own, nodes->run, &nodes->shared);
 }
 
 /* The bundle that holds the cell of that rank. Few bundles are short, so it is found near by. */

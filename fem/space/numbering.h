@@ -7,6 +7,7 @@
 #define FEM_SPACE_NUMBERING_H
 
 #include "fem/space/layout.h"
+#include "fem/space/seams.h"
 #include "mesh/lattice.h"
 
 /* Runs of at least this many points are padded to whole vectors, and moved by transposition. */
@@ -19,6 +20,7 @@ typedef struct numbering {
     count_t first[5]; /* the first node in an entity of each dimension, and then the count */
     int run[4];       /* the nodes inside one entity of each dimension */
     int padded_run[4];
+    const seam *shared; /* NULL on a whole mesh */
 
     /* Each slot of the schedule is a padded run in an array of partial sums. */
     count_t first_partial[4], partial_count;

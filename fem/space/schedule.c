@@ -5,9 +5,11 @@
 /* More stretches balance the threads better, and leave more entities late. */
 enum { STRETCHES_A_THREAD = 2 };
 
-/* The bundle that finishes an entity; the bundle count if it is late. */
+/* The bundle that finishes an entity; the bundle count if it is late, and one more on a seam. */
 static entity_t finisher_of(const layout *cells, const schedule *plan, int k, entity_t entity)
 {
+    if (piece_shares(cells->own, k, entity))
+        return cells->bundle_count + 1;
     entity_t first = cells->bundle_count, last = 0;
     for (int32_t s = cells->first_share[k][entity]; s < cells->first_share[k][entity + 1]; s++) {
         const entity_t index = cells->seat[cells->shares[k][s].cell] / LANES;
@@ -25,13 +27,13 @@ static strata_status sort_entities(pool *memory, const layout *cells, int k, sch
     entity_t *finisher,
         *first; /* counted two places up, so that filling puts each start in place */
     ALLOCATE(scratch, finisher, count);
-    ALLOCATE(memory, first, cells->bundle_count + 3);
+    ALLOCATE(memory, first, cells->bundle_count + 4);
     ALLOCATE(memory, own->order, count + 1);
     for (entity_t entity = 0; entity < count; entity++) {
         finisher[entity] = finisher_of(cells, plan, k, entity);
         first[finisher[entity] + 2]++;
     }
-    for (entity_t index = 0; index <= cells->bundle_count; index++)
+    for (entity_t index = 0; index <= cells->bundle_count + 1; index++)
         first[index + 2] += first[index + 1];
     for (entity_t entity = 0; entity < count; entity++)
         own->order[first[finisher[entity] + 1]++].entity = entity;
@@ -84,6 +86,7 @@ static strata_status assign_slots(pool *memory, const layout *cells, int k, sche
             spare[spare_count++] = own->slots[s];
     }
     list_slots(cells, k, plan, cells->bundle_count);
+    list_slots(cells, k, plan, cells->bundle_count + 1);
     return STRATA_OK;
 }
 

@@ -24,7 +24,8 @@ typedef struct finishing_entity {
 } finishing_entity;
 
 /* For the entities of one dimension. Bundle b finishes order[first_finished[b]] up to those of the
- * next. The late ones follow, as if of one more bundle. */
+ * next. The late ones follow, as if of one more bundle, and then those that other ranks hold too,
+ * rising, as if of another. */
 typedef struct entity_schedule {
     int32_t slot_count;
     entity_t *first_finished;

@@ -1,5 +1,7 @@
 #include "fem/space/slip.h"
 
+#include "mesh/space.h"
+
 #include <lapacke.h>
 #include <math.h>
 
@@ -18,12 +20,18 @@ typedef struct collection {
     count_t count, capacity;
 } collection;
 
-static strata_status add_normal(collection *found, count_t index, const double normal[3])
+static strata_status add_record(collection *found, count_t index)
 {
     if (!found->record_of[index]) {
         RESERVE(found->memory, found->records, found->capacity, found->count + 1);
         found->record_of[index] = (int32_t)++found->count;
     }
+    return STRATA_OK;
+}
+
+static strata_status add_normal(collection *found, count_t index, const double normal[3])
+{
+    TRY(add_record(found, index));
     normal_sums *sums = &found->records[found->record_of[index] - 1];
     const double square = normal[0] * normal[0] + normal[1] * normal[1] + normal[2] * normal[2];
     /* The two sides of an inner wall, or its facets' owners, may face opposite ways. */
@@ -91,6 +99,47 @@ static void settle_node(const space *of, normal_sums *sums, slip_node *made)
             hold_direction(sums->moments[k], is_fixed, made->held);
 }
 
+/* Adds up the ranks' values of one number of the records, `offset` doubles into each. */
+static strata_status add_over_ranks(collection *found, const sharing *shared, int offset)
+{
+    double *outbox = sharing_outbox();
+    for (shared_run at = {0}; sharing_next(shared, &at);)
+        for (count_t i = at.run.first; i < at.run.first + at.run.length; i++)
+            *outbox++ = found->record_of[i]
+                            ? ((double *)&found->records[found->record_of[i] - 1])[offset]
+                            : 0;
+    sharing_send(shared);
+    const double *total = sharing_receive(shared, SEAM_SUM);
+    for (shared_run at = {0}; sharing_next(shared, &at);)
+        for (count_t i = at.run.first; i < at.run.first + at.run.length; i++, total++) {
+            if (*total != 0)
+                TRY(add_record(found, i));
+            if (found->record_of[i])
+                ((double *)&found->records[found->record_of[i] - 1])[offset] = *total;
+        }
+    return STRATA_OK;
+}
+
+/* The ranks may see an inner wall from opposite sides. So each turns its normal to agree with the
+ * longest row of the moments, which all have in common. */
+static strata_status share_normals(collection *found)
+{
+    const sharing shared = sharing_slice(&found->of->shared, 0, 1);
+    for (int offset = 3; offset < 12; offset++)
+        TRY(add_over_ranks(found, &shared, offset));
+    for (normal_sums *sums = found->records; sums < found->records + found->count; sums++) {
+        int longest = 0;
+        for (int i = 1; i < 3; i++)
+            longest = sums->moments[i][i] > sums->moments[longest][longest] ? i : longest;
+        if (space_dot(sums->moments[longest], sums->weighted) < 0)
+            for (int i = 0; i < 3; i++)
+                sums->weighted[i] = -sums->weighted[i];
+    }
+    for (int offset = 0; offset < 3; offset++)
+        TRY(add_over_ranks(found, &shared, offset));
+    return STRATA_OK;
+}
+
 strata_status slip_create(pool *memory, const space *of, const slip **created)
 {
     *created = NULL;
@@ -103,8 +152,11 @@ strata_status slip_create(pool *memory, const space *of, const slip **created)
     ALLOCATE(scratch, found.record_of, nodes->first[dimension]);
     RESERVE(scratch, found.records, found.capacity, 1);
     for (entity_t facet = 0; facet < of->cells->grid->count[dimension - 1]; facet++)
-        if (domain_facet_slips_obliquely(of->region, facet))
+        if (domain_facet_slips_obliquely(of->region, facet) &&
+            piece_owns(of->cells->own, dimension - 1, facet))
             TRY(add_facet(&found, facet));
+    if (of->cells->own)
+        TRY(share_normals(&found));
 
     slip *wall;
     ALLOCATE(memory, wall, 1);

@@ -2,11 +2,15 @@
 
 #include <string.h>
 
+_Static_assert((int)MOST_COMPONENTS <= (int)MOST_SEAMS, "each component has a seam");
+
 static void append_component(space *of, space_component component)
 {
     component.first = of->size;
     component.first_partial = of->partial_count;
     of->components[of->component_count++] = component;
+    if (component.nodes->shared)
+        of->shared.seams[of->shared.count++] = component.nodes->shared;
     of->size += component.nodes->count;
     of->partial_count += component.nodes->partial_count;
 }
@@ -52,7 +56,7 @@ space space_nodal(const space *of, int components)
     while (finest->degree < of->degree)
         finest++;
     space nodal = *of;
-    nodal.component_count = 0;
+    nodal.component_count = nodal.shared.count = 0;
     nodal.size = nodal.partial_count = 0;
     while (nodal.component_count < components)
         append_component(&nodal, (space_component){finest->nodes, finest->degree});
@@ -67,7 +71,7 @@ strata_status space_select(pool *memory, const space *of, int first, int count,
     ALLOCATE(memory, made, 1);
     *made = *of;
     made->first_selected += first;
-    made->component_count = 0;
+    made->component_count = made->shared.count = 0;
     made->size = made->partial_count = 0;
     for (int c = first; c < first + count; c++) {
         space_component component = of->components[c];
@@ -88,6 +92,28 @@ count_t space_fine_cells(const space *of)
 {
     const int dimension = of->cells->dimension;
     return (count_t)of->cells->grid->count[dimension] << (dimension * of->depth);
+}
+
+count_t space_whole_cells(const space *of)
+{
+    const piece *own = of->cells->own;
+    return own ? own->whole_cells << (of->cells->dimension * of->depth) : space_fine_cells(of);
+}
+
+count_t space_count_free(const space *of)
+{
+    if (!sharing_is_spread(&of->shared))
+        return of->free_size;
+    count_t count = 0;
+    for (const space_component *at = of->components; at < of->components + of->component_count;
+         at++) {
+        count += at->nodes->shared->owned;
+        for (int k = 0; at->fixed_by && k < of->cells->dimension; k++)
+            for (entity_t entity = 0; entity < of->cells->grid->count[k]; entity++)
+                if (at->fixed_by[k][entity] != NO_LABEL && piece_owns(of->cells->own, k, entity))
+                    count -= at->nodes->run[k];
+    }
+    return ranks_total(count);
 }
 
 int space_component_of(const space *of, count_t unknown)

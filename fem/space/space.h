@@ -22,7 +22,8 @@ typedef struct space {
     tiling tiles; /* all components share its lattice */
     int component_count;
     space_component components[MOST_COMPONENTS];
-    count_t size, free_size, partial_count;
+    count_t size, free_size, partial_count; /* on this rank */
+    sharing shared;
     spot_t cube_spots; /* from one component to the next in a bundle's buffer */
 
     /* A selection has the components of a whole space from `first_selected` on. */
@@ -44,7 +45,12 @@ strata_status space_select(pool *memory, const space *of, int first, int count,
 /* The times that the model's mesh is refined. */
 int space_refinements(const space *of);
 
+/* On this rank, and on all. */
 count_t space_fine_cells(const space *of);
+count_t space_whole_cells(const space *of);
+
+/* Collective: the free unknowns on all ranks. */
+count_t space_count_free(const space *of);
 
 /* The component that an unknown belongs to. */
 int space_component_of(const space *of, count_t unknown);

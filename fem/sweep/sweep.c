@@ -1,6 +1,7 @@
 #include "fem/sweep/sweep.h"
 
 #include "core/base/parallel.h"
+#include "fem/sweep/exchange.h"
 
 /* Late entities are finished about this many points at a time. */
 enum { LATE_POINTS = 4096 };
@@ -186,12 +187,16 @@ static strata_status sweep_bundle(const sweep *pass, entity_t index, int thread)
 
 static strata_status sweep_stretch(void *context, count_t stretch, int thread)
 {
-    const sweep *pass = context;
+    exchange *run = context;
+    const sweep *pass = run->pass;
     const layout *cells = pass->to->cells;
     const entity_t first = (entity_t)stretch * cells->plan->stretch;
     for (entity_t index = first; index < MIN(first + cells->plan->stretch, cells->bundle_count);
-         index++)
+         index++) {
         TRY(sweep_bundle(pass, index, thread));
+        if (cells->own)
+            exchange_note(run, index, thread);
+    }
     return STRATA_OK;
 }
 
@@ -227,8 +232,11 @@ static strata_status finish_late(void *context, count_t task, int thread)
 strata_status sweep_run(const sweep *pass)
 {
     const space *to = pass->to;
-    sweep context = *pass;
-    TRY(parallel_run(to->cells->plan->stretch_count, sweep_stretch, &context));
+    exchange run = {pass, to->cells->seam_bundles};
+    const strata_status status = parallel_run(to->cells->plan->stretch_count, sweep_stretch, &run);
+    if (to->cells->own)
+        exchange_finish(&run);
+    TRY(status);
     count_t points = 0;
     for (int k = 0; k < to->cells->dimension; k++)
         points += (count_t)finished_by(pass, k, to->cells->bundle_count).count *

@@ -46,7 +46,7 @@ typedef struct sweep {
         finished_by_body; /* a bit for each component whose inside it finishes, in a full bundle */
 } sweep;
 
-/* Fails only if the body does. */
+/* Fails only if the body does, and only on that rank. On a piece of a mesh it is collective. */
 strata_status sweep_run(const sweep *pass);
 
 /* The finish that stores the result, and the one that adds it. */

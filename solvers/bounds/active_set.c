@@ -24,6 +24,7 @@ static void predict_contact(const inequality *posed, const double *r, active_set
         self->is_current = self->is_current && stiffness == self->stiffness[i];
         self->stiffness[i] = stiffness;
     }
+    self->is_current = !ranks_any(!self->is_current);
 }
 
 static strata_status improve(solver *base, const double *rhs, double *x)

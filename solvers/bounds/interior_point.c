@@ -21,6 +21,7 @@ static const double LEAST_BARRIER = 1e-60; /* over the first, to keep clear of u
 /* The gap is kept apart from x, since x - bound cancels long before the gap is small enough. */
 typedef struct barrier {
     count_t unknown;
+    double weight; /* in a sum: 0 if another rank counts it */
     double sign, gap, force, target;
 } barrier;
 
@@ -28,7 +29,9 @@ typedef struct interior_point {
     inner_solver inner;
     const double *inverse_diagonal;
     barrier *barriers;
+    const sharing *shared;
     count_t count;
+    double whole_count; /* on all ranks */
     double first_mean;
     double *stiffness, *step, *load;
 } interior_point;
@@ -50,7 +53,7 @@ static double longest_step(const interior_point *self, double most)
         if (at->force + length * push < 0)
             length = -at->force / push;
     }
-    return length;
+    return sharing_reduced(self->shared, RANKS_LEAST, length);
 }
 
 /* The mean of s z after that share of the step. */
@@ -58,9 +61,9 @@ static double mean_product(const interior_point *self, double length)
 {
     double sum = 0;
     for (const barrier *at = self->barriers; at < self->barriers + self->count; at++)
-        sum += (at->gap + length * at->sign * self->step[at->unknown]) *
+        sum += at->weight * (at->gap + length * at->sign * self->step[at->unknown]) *
                (at->force + length * force_step(at, self->step));
-    return sum / (double)MAX(self->count, 1);
+    return sharing_reduced(self->shared, RANKS_SUM, sum) / fmax(self->whole_count, 1);
 }
 
 static strata_status set_up_newton_system(solver *base, level **held)
@@ -112,7 +115,7 @@ static strata_status improve(solver *base, const double *rhs, double *x)
     level *held;
     TRY(set_up_newton_system(base, &held));
     TRY(find_step(base, held));
-    if (self->count > 0) {
+    if (self->whole_count > 0) {
         aim_corrector(self);
         TRY(find_step(base, held));
     }
@@ -132,11 +135,14 @@ static double estimate_distance(const solver *base, const double *x)
 {
     const interior_point *self = base->data;
     double largest = 0, squares = 0;
-    for (count_t i = 0; i < base->system->size; i++) {
-        const double step = self->inverse_diagonal[i] * base->residual[i];
-        largest = fmax(largest, fabs(x[i]));
-        squares += step * step;
-    }
+    for (owned_range own = {0}; sharing_next_owned(self->shared, base->system->size, &own);)
+        for (count_t i = own.begin; i < own.end; i++) {
+            const double step = self->inverse_diagonal[i] * base->residual[i];
+            largest = fmax(largest, fabs(x[i]));
+            squares += step * step;
+        }
+    sharing_reduce(self->shared, RANKS_MOST, 1, &largest);
+    sharing_reduce(self->shared, RANKS_SUM, 1, &squares);
     const double distance = fmax(largest, sqrt(squares));
     return distance > 0 ? distance : 1;
 }
@@ -155,16 +161,21 @@ static strata_status start(solver *base, const double *rhs, double *x, bool is_c
         if (!(margin > 0) || self->inverse_diagonal[i] == 0)
             continue;
         x[i] = fmin(fmax(x[i], lower + margin), upper - margin);
+        const double weight = sharing_owns(self->shared, i);
         if (isfinite(lower))
-            self->barriers[self->count++] = (barrier){i, 1, fmax(x[i] - lower, margin)};
+            self->barriers[self->count++] = (barrier){i, weight, 1, fmax(x[i] - lower, margin)};
         if (isfinite(upper))
-            self->barriers[self->count++] = (barrier){i, -1, fmax(upper - x[i], margin)};
+            self->barriers[self->count++] = (barrier){i, weight, -1, fmax(upper - x[i], margin)};
     }
     TRY(inequality_defect(base->posed, rhs, x, base->residual));
-    double sum = 0;
-    for (const barrier *at = self->barriers; at < self->barriers + self->count; at++)
-        sum += fmin(at->gap, distance) * fabs(base->residual[at->unknown]);
-    self->first_mean = sum > 0 ? sum / (double)self->count : 1;
+    double sum = 0, count = 0;
+    for (const barrier *at = self->barriers; at < self->barriers + self->count; at++) {
+        sum += at->weight * fmin(at->gap, distance) * fabs(base->residual[at->unknown]);
+        count += at->weight;
+    }
+    sharing_reduce(self->shared, RANKS_SUM, 1, &sum);
+    self->whole_count = sharing_reduced(self->shared, RANKS_SUM, count);
+    self->first_mean = sum > 0 ? sum / self->whole_count : 1;
     for (barrier *at = self->barriers; at < self->barriers + self->count; at++)
         at->force = self->first_mean / at->gap;
     return STRATA_OK;
@@ -177,6 +188,7 @@ static strata_status setup(solver *base)
     const int sides = (base->posed->box.lower != NULL) + (base->posed->box.upper != NULL);
     ALLOCATE(base->memory, self, 1);
     base->data = self;
+    self->shared = &base->system->shared;
     ALLOCATE(base->memory, self->barriers, sides * size);
     ALLOCATE(base->memory, self->stiffness, size);
     ALLOCATE(base->memory, self->step, size);

@@ -42,18 +42,18 @@ static strata_status apply(solver *self, const double *rhs, double *x, pass how)
 }
 
 /* The least entry of a scale that is about uniform on the free unknowns, and else 0. */
-static double uniform_scale(const double *scale, count_t size)
+static double uniform_scale(const level *system, const double *scale)
 {
     double least = INFINITY, most = 0;
-    for (count_t i = 0; i < size; i++) {
+    for (count_t i = 0; i < system->size && most <= UNIFORM_SPREAD * least; i++) {
         if (scale[i] == 0 || scale[i] == least)
             continue;
         least = fmin(least, scale[i]);
         most = fmax(most, scale[i]);
-        if (most > UNIFORM_SPREAD * least)
-            return 0;
     }
-    return most > 0 ? least : 0;
+    sharing_reduce(&system->shared, RANKS_LEAST, 1, &least);
+    sharing_reduce(&system->shared, RANKS_MOST, 1, &most);
+    return most > 0 && most <= UNIFORM_SPREAD * least ? least : 0;
 }
 
 static strata_status setup(solver *self)
@@ -62,7 +62,7 @@ static strata_status setup(solver *self)
     double bound;
     TRY(polynomial_create(self, &terms));
     TRY(polynomial_bound(self, &bound));
-    const double uniform = uniform_scale(terms->scale, self->system->size);
+    const double uniform = uniform_scale(self->system, terms->scale);
     if (uniform > 0) {
         terms->scale = NULL;
         bound /= uniform;

@@ -132,7 +132,7 @@ static strata_status improve(solver *base, const double *rhs, double *x)
 
     pass_job job = {*base->posed, base->residual, x, self->origin, self->contact.grip, base->work};
     double changes, length;
-    parallel_sum(size, truncate_range, &job, 1, &changes);
+    level_sum(base->system, truncate_range, &job, 1, &changes);
     self->is_current = self->is_current && changes == 0;
     TRY(self->link ? correct_from_below(base, x) : correct_on_level(base, x));
     self->is_current = true;

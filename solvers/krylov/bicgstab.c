@@ -10,12 +10,12 @@ static strata_status iterate(solver *self, double *x)
     double *r = self->residual, *z = self->work;
     vector_copy(size, r, shadow);
     vector_copy(size, r, p);
-    double rho = vector_dot(size, r, r);
+    double rho = level_dot(self->system, r, r);
 
     for (int k = 0;; k++) {
         TRY(krylov_precondition(self, p, z));
         level_apply(self->system, z, v);
-        const double slope = vector_dot(size, shadow, v);
+        const double slope = level_dot(self->system, shadow, v);
         if (slope == 0 && k > 0)
             return STRATA_OK;
         TRY(krylov_check_divisor(self, slope));
@@ -25,14 +25,14 @@ static strata_status iterate(solver *self, double *x)
 
         TRY(krylov_precondition(self, r, z));
         level_apply(self->system, z, t);
-        const double square = vector_dot(size, t, t);
-        const double omega = square > 0 ? vector_dot(size, t, r) / square : 0;
+        const double square = level_dot(self->system, t, t);
+        const double omega = square > 0 ? level_dot(self->system, t, r) / square : 0;
         vector_update(size, omega, z, 1, x);
         if (!iteration_proceeds(self, krylov_reduce_residual(self, omega, t)))
             return STRATA_OK;
 
         const double last_rho = rho;
-        rho = vector_dot(size, shadow, r);
+        rho = level_dot(self->system, shadow, r);
         if (rho == 0 || omega == 0)
             return STRATA_OK;
         vector_update(size, -omega, v, 1, p);

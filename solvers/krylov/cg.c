@@ -26,7 +26,7 @@ static void step_and_turn(void *context, count_t begin, count_t end)
 static strata_status precondition(solver *self, double *z, double *rz)
 {
     TRY(krylov_precondition(self, self->residual, z));
-    *rz = vector_dot(self->system->size, self->residual, z);
+    *rz = level_dot(self->system, self->residual, z);
     return krylov_check_positive(self, *rz, "preconditioner");
 }
 
@@ -40,7 +40,7 @@ static strata_status iterate(solver *self, double *x)
 
     for (int k = 0;; k++) {
         level_apply(self->system, p, z);
-        const double curvature = vector_dot(size, p, z);
+        const double curvature = level_dot(self->system, p, z);
         TRY(krylov_check_positive(self, curvature, "operator"));
         const double alpha = rz / curvature, last_rz = rz;
         const double norm = krylov_reduce_residual(self, alpha, z);

@@ -10,15 +10,15 @@ static strata_status descend(solver *self, double *x, bool is_conjugate)
     TRY(krylov_precondition(self, self->residual, p));
     for (;;) {
         level_apply(self->system, p, image);
-        const double curvature = vector_dot(size, p, image);
+        const double curvature = level_dot(self->system, p, image);
         TRY(krylov_check_positive(self, curvature, "operator"));
-        const double alpha = vector_dot(size, p, self->residual) / curvature;
+        const double alpha = level_dot(self->system, p, self->residual) / curvature;
         vector_update(size, alpha, p, 1, x);
         if (!iteration_proceeds(self, krylov_reduce_residual(self, alpha, image)))
             return STRATA_OK;
         TRY(krylov_precondition(self, self->residual, is_conjugate ? z : p));
         if (is_conjugate)
-            vector_update(size, 1, z, -vector_dot(size, z, image) / curvature, p);
+            vector_update(size, 1, z, -level_dot(self->system, z, image) / curvature, p);
     }
 }
 

@@ -10,16 +10,16 @@ static strata_status iterate(solver *self, double *x)
         TRY(krylov_precondition(self, self->residual, direction[k]));
         level_apply(self->system, direction[k], image[k]);
         for (int i = 0; i < k; i++) {
-            const double overlap = vector_dot(size, image[i], image[k]);
+            const double overlap = level_dot(self->system, image[i], image[k]);
             vector_update(size, -overlap, image[i], 1, image[k]);
             vector_update(size, -overlap, direction[i], 1, direction[k]);
         }
-        const double length = vector_norm(size, image[k]);
+        const double length = level_norm(self->system, image[k]);
         TRY(krylov_check_divisor(self, length));
         vector_scale(size, 1 / length, image[k]);
         vector_scale(size, 1 / length, direction[k]);
 
-        const double step = vector_dot(size, image[k], self->residual);
+        const double step = level_dot(self->system, image[k], self->residual);
         vector_update(size, step, direction[k], 1, x);
         if (!iteration_proceeds(self, krylov_reduce_residual(self, step, image[k])))
             break;

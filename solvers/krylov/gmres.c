@@ -32,12 +32,12 @@ static strata_status extend(solver *self, int k, double *length)
     TRY(krylov_precondition(self, space->scaled ? next : space->basis[k], z));
     level_apply(self->system, z, next);
     for (int i = 0; i <= k; i++) {
-        column[i] = vector_dot(size, space->basis[i], next);
+        column[i] = level_dot(self->system, space->basis[i], next);
         vector_update(size, -column[i], space->basis[i], 1, next);
     }
     if (!space->scaled)
         project_residual(self->system, next);
-    column[k + 1] = *length = vector_norm(size, next);
+    column[k + 1] = *length = level_norm(self->system, next);
     return STRATA_OK;
 }
 
@@ -90,7 +90,7 @@ static strata_status combine(solver *self, int steps, double *x)
 static strata_status iterate(solver *self, double *x)
 {
     const arnoldi *space = self->data;
-    double length = space->target[0] = vector_norm(self->system->size, self->residual);
+    double length = space->target[0] = level_norm(self->system, self->residual);
     int steps = 0;
     do {
         TRY(extend(self, steps, &length));
@@ -136,7 +136,7 @@ static strata_status measure_scaled(solver *self, const double *rhs, const doubl
 {
     const arnoldi *space = self->data;
     scaled_rows_residual(space->scaled, rhs, x, self->residual);
-    *norm = vector_norm(self->system->size, self->residual);
+    *norm = level_norm(self->system, self->residual);
     return STRATA_OK;
 }
 

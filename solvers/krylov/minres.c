@@ -26,7 +26,7 @@ static void swap(double **a, double **b)
 static strata_status normalize(solver *self, lanczos *basis)
 {
     TRY(krylov_precondition(self, basis->newer, basis->z));
-    const double square = vector_dot(self->system->size, basis->newer, basis->z);
+    const double square = level_dot(self->system, basis->newer, basis->z);
     if (square != 0)
         TRY(krylov_check_positive(self, square, "preconditioner"));
     basis->last_beta = basis->beta;
@@ -42,7 +42,7 @@ static strata_status extend(solver *self, lanczos *basis, double *v, double *alp
     level_apply(self->system, v, basis->z);
     vector_update(size, 1, basis->z, basis->last_beta > 0 ? -basis->beta / basis->last_beta : 0,
                   basis->older);
-    *alpha = vector_dot(size, v, basis->older);
+    *alpha = level_dot(self->system, v, basis->older);
     vector_update(size, -*alpha / basis->beta, basis->newer, 1, basis->older);
     project_residual(self->system, basis->older);
     swap(&basis->older, &basis->newer);
@@ -80,7 +80,7 @@ static strata_status iterate(solver *self, double *x)
 
         /* The remainder is the norm in B. The test is in the plain norm, so r is updated too. */
         vector_update(size, -step / gamma, basis.newer, sine * sine, r);
-        if (!iteration_proceeds(self, vector_norm(size, r)) || basis.beta == 0)
+        if (!iteration_proceeds(self, level_norm(self->system, r)) || basis.beta == 0)
             return STRATA_OK;
     }
 }

@@ -113,12 +113,12 @@ static strata_status solve_coarse(const mixed_cycle *cycle, bool adjoint)
 }
 
 /* The exponent of the last residual is tried first, so that one pass is enough as a rule. */
-static void round_residual(mixed_cycle *cycle, const double *r)
+static void round_residual(mixed_cycle *cycle, const level *system, const double *r)
 {
     for (int attempt = 0; attempt < 2; attempt++) {
         double square;
         conversion job = {cycle->storeys, r, .factor = ldexp(1, -cycle->residual_exponent)};
-        parallel_sum(cycle->storeys->size, round_range, &job, 1, &square);
+        level_sum(system, round_range, &job, 1, &square);
         const int exponent = isnormal(square) ? ilogb(square) / 2 : cycle->residual_exponent;
         if (abs(exponent - cycle->residual_exponent) <= EXPONENT_SLACK)
             return;
@@ -139,7 +139,7 @@ static strata_status invert(solver *self, const double *r, double *z, bool adjoi
     top->rhs = (float *)z;
     top->x = top->rhs + top->size;
     top->other = own;
-    round_residual(cycle, r);
+    round_residual(cycle, self->system, r);
     for (storey *here = top; here < top + cycle->count; here++) {
         smooth(here, cycle->degree, true);
         here->system->step(here->system,
@@ -166,8 +166,9 @@ static void invert_range(void *context, count_t begin, count_t end)
 }
 
 /* False if single precision cannot serve. */
-static bool choose_exponent(mixed_cycle *cycle, count_t size, const double *sums)
+static bool choose_exponent(mixed_cycle *cycle, const level *system, const double *sums)
 {
+    const count_t size = system->size;
     double least = INFINITY, most = 0;
 #pragma omp parallel for simd reduction(min : least) reduction(max : most)
     for (count_t i = 0; i < size; i++) {
@@ -175,6 +176,8 @@ static bool choose_exponent(mixed_cycle *cycle, count_t size, const double *sums
         least = MIN(positive, least);
         most = MAX(sums[i], most);
     }
+    sharing_reduce(&system->shared, RANKS_LEAST, 1, &least);
+    sharing_reduce(&system->shared, RANKS_MOST, 1, &most);
     cycle->operator_exponent = isnormal(most) ? ilogb(most) : 0;
     return most <= MOST_CONTRAST * least;
 }
@@ -211,7 +214,7 @@ static strata_status setup(solver *self)
         if (!system->single)
             break;
         TRY(level_absolute_row_sums(system, sums));
-        if (cycle->count == 0 && !choose_exponent(cycle, system->size, sums))
+        if (cycle->count == 0 && !choose_exponent(cycle, system, sums))
             break;
         TRY(add_storey(self, system, sums));
         transfer *link;

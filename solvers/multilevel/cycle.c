@@ -73,21 +73,22 @@ static strata_status correct_by_krylov(const cycle *self, int depth, pass how)
     TRY(visit(self, depth, CYCLE_K, here->rhs, here->x, how));
     level_apply(here->system, here->x, kept->image);
     const double *test = has_energy ? here->x : kept->image;
-    const double curvature = vector_dot(size, test, kept->image);
+    const double curvature = level_dot(here->system, test, kept->image);
     if (curvature == 0)
         return STRATA_OK;
-    const double step = vector_dot(size, test, here->rhs) / curvature;
-    const double before = vector_norm(size, here->rhs);
+    const double step = level_dot(here->system, test, here->rhs) / curvature;
+    const double before = level_norm(here->system, here->rhs);
     vector_update(size, -step, kept->image, 1, here->rhs);
 
-    if (vector_norm(size, here->rhs) > K_ENOUGH * before) {
+    if (level_norm(here->system, here->rhs) > K_ENOUGH * before) {
         TRY(visit(self, depth, CYCLE_K, here->rhs, kept->second, how));
         level_apply(here->system, kept->second, kept->work);
         test = has_energy ? kept->second : kept->work;
-        const double overlap = vector_dot(size, test, kept->image);
-        const double rest = vector_dot(size, test, kept->work) - overlap * overlap / curvature;
+        const double overlap = level_dot(here->system, test, kept->image);
+        const double rest =
+            level_dot(here->system, test, kept->work) - overlap * overlap / curvature;
         if (rest > 0) {
-            const double next = vector_dot(size, test, here->rhs) / rest;
+            const double next = level_dot(here->system, test, here->rhs) / rest;
             vector_update(size, next, kept->second, step - next * overlap / curvature, here->x);
             return STRATA_OK;
         }
@@ -179,7 +180,7 @@ static strata_status estimate_weight(const cycle *self, int depth)
         vector_scale(size, 1 / contraction, here->x);
         TRY(visit(self, depth, CYCLE_AMLI, here->rhs, here->x, FROM_GIVEN));
         null_space_project(&here->system->constants, here->x);
-        contraction = vector_norm(size, here->x);
+        contraction = level_norm(here->system, here->x);
     }
     self->stations[depth].weight = 2 / (2 - fmin(contraction, 0.9));
     return STRATA_OK;
@@ -188,7 +189,7 @@ static strata_status estimate_weight(const cycle *self, int depth)
 static strata_status set_up_stations(solver *self, const char *smoother)
 {
     cycle *data = self->data;
-    const count_t finest = self->system->size;
+    const count_t finest = level_whole_size(self->system);
     count_t visits = 1;
     ALLOCATE(self->memory, data->stations, data->chain.count);
     for (int depth = 0; depth + 1 < data->chain.count; depth++) {
@@ -200,7 +201,8 @@ static strata_status set_up_stations(solver *self, const char *smoother)
         TRY(solver_nest(self, (nesting){"smoother", smoother, system, kept->work},
                         &kept->smoother));
 
-        kept->is_visited_twice = depth > 0 && 2 * visits * system->size <= MOST_LEVEL_COST * finest;
+        kept->is_visited_twice =
+            depth > 0 && 2 * visits * level_whole_size(system) <= MOST_LEVEL_COST * finest;
         if (!kept->is_visited_twice)
             continue;
         visits *= 2;

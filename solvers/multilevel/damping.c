@@ -30,7 +30,7 @@ static strata_status largest_eigenvalue(solver *self, double *largest)
         level_apply(self->system, x, image);
         TRY(iteration_step(self, image, x, FROM_ZERO));
         null_space_project(&self->system->constants, x);
-        *largest = vector_norm(size, x);
+        *largest = level_norm(self->system, x);
     }
     return STRATA_OK;
 }

@@ -59,9 +59,9 @@ static strata_status cycle_to_discretization_error(const full_multigrid *self, i
         TRY(cycle_from(self->owner, depth, rhs, x, FROM_GIVEN));
         vector_update(size, 1, x, -1, self->change);
         null_space_project(&here->system->constants, self->change);
-        const double change = vector_norm(size, self->change);
+        const double change = level_norm(here->system, self->change);
         if (count == 0) {
-            length = fmax(vector_norm(size, x), change);
+            length = fmax(level_norm(here->system, x), change);
             allowed = ERROR_SHARE * change;
             /* From P1 to P2 the change is the error h^2 of P1, and the goal is h^3. */
             if (here->given->meshes == here[1].given->meshes)

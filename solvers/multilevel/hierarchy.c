@@ -37,7 +37,8 @@ static strata_status multiply_down(pool *memory, const tier *fine, level *given,
     sparse *matrix;
     TRY(level_fixed(given, &is_fixed));
     TRY(tier_galerkin_matrix(memory, fine, is_fixed, &matrix));
-    TRY(level_from_matrix(memory, matrix, is_fixed, fine->system->is_symmetric, coarse));
+    TRY(level_from_share(memory, matrix, is_fixed, fine->system->is_symmetric, &given->shared,
+                         coarse));
     (*coarse)->is_saddle_point = given->is_saddle_point;
     (*coarse)->constants = given->constants;
     (*coarse)->field_count = given->field_count;

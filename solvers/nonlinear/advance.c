@@ -48,14 +48,18 @@ static bool is_finite_somewhere(const double *bound, count_t size)
 static strata_status check_support(solver *self, const double *rhs)
 {
     const count_t size = self->system->size;
+    const sharing *shared = &self->system->shared;
     double net = 0, gross = 0;
-    for (count_t i = 0; i < size; i++) {
-        net += rhs[i];
-        gross += fabs(rhs[i]);
-    }
+    for (owned_range own = {0}; sharing_next_owned(shared, size, &own);)
+        for (count_t i = own.begin; i < own.end; i++) {
+            net += rhs[i];
+            gross += fabs(rhs[i]);
+        }
+    sharing_reduce(shared, RANKS_SUM, 1, &net);
+    sharing_reduce(shared, RANKS_SUM, 1, &gross);
     const bound_pair box = self->posed->box;
     if (!(fabs(net) > sqrt(DBL_EPSILON) * gross) ||
-        is_finite_somewhere(net > 0 ? box.upper : box.lower, size))
+        ranks_any(is_finite_somewhere(net > 0 ? box.upper : box.lower, size)))
         return STRATA_OK;
     SCRATCH_POOL(scratch);
     double *image;
@@ -64,7 +68,8 @@ static strata_status check_support(solver *self, const double *rhs)
     self->system->methods->step(
         self->system,
         &(level_step){image, self->work, .scale = self->posed->inverse_diagonal, .weight = 1});
-    if (vector_norm(size, image) > ROW_SUM_ROUND_OFF * sqrt((double)size))
+    if (level_norm(self->system, image) >
+        ROW_SUM_ROUND_OFF * sqrt((double)level_whole_size(self->system)))
         return STRATA_OK;
     return solver_break_down(self,
                              "there is no solution: the sources add up to %.3g, and neither a "
@@ -86,8 +91,8 @@ strata_status advance_begin(solver *self, const double *rhs, double *x, pass how
     /* Zero may be a solution that the user does not want, or outside the equation's domain. */
     if (*reference == 0 || !isfinite(*reference))
         *reference = *norm;
-    const bool may_float = system->free_size == system->size && system->has_bounds &&
-                           system->is_symmetric && !system->is_nonlinear;
+    const bool may_float = !level_has_fixed(system) && system->has_bounds && system->is_symmetric &&
+                           !system->is_nonlinear;
     return may_float && !self->parent ? check_support(self, rhs) : STRATA_OK;
 }
 
@@ -155,7 +160,7 @@ static strata_status offer_coarse_start(solver *self, const double *rhs, double 
     bounds_project(self->posed->box, size, offer);
     TRY(inequality_defect(self->posed, rhs, offer, r));
     vector_update(size, 1, self->residual, 1, r);
-    if (!(vector_dot(size, offer, r) > vector_dot(size, x, r)))
+    if (!(level_dot(self->system, offer, r) > level_dot(self->system, x, r)))
         return STRATA_OK;
     vector_copy(size, offer, x);
     return measure_at(self, rhs, x, norm);
@@ -188,8 +193,9 @@ strata_status advance_sensitivity(solver *self, const double *x, double *norm)
     ALLOCATE(scratch, change, size);
     for (count_t i = 0; i < size; i++)
         nudged[i] = x[i] * (random_at((uint64_t)i) < 0.5 ? 1 - NUDGE : 1 + NUDGE);
+    sharing_combine(&self->system->shared, SEAM_OWNERS, nudged);
     TRY(inequality_defect(self->posed, NULL, nudged, change));
     TRY(inequality_defect(self->posed, NULL, x, self->work));
-    *norm = vector_add_and_norm(size, -1, self->work, change) / NUDGE;
+    *norm = level_add_and_norm(self->system, -1, self->work, change) / NUDGE;
     return STRATA_OK;
 }

@@ -85,8 +85,8 @@ static void sum_squares(void *context, count_t begin, count_t end, double *sums)
 double inequality_norm(const inequality *self, const double *x, const double *r)
 {
     if (!self->inverse_diagonal)
-        return vector_norm(self->system->size, r);
+        return level_norm(self->system, r);
     double square;
-    parallel_sum(self->system->size, sum_squares, &(norm_job){*self, x, r}, 1, &square);
+    level_sum(self->system, sum_squares, &(norm_job){*self, x, r}, 1, &square);
     return sqrt(square);
 }

@@ -34,7 +34,7 @@ static void slope_range(void *context, count_t begin, count_t end, double *sums)
 static double find_slope(search *self)
 {
     double sum;
-    parallel_sum(self->posed->system->size, slope_range, &self->step, 1, &sum);
+    level_sum(self->posed->system, slope_range, &self->step, 1, &sum);
     return sum / self->length;
 }
 
@@ -45,7 +45,7 @@ static strata_status find_energy(const search *self, const double *x, double *en
     if (!system->is_nonlinear || !system->has_energy)
         return STRATA_OK;
     TRY(system->equation->energy(system, x, energy));
-    *energy -= vector_dot(system->size, self->step.rhs, x);
+    *energy -= level_dot(system, self->step.rhs, x);
     return STRATA_OK;
 }
 

@@ -52,7 +52,7 @@ static strata_status shift_operator(pool *memory, level **linear)
     double *stiffness;
     ALLOCATE(memory, stiffness, size);
     TRY(level_diagonal(*linear, stiffness));
-    const double mean = vector_norm(size, stiffness) / sqrt((double)size);
+    const double mean = level_norm(*linear, stiffness) / sqrt((double)level_whole_size(*linear));
     vector_fill(size, mean > 0 ? SHIFT * mean : 1, stiffness);
     TRY(level_with_springs(memory, *linear, stiffness, linear));
     (*linear)->levels_below = 0; /* springs are coarsened by the diagonal, which may be zero */
@@ -91,8 +91,7 @@ static strata_status try_step(solver *base, step_kind kind, const double *rhs, d
     if (status != STRATA_OK)
         return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
 
-    const bool turns =
-        system->has_energy && vector_dot(system->size, base->work, base->residual) < 0;
+    const bool turns = system->has_energy && level_dot(system, base->work, base->residual) < 0;
     vector_update(system->size, turns ? -1 : 1, base->work, 1, x);
     bounds_project(base->posed->box, system->size, x);
     const line_test test = system->has_energy || kind == STEP_PICARD ? LINE_SLOPE : LINE_RESIDUAL;
@@ -140,8 +139,7 @@ static strata_status improve(solver *base, const double *rhs, double *x)
                                        "solution, or need a start value nearer to one");
     self->last_norm = norm;
     if (enough_change > 0 && kind == STEP_PICARD)
-        self->is_picard =
-            vector_norm(system->size, base->work) > enough_change * vector_norm(system->size, x);
+        self->is_picard = level_norm(system, base->work) > enough_change * level_norm(system, x);
     else if (enough_change > 0)
         self->is_picard = length < SHORT_STEP;
     return watch_progress(base, x, length);

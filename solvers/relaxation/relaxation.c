@@ -21,7 +21,7 @@ strata_status relaxation_inverse_diagonal(const solver *self, const double **inv
     level *system = self->system;
     TRY(level_inverse_diagonal(system, inverse));
     double nonzeros;
-    parallel_sum(system->size, count_nonzeros, inverse, 1, &nonzeros);
+    level_sum(system, count_nonzeros, inverse, 1, &nonzeros);
 
     /* On a coarse level, a floating part may have shrunk to one unknown with an empty row. */
     if (nonzeros + system->constants.count < (double)system->free_size)

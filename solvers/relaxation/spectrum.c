@@ -35,6 +35,7 @@ strata_status spectrum_random_start(level *system, double *x)
     TRY(level_fixed(system, &is_fixed));
     for (count_t i = 0; i < system->size; i++)
         x[i] = is_fixed[i] ? 0 : random_entry(i);
+    sharing_combine(&system->shared, SEAM_OWNERS, x);
     return STRATA_OK;
 }
 
@@ -81,10 +82,11 @@ static strata_status lanczos_radius(level *system, const double *scale, double *
     ALLOCATE(scratch, job.next, system->size);
     double square;
     if (scale) {
-        parallel_sum(system->size, start_range, &job, 1, &square);
+        level_sum(system, start_range, &job, 1, &square);
+        sharing_combine(&system->shared, SEAM_OWNERS, job.current);
     } else {
         TRY(spectrum_random_start(system, job.current));
-        square = vector_dot(system->size, job.current, job.current);
+        square = level_dot(system, job.current, job.current);
     }
 
     double diagonal[LANCZOS_STEPS], coupling[LANCZOS_STEPS], last_length = 0;
@@ -99,14 +101,14 @@ static strata_status lanczos_radius(level *system, const double *scale, double *
                                                     .keep = k > 0 ? -length / last_length : 0,
                                                     .weight = -1 / length});
         double overlap;
-        parallel_sum(system->size, overlap_range, &job, 1, &overlap);
+        level_sum(system, overlap_range, &job, 1, &overlap);
         diagonal[k] = overlap / length;
         coupling[k] = k > 0 ? length : 0;
         matrix.size++;
         if (matrix.size == LANCZOS_STEPS)
             break;
         job.shift = diagonal[k] / length;
-        parallel_sum(system->size, shift_range, &job, 1, &square);
+        level_sum(system, shift_range, &job, 1, &square);
         job = (lanczos){.scale = scale, .current = job.next, .next = job.current};
         last_length = length;
     }
@@ -125,6 +127,7 @@ strata_status spectrum_bound(level *system, const double *scale, double *work, d
         TRY(level_absolute_row_sums(system, work));
         for (count_t i = 0; i < system->size; i++)
             *bound = fmax(*bound, work[i] * (scale ? fabs(scale[i]) : 1));
+        sharing_reduce(&system->shared, RANKS_MOST, 1, bound);
     }
     if (*bound == 0)
         *bound = 1;

@@ -72,11 +72,13 @@ strata_status blocks_create(pool *memory, level *system, blocks **created)
     *created = self;
     const count_t first = saddle_primal_size(system);
     *self = (blocks){system, memory, first, system->size - first};
+    self->shared = sharing_slice(&system->shared, first, system->size);
     if (system->constants.count > 0 && system->constants.end > first) {
         const count_t skipped = MAX(first - system->constants.begin, 0);
         self->constants = system->constants;
         self->constants.begin += skipped - first;
         self->constants.end -= first;
+        self->constants.shared = self->shared;
         if (self->constants.part)
             self->constants.part += skipped;
     }
@@ -200,8 +202,11 @@ strata_status blocks_schur_scale(blocks *self, double *scale)
     /* On an open boundary the Laplacian is fixed, and the mean of its other entries serves. */
     TRY(level_inverse_diagonal(laplacian, &inverse));
     double mean = 0;
-    for (count_t i = 0; i < self->constraint_size; i++)
-        mean += inverse[i] / (double)self->constraint_size;
+    const double count = (double)level_whole_size(laplacian);
+    for (owned_range own = {0}; sharing_next_owned(&self->shared, self->constraint_size, &own);)
+        for (count_t i = own.begin; i < own.end; i++)
+            mean += inverse[i] / count;
+    sharing_reduce(&self->shared, RANKS_SUM, 1, &mean);
     for (count_t i = 0; i < self->constraint_size; i++)
         scale[i] += inverse[i] != 0 ? inverse[i] : mean;
     return STRATA_OK;

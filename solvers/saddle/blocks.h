@@ -11,6 +11,7 @@ typedef struct blocks {
     count_t primal_size, constraint_size;
     level *primal;            /* A */
     null_space constants;     /* those of the system that are pressures, counted from the first */
+    sharing shared;           /* of the constraints */
     const sparse *kept[2][2]; /* private */
 } blocks;
 

@@ -43,6 +43,8 @@ strata_status scaled_rows_create(pool *memory, level *system, const scaled_rows 
     TRY(blocks_schur_scale(split, self->weight + split->primal_size));
     parallel_for(system->size, take_roots, self->weight);
     TRY(level_create(memory, &methods, self, system->size, scaled));
+    (*scaled)->shared = system->shared;
+    (*scaled)->free_size = level_whole_size(system);
     (*scaled)->constants = system->constants;
     return STRATA_OK;
 }

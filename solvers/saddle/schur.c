@@ -76,8 +76,7 @@ strata_status schur_create(solver *owner, blocks *split, const char *fallback,
     if (!laplacian || option_is(owner->options, "schur", "mass"))
         return STRATA_OK;
     TRY(nest_laplacian(owner, self, laplacian));
-    return laplacian->free_size < laplacian->size ? cover_open_boundary(owner, split, self)
-                                                  : STRATA_OK;
+    return level_has_fixed(laplacian) ? cover_open_boundary(owner, split, self) : STRATA_OK;
 }
 
 typedef struct masking {

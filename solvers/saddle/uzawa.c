@@ -42,6 +42,7 @@ static strata_status estimate_radius(solver *self, double *radius)
     SCRATCH_POOL(scratch);
     const segregated *parts = &((const uzawa *)self->data)->parts;
     const count_t size = parts->split->constraint_size;
+    const sharing *shared = &parts->split->shared;
     double *u, *older, *newer, *p = parts->change;
     ALLOCATE(scratch, u, parts->split->primal_size);
     ALLOCATE(scratch, older, size);
@@ -49,18 +50,19 @@ static strata_status estimate_radius(solver *self, double *radius)
     TRY(blocks_schur_scale(parts->split, p));
     for (count_t i = 0; i < size; i++)
         newer[i] = p[i] > 0 ? (2 * random_at((uint64_t)i) - 1) / sqrt(p[i]) : 0;
+    sharing_combine(shared, SEAM_OWNERS, newer);
 
     double diagonal[LANCZOS_STEPS], coupling[LANCZOS_STEPS];
     tridiagonal matrix = {0, diagonal, coupling};
     for (int k = 0; k < LANCZOS_STEPS; k++, matrix.size++) {
         TRY(schur_apply(parts->schur, newer, p));
-        const double length = sqrt(vector_dot(size, newer, p));
+        const double length = sqrt(spread_dot(shared, size, newer, p));
         if (!(length > (k > 0 ? 1e-8 * fabs(diagonal[0]) : 0)))
             break;
         vector_scale(size, 1 / length, newer);
         vector_scale(size, 1 / length, p);
         TRY(apply_complement(self, p, u));
-        diagonal[k] = vector_dot(size, p, parts->defect);
+        diagonal[k] = spread_dot(shared, size, p, parts->defect);
         coupling[k] = k > 0 ? length : 0;
         vector_update(size, 1, parts->defect, -coupling[k], older);
         vector_update(size, -diagonal[k], newer, 1, older);

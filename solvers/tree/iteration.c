@@ -83,30 +83,35 @@ static strata_status measure(solver *self, const double *rhs, const double *x, d
     else
         vector_copy(self->system->size, rhs, r);
     project_residual(self->system, r);
-    *norm = vector_norm(self->system->size, r);
+    *norm = level_norm(self->system, r);
     return STRATA_OK;
 }
 
-static void flip_signs(void *context, count_t begin, count_t end)
+static void flip_range(void *context, count_t begin, count_t end)
 {
     double *x = context;
     for (count_t i = begin; i < end; i++)
         x[i] = random_at((uint64_t)i) < 0.5 ? -x[i] : x[i];
 }
 
+static void flip_signs(const level *system, double *x)
+{
+    parallel_for(system->size, flip_range, x);
+    sharing_combine(&system->shared, SEAM_OWNERS, x);
+}
+
 /* With random signs on x nothing in A x cancels, so its norm is about that of |A| |x|. This needs
  * neither entries nor memory, and flipping twice is exact. */
 static strata_status estimate_floor(solver *self, double *x)
 {
-    const count_t size = self->system->size;
     double norm;
     if (self->system->is_nonlinear) {
         TRY(advance_sensitivity(self, x, &norm));
     } else {
-        parallel_for(size, flip_signs, x);
+        flip_signs(self->system, x);
         level_apply(self->system, x, self->work);
-        parallel_for(size, flip_signs, x);
-        norm = vector_norm(size, self->work);
+        flip_signs(self->system, x);
+        norm = level_norm(self->system, self->work);
     }
     self->iteration->floor = FLOOR_MULTIPLE * DBL_EPSILON * norm;
     return STRATA_OK;
@@ -261,8 +266,8 @@ static strata_status test_scaled_rows(solver *self, const double *rhs, bool *goe
     iteration *run = self->iteration;
     double squares[2];
     TRY(level_diagonal(self->system, self->work));
-    parallel_sum(self->system->size, add_scaled_squares,
-                 &(scaled_rows){self->work, self->residual, rhs}, 2, squares);
+    level_sum(self->system, add_scaled_squares, &(scaled_rows){self->work, self->residual, rhs}, 2,
+              squares);
     const double scaled = sqrt(squares[0] / squares[1]);
     *goes_on = scaled > SCALED_SLACK * run->tolerance && scaled < 0.9 * run->scaled &&
                run->count < run->limit;

@@ -63,7 +63,8 @@ static strata_status look_ahead(tree_state *top)
         TRY(read_rung(scratch, top, next, &tree));
         const double each = solver_bytes_per_unknown(tree, top->plan.entries_per_row,
                                                      system->is_symmetric, system->levels_below);
-        if (each * (double)system->size < (double)system_available_bytes())
+        if (!ranks_any(each * (double)system->size * ranks_on_machine() >=
+                       (double)system_available_bytes()))
             top->next_rung = next;
     }
     return STRATA_OK;
@@ -107,7 +108,8 @@ static void announce(const tree_state *top)
 static strata_status climb(solver *self, strata_status failure)
 {
     tree_state *top = self->tree;
-    while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung) {
+    while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung &&
+           !ranks_are_broken()) {
         if (!top->inner || !top->inner->is_quiet)
             announce(top);
         top->rung = top->next_rung;
@@ -172,7 +174,7 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
     const bool is_full = option_is(self->options, "tolerance", "discretization");
     if (is_spoilt || (is_full && !self->system->is_nonlinear))
         vector_fill(size, 0, x);
-    const bool is_zero = !self->method->measure && vector_dot(size, x, x) == 0;
+    const bool is_zero = !self->method->measure && level_dot(self->system, x, x) == 0;
     const strata_status status = iteration_run(self, rhs, x, (pass){.from_zero = is_zero});
     if (!self->system->has_bounds)
         null_space_project(&self->system->constants, x);

@@ -1,0 +1,293 @@
+/* The team's buffer holds, one after the other: the outbox, the results, and for each side what is
+ * sent and what is received. */
+#include "core/ranks/sharing.h"
+
+#include <string.h>
+
+static count_t side_length(const seam *field, int side)
+{
+    count_t length = 0;
+    for (int32_t i = 0; i < field->sides[side].run_count; i++)
+        length += field->runs[field->sides[side].runs[i]].length;
+    return length;
+}
+
+strata_status seam_complete(seam *self)
+{
+    self->length = 0;
+    self->owned = self->size;
+    for (seam_run *run = self->runs; run < self->runs + self->run_count; run++) {
+        run->place = self->length;
+        self->length += run->length;
+        self->owned -= run->is_copy ? run->length : 0;
+    }
+    self->whole_size = ranks_total(self->owned);
+    count_t numbers = self->length;
+    for (int side = 0; side < self->side_count; side++)
+        numbers += self->sides[side].length = side_length(self, side);
+    return ranks_reserve(2 * MOST_SEAMS * numbers, self->side_count);
+}
+
+sharing sharing_slice(const sharing *self, count_t begin, count_t end)
+{
+    sharing slice = {0};
+    count_t first = 0;
+    for (int f = 0; f < self->count; first += self->seams[f++]->size)
+        if (first >= begin && first < end)
+            slice.seams[slice.count++] = self->seams[f];
+    return slice;
+}
+
+count_t sharing_whole_size(const sharing *self, count_t size)
+{
+    for (int f = 0; f < self->count; f++)
+        size += self->seams[f]->whole_size - self->seams[f]->size;
+    return size;
+}
+
+bool sharing_next(const sharing *self, shared_run *cursor)
+{
+    for (; cursor->field < self->count; cursor->field++, cursor->next = 0) {
+        const seam *field = self->seams[cursor->field];
+        if (cursor->next < field->run_count) {
+            cursor->run = field->runs[cursor->next++];
+            cursor->run.first += cursor->first;
+            cursor->run.place += cursor->place;
+            return true;
+        }
+        cursor->first += field->size;
+        cursor->place += field->length;
+    }
+    return false;
+}
+
+bool sharing_next_owned(const sharing *self, count_t size, owned_range *cursor)
+{
+    const seam_run *copies = &cursor->copies.run;
+    if (cursor->end == size)
+        return false;
+    cursor->begin = copies->first + copies->length;
+    cursor->end = size;
+    while (cursor->end == size && sharing_next(self, &cursor->copies))
+        cursor->end = copies->is_copy ? copies->first : size;
+    return true;
+}
+
+/* A cursor whose next run is the first that ends after an unknown. */
+static shared_run seek(const sharing *self, count_t unknown)
+{
+    shared_run cursor = {0};
+    for (; cursor.field < self->count; cursor.field++) {
+        const seam *field = self->seams[cursor.field];
+        if (unknown < cursor.first + field->size) {
+            for (int32_t high = field->run_count; cursor.next < high;) {
+                const int32_t middle = cursor.next + (high - cursor.next) / 2;
+                const seam_run *run = &field->runs[middle];
+                if (cursor.first + run->first + run->length <= unknown)
+                    cursor.next = middle + 1;
+                else
+                    high = middle;
+            }
+            break;
+        }
+        cursor.first += field->size;
+        cursor.place += field->length;
+    }
+    return cursor;
+}
+
+bool sharing_owns(const sharing *self, count_t unknown)
+{
+    shared_run at = seek(self, unknown);
+    return !sharing_next(self, &at) || !at.run.is_copy || at.run.first > unknown;
+}
+
+void sharing_reduce(const sharing *self, ranks_operation operation, int count, double *values)
+{
+    if (sharing_is_spread(self))
+        ranks_reduce(operation, count, values);
+}
+
+double sharing_reduced(const sharing *self, ranks_operation operation, double value)
+{
+    sharing_reduce(self, operation, 1, &value);
+    return value;
+}
+
+count_t sharing_count_unmarked(const sharing *self, count_t size, const bool *marks)
+{
+    count_t count = 0;
+    for (owned_range own = {0}; sharing_next_owned(self, size, &own);) {
+        count += own.end - own.begin;
+        for (count_t i = own.begin; marks && i < own.end; i++)
+            count -= marks[i];
+    }
+    return sharing_is_spread(self) ? ranks_total(count) : count;
+}
+
+typedef struct range_job {
+    const sharing *shared;
+    parallel_summand *summand;
+    parallel_range *body;
+    void *context;
+    int count;
+} range_job;
+
+static void sum_range(const range_job *job, count_t begin, count_t end, double *sums)
+{
+    double part[PARALLEL_MOST_SUMS] = {0};
+    if (begin < end)
+        job->summand(job->context, begin, end, part);
+    for (int k = 0; sums && k < job->count; k++)
+        sums[k] += part[k];
+}
+
+static void sum_owned(void *context, count_t begin, count_t end, double *sums)
+{
+    const range_job *job = context;
+    for (shared_run at = seek(job->shared, begin);
+         sharing_next(job->shared, &at) && at.run.first < end;) {
+        if (!at.run.is_copy)
+            continue;
+        const count_t last = MIN(end, at.run.first + at.run.length);
+        sum_range(job, begin, at.run.first, sums);
+        sum_range(job, MAX(begin, at.run.first), last, NULL);
+        begin = last;
+    }
+    sum_range(job, begin, end, sums);
+}
+
+void sharing_sum(const sharing *self, count_t size, parallel_summand *body, void *context,
+                 int count, double *sums)
+{
+    if (!sharing_is_spread(self)) {
+        parallel_sum(size, body, context, count, sums);
+        return;
+    }
+    parallel_sum(size, sum_owned, &(range_job){self, body, NULL, context, count}, count, sums);
+    ranks_reduce(RANKS_SUM, count, sums);
+}
+
+static void visit_unshared(void *context, count_t begin, count_t end)
+{
+    const range_job *job = context;
+    for (shared_run at = seek(job->shared, begin);
+         sharing_next(job->shared, &at) && at.run.first < end;) {
+        if (begin < at.run.first)
+            job->body(job->context, begin, at.run.first);
+        begin = at.run.first + at.run.length;
+    }
+    if (begin < end)
+        job->body(job->context, begin, end);
+}
+
+void sharing_for_unshared(const sharing *self, count_t size, parallel_range *body, void *context)
+{
+    parallel_for(size, visit_unshared, &(range_job){self, NULL, body, context});
+}
+
+/* Exchanges */
+
+static count_t seam_length(const sharing *self)
+{
+    count_t length = 0;
+    for (int f = 0; f < self->count; f++)
+        length += self->seams[f]->length;
+    return length;
+}
+
+static count_t message_length(const sharing *self, int side)
+{
+    count_t length = 0;
+    for (int f = 0; f < self->count; f++)
+        length += self->seams[f]->sides[side].length;
+    return length;
+}
+
+double *sharing_outbox(void)
+{
+    return ranks_buffer();
+}
+
+void sharing_send(const sharing *self)
+{
+    double *next = ranks_buffer() + 2 * seam_length(self);
+    for (int side = 0; side < self->seams[0]->side_count; side++) {
+        const double *message = next, *outbox = ranks_buffer();
+        for (int f = 0; f < self->count; outbox += self->seams[f++]->length) {
+            const seam_side *towards = &self->seams[f]->sides[side];
+            for (int32_t i = 0; i < towards->run_count; i++) {
+                const seam_run *run = &self->seams[f]->runs[towards->runs[i]];
+                memcpy(next, outbox + run->place, (size_t)run->length * sizeof *next);
+                next += run->length;
+            }
+        }
+        ranks_swap(self->seams[0]->sides[side].rank, next - message, message, next);
+        next += next - message;
+    }
+}
+
+static void merge(seam_operation operation, count_t count, const double *values, double *results)
+{
+    if (operation == SEAM_SUM)
+        for (count_t i = 0; i < count; i++)
+            results[i] += values[i];
+    else if (operation == SEAM_MOST)
+        for (count_t i = 0; i < count; i++)
+            results[i] = MAX(results[i], values[i]);
+    else
+        memcpy(results, values, (size_t)count * sizeof *results);
+}
+
+static void merge_side(const sharing *self, int side, seam_operation operation,
+                       const double *message, double *results)
+{
+    for (int f = 0; f < self->count; results += self->seams[f++]->length) {
+        const seam_side *from = &self->seams[f]->sides[side];
+        for (int32_t i = 0; i < from->run_count; i++) {
+            const seam_run *run = &self->seams[f]->runs[from->runs[i]];
+            merge(operation, run->length, message, results + run->place);
+            message += run->length;
+        }
+    }
+}
+
+/* From the last rank to the first, so that the owner has the last word. */
+const double *sharing_receive(const sharing *self, seam_operation operation)
+{
+    const count_t length = seam_length(self);
+    const seam *first = self->seams[0];
+    const double *outbox = ranks_buffer(), *next = outbox + 2 * length;
+    double *results = ranks_buffer() + length;
+    for (count_t i = 0; i < length; i++)
+        results[i] = operation == SEAM_SUM ? 0 : outbox[i];
+    for (int side = 0; side < first->side_count; side++)
+        next += 2 * message_length(self, side);
+    ranks_wait();
+    bool has_own = false;
+    for (int side = first->side_count - 1; side >= 0; side--) {
+        if (!has_own && first->sides[side].rank < ranks_index()) {
+            merge(operation, length, outbox, results);
+            has_own = true;
+        }
+        const count_t received = message_length(self, side);
+        merge_side(self, side, operation, next - received, results);
+        next -= 2 * received;
+    }
+    if (!has_own)
+        merge(operation, length, outbox, results);
+    return results;
+}
+
+void sharing_combine(const sharing *self, seam_operation operation, double *x)
+{
+    if (!sharing_is_spread(self))
+        return;
+    for (shared_run at = {0}; sharing_next(self, &at);)
+        memcpy(sharing_outbox() + at.run.place, x + at.run.first,
+               (size_t)at.run.length * sizeof *x);
+    sharing_send(self);
+    const double *results = sharing_receive(self, operation);
+    for (shared_run at = {0}; sharing_next(self, &at);)
+        memcpy(x + at.run.first, results + at.run.place, (size_t)at.run.length * sizeof *x);
+}

@@ -1,0 +1,112 @@
+/* Vectors that are spread over the ranks.
+ *
+ * A rank holds the unknowns of its own cells. Those on the seam between ranks are held by each of
+ * them, with the same value, so whatever works entry by entry needs no message. The first of those
+ * ranks owns such an unknown, and the others have copies, which a sum over a vector leaves out.
+ *
+ * Every function here takes a vector that is not spread too. With one that is, those that involve
+ * other ranks are collective. */
+#ifndef CORE_RANKS_SHARING_H
+#define CORE_RANKS_SHARING_H
+
+#include "core/base/parallel.h"
+#include "core/ranks/ranks.h"
+
+/* Consecutive unknowns that the same ranks hold. */
+typedef struct seam_run {
+    count_t first, length;
+    count_t place; /* of the first, among all the unknowns on the seam */
+    bool is_copy;
+} seam_run;
+
+/* The runs that one other rank holds too, which it lists in the same order. */
+typedef struct seam_side {
+    int rank;
+    int32_t run_count;
+    int32_t *runs;
+    count_t length; /* of all these runs */
+} seam_side;
+
+/* Of one scalar field. */
+typedef struct seam {
+    count_t size; /* all its unknowns on this rank */
+    int32_t run_count;
+    seam_run *runs; /* rising */
+    int side_count;
+    seam_side *sides; /* by rising rank */
+
+    count_t length, owned, whole_size; /* unknowns: on the seam, owned here, and on all ranks */
+} seam;
+
+/* Collective: finds the runs' places, the sides' lengths and the last three members. */
+strata_status seam_complete(seam *self);
+
+enum { MOST_SEAMS = 12 };
+
+/* Of a vector of scalar fields, one after the other, whose seams have sides to the same ranks. All
+ * zeros is a vector that this rank holds whole. */
+typedef struct sharing {
+    int count;
+    const seam *seams[MOST_SEAMS];
+} sharing;
+
+static inline bool sharing_is_spread(const sharing *self)
+{
+    return self->count > 0;
+}
+
+/* That of the fields which make up the unknowns begin to end - 1. */
+sharing sharing_slice(const sharing *self, count_t begin, count_t end);
+
+/* The size of the whole vector, of which this rank has `size` entries. */
+count_t sharing_whole_size(const sharing *self, count_t size);
+
+/* Goes through the runs on the seams, with `first` and `place` counted over all fields. Start from
+ * zeros. */
+typedef struct shared_run {
+    seam_run run;
+    int field; /* private, as the rest */
+    int32_t next;
+    count_t first, place;
+} shared_run;
+
+bool sharing_next(const sharing *self, shared_run *cursor);
+
+/* Goes through the ranges of unknowns that this rank owns. Start from zeros. */
+typedef struct owned_range {
+    count_t begin, end;
+    shared_run copies; /* private: those after it */
+} owned_range;
+
+bool sharing_next_owned(const sharing *self, count_t size, owned_range *cursor);
+
+/* Whether this rank's entry is the one that counts. */
+bool sharing_owns(const sharing *self, count_t unknown);
+
+/* Combines the ranks' results, unless each has the whole vector and so the whole result. */
+void sharing_reduce(const sharing *self, ranks_operation operation, int count, double *values);
+double sharing_reduced(const sharing *self, ranks_operation operation, double value);
+
+/* How many of the whole vector's entries are not marked. */
+count_t sharing_count_unmarked(const sharing *self, count_t size, const bool *marks);
+
+/* As parallel_sum, over the whole vector. `body` sees the copies too, but their sums are dropped.
+ */
+void sharing_sum(const sharing *self, count_t size, parallel_summand *body, void *context,
+                 int count, double *sums);
+
+/* As parallel_for, over the unknowns that are on no seam. */
+void sharing_for_unshared(const sharing *self, count_t size, parallel_range *body, void *context);
+
+/* What becomes of the values that the ranks have for one unknown. Sums are taken in the order of
+ * the ranks, so all get the same bits. */
+typedef enum seam_operation { SEAM_SUM, SEAM_MOST, SEAM_OWNERS } seam_operation;
+void sharing_combine(const sharing *self, seam_operation operation, double *x);
+
+/* The same in steps, with other work between them, for a vector that is spread: put each value at
+ * its place in the outbox, send, and receive the results by place. They last until the next use. */
+double *sharing_outbox(void);
+void sharing_send(const sharing *self);
+const double *sharing_receive(const sharing *self, seam_operation operation);
+
+#endif
