@@ -42,6 +42,26 @@ static bool is_negative(const mesh *grid, entity_t cell)
     return determinant < 0;
 }
 
+/* numbering_node for many spots of one cell: within an entity, nodes are evenly spaced by rank. */
+static void put_nodes(const streamed_array *array, const numbering *nodes, entity_t cell,
+                      const spot_t *spots, count_t count, void *numbers)
+{
+    const bundle *group = layout_bundle_of(nodes->cells, cell);
+    const corner_set all = layout_all_corners(nodes->cells);
+    count_t first[CORNER_SETS] = {0}, stride[CORNER_SETS] = {0};
+    for (corner_set corners = 1; corners <= all; corners++)
+        if (nodes->run[corner_count(corners) - 1] > 0) {
+            first[corners] =
+                numbering_node(nodes, cell, nodes->run_spots[group->order][corners][0]);
+            stride[corners] = corners == all ? group->width : 1;
+        }
+    const int32_t *rank = nodes->rank[group->order];
+    for (count_t i = 0; i < count; i++) {
+        const corner_set corners = nodes->corners[spots[i]];
+        put_index(array, numbers, i, first[corners] + rank[spots[i]] * stride[corners]);
+    }
+}
+
 static void fill_connectivity(const streamed_array *array, count_t first, count_t count,
                               void *tuples)
 {
@@ -52,9 +72,8 @@ static void fill_connectivity(const streamed_array *array, count_t first, count_
         const count_t tiles = MIN(count - done, ((count_t)1 << cells->tile_bits) - tile);
         const spot_t *spots =
             cells->spots[is_negative(cells->nodes->cells->grid, cell)] + tile * cells->tile_nodes;
-        for (count_t i = 0; i < tiles * cells->tile_nodes; i++)
-            put_index(array, tuples, done * cells->tile_nodes + i,
-                      numbering_node(cells->nodes, cell, spots[i]));
+        put_nodes(array, cells->nodes, cell, spots, tiles * cells->tile_nodes,
+                  (char *)tuples + done * cells->tile_nodes * number_type_size(array->type));
         done += tiles;
     }
 }
@@ -104,19 +123,33 @@ static int mirrored_node(int dimension, int node_index)
     }
 }
 
+/* The sets are merged by origin. Tiles that share nodes then follow each other, which compresses
+ * better and faster. */
 static strata_status list_tiles(pool *memory, const space *of, bool negative, fine_cells *cells)
 {
     ALLOCATE(memory, cells->spots[negative], (count_t)cells->tile_nodes << cells->tile_bits);
+    const tile_set *sets = of->tiles.sets;
+    spot_t offsets[MOST_TILE_SETS][MOST_NODES];
+    int set_count = 0, listed[MOST_TILE_SETS] = {0};
+    for (; sets[set_count].facet == WHOLE_CELL; set_count++) {
+        spot_t plain[MOST_NODES];
+        basis_offsets(&of->tiles, &sets[set_count].shape, of->degree, plain);
+        const bool is_positive = sets[set_count].shape.is_mirrored == negative;
+        for (int a = 0; a < cells->tile_nodes; a++)
+            offsets[set_count][a] = plain[is_positive ? a : mirrored_node(of->cells->dimension, a)];
+    }
     spot_t *next = cells->spots[negative];
-    for (const tile_set *set = of->tiles.sets; set->facet == WHOLE_CELL; set++) {
-        spot_t offsets[MOST_NODES];
-        basis_offsets(&of->tiles, &set->shape, of->degree, offsets);
-        for (int tile = 0; tile < set->count; tile++)
-            for (int a = 0; a < cells->tile_nodes; a++)
-                *next++ =
-                    set->origins[tile] + offsets[set->shape.is_mirrored == negative
-                                                     ? a
-                                                     : mirrored_node(of->cells->dimension, a)];
+    for (count_t tile = 0; tile < (count_t)1 << cells->tile_bits; tile++) {
+        int first = 0;
+        spot_t origin = of->cube_spots;
+        for (int s = 0; s < set_count; s++)
+            if (listed[s] < sets[s].count && sets[s].origins[listed[s]] < origin) {
+                first = s;
+                origin = sets[s].origins[listed[s]];
+            }
+        listed[first]++;
+        for (int a = 0; a < cells->tile_nodes; a++)
+            *next++ = origin + offsets[first][a];
     }
     return STRATA_OK;
 }
