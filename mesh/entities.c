@@ -2,10 +2,26 @@
  * in which it is not the highest. The entities whose lowest vertex it is are all in there, so the
  * rest of the work is local, and touches one cache line for each cell of a star. An entity is its
  * base, the entity of all its vertices but the highest, plus that one, its apex. Taking bases and
- * apexes in rising order numbers the entities in the lexicographic order of their vertices. */
+ * apexes in rising order numbers the entities in the lexicographic order of their vertices.
+ *
+ * The threads take blocks of vertices, and number from 0 in each. A last pass over the cells adds
+ * what the earlier blocks have, and there one cell of each entity, its owner, lists its vertices.
+ */
+#include "core/base/parallel.h"
 #include "mesh/topology.h"
 
-enum { END_OF_LIST = -1, MOST_USES_A_CELL = 3, STAR_CELLS_AHEAD = 48 };
+#include <string.h>
+
+enum {
+    END_OF_LIST = -1,
+    MOST_USES_A_CELL = 3,
+    MOST_EDGES = 6,
+    STAR_CELLS_AHEAD = 48,
+    MOST_WAITING = 64
+};
+
+/* Each worker has a table of all vertices, so there are only a few. */
+enum { BLOCK_VERTICES = 1 << 11, MOST_WORKERS = 8, CELLS_A_WORKER = 1 << 13 };
 
 /* A cell's use of an entity, in the list of those with one base. */
 typedef struct entity_use {
@@ -13,15 +29,21 @@ typedef struct entity_use {
     entity_t apex, next;
 } entity_use;
 
-typedef struct entity_finder {
-    mesh *grid;
-    count_t room[3];     /* in grid->vertices */
-    entity_t *star_end;  /* of each vertex, in `stars` */
-    uint32_t *stars;     /* 4 * cell + the rank of the vertex in it */
-    entity_t *number;    /* of the entity with each apex, on the base at hand */
-    entity_t *apexes;    /* on that base */
+typedef struct worker {
+    entity_t *by_vertex; /* first places in `stars`; then the entity with that apex on a base */
+    entity_t *apexes;    /* on the base at hand */
     entity_t *first_use; /* of the faces on each edge from the vertex at hand */
     entity_use *uses;
+} worker;
+
+typedef struct entity_finder {
+    mesh *grid;
+    int worker_count;
+    worker workers[MOST_WORKERS];
+    entity_t *star_start; /* of each vertex, in `stars` */
+    uint32_t *stars;      /* 4 * cell + the rank of the vertex in it */
+    count_t block_count;
+    entity_t (*entities)[3]; /* of each block, by dimension; then of all those before it */
 } entity_finder;
 
 /* A cell of a star: where its entities are, and its corners from the star's vertex upward. */
@@ -41,35 +63,46 @@ static star_cell star_cell_of(const mesh *grid, uint32_t entry)
     return (star_cell){row, grid->dimension + 1 - rank, by_rank[order] + rank};
 }
 
-static entity_t vertex_of_rank(const mesh *grid, entity_t cell, int rank)
+static inline entity_t vertex_of_rank(const mesh *grid, entity_t cell, int rank)
 {
     const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
     if (rank == 0 || grid->dimension < 3)
         return corner[rank];
-    return rank == 1 ? MIN(corner[1], corner[2]) : MIN(MAX(corner[1], corner[2]), corner[3]);
+    const entity_t second = corner[1], third = corner[2], fourth = corner[3];
+    const entity_t higher = MAX(second, third);
+    return rank == 1 ? MIN(second, third) : MIN(higher, fourth);
 }
 
-/* Also gives the size of the largest star. */
-static strata_status gather_stars(pool *memory, entity_finder *finder, entity_t *largest)
+static entity_t first_cell_of(const entity_finder *finder, count_t task)
 {
+    return (entity_t)(task * finder->grid->count[finder->grid->dimension] / finder->worker_count);
+}
+
+static strata_status count_stars(void *context, count_t task, int thread)
+{
+    (void)thread;
+    const entity_finder *finder = context;
     const mesh *grid = finder->grid;
-    const int dimension = grid->dimension;
-    ALLOCATE(memory, finder->star_end, grid->count[0]);
-    entity_t *next = finder->star_end, total = 0;
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
-        for (int rank = 0; rank < dimension; rank++)
-            next[vertex_of_rank(grid, cell, rank)]++;
-    *largest = 0;
-    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++) {
-        const entity_t size = next[vertex];
-        *largest = MAX(*largest, size);
-        next[vertex] = total;
-        total += size;
-    }
-    ALLOCATE(memory, finder->stars, total + STAR_CELLS_AHEAD);
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
+    entity_t *size = finder->workers[task].by_vertex;
+    const entity_t end = first_cell_of(finder, task + 1);
+    for (entity_t cell = first_cell_of(finder, task); cell < end; cell++)
+        for (int rank = 0; rank < grid->dimension; rank++) {
+            __builtin_prefetch(&size[vertex_of_rank(grid, mesh_cell_ahead(grid, cell), rank)], 1);
+            size[vertex_of_rank(grid, cell, rank)]++;
+        }
+    return STRATA_OK;
+}
+
+static strata_status fill_stars(void *context, count_t task, int thread)
+{
+    (void)thread;
+    const entity_finder *finder = context;
+    const mesh *grid = finder->grid;
+    entity_t *next = finder->workers[task].by_vertex;
+    const entity_t end = first_cell_of(finder, task + 1);
+    for (entity_t cell = first_cell_of(finder, task); cell < end; cell++) {
         const entity_t ahead = mesh_cell_ahead(grid, cell), further = mesh_cell_ahead(grid, ahead);
-        for (int rank = 0; rank < dimension; rank++) {
+        for (int rank = 0; rank < grid->dimension; rank++) {
             __builtin_prefetch(&next[vertex_of_rank(grid, further, rank)], 1);
             __builtin_prefetch(&finder->stars[next[vertex_of_rank(grid, ahead, rank)]], 1);
             finder->stars[next[vertex_of_rank(grid, cell, rank)]++] =
@@ -79,105 +112,204 @@ static strata_status gather_stars(pool *memory, entity_finder *finder, entity_t 
     return STRATA_OK;
 }
 
-/* Adds an entity for each apex in a list of uses, and tells the cells. */
-static void add_entities(const entity_finder *finder, int dimension, entity_t base, entity_t first)
+/* Also gives the size of the largest star. */
+static strata_status gather_stars(pool *memory, entity_finder *finder, entity_t *largest)
 {
-    mesh *grid = finder->grid;
-    const entity_use *uses = finder->uses;
-    entity_t count = 0, *number = finder->number, *apexes = finder->apexes;
-    for (entity_t use = first; use != END_OF_LIST; use = uses[use].next) {
-        apexes[count] = uses[use].apex;
-        count += number[uses[use].apex] != NO_ENTITY;
-        number[uses[use].apex] = NO_ENTITY;
+    const entity_t vertices = finder->grid->count[0];
+    for (int w = 0; w < finder->worker_count; w++)
+        ALLOCATE(memory, finder->workers[w].by_vertex, vertices);
+    TRY(parallel_run(finder->worker_count, count_stars, finder));
+    ALLOCATE(memory, finder->star_start, (count_t)vertices + 1);
+    entity_t total = 0;
+    *largest = 0;
+    for (entity_t vertex = 0; vertex < vertices; vertex++) {
+        for (int w = 0; w < finder->worker_count; w++) {
+            const entity_t size = finder->workers[w].by_vertex[vertex];
+            finder->workers[w].by_vertex[vertex] = total;
+            total += size;
+        }
+        finder->star_start[vertex + 1] = total;
+        *largest = MAX(*largest, total - finder->star_start[vertex]);
     }
-    entities_sort(apexes, count);
-    const entity_t *below = mesh_vertices_of(grid, dimension - 1, base);
-    for (entity_t i = 0; i < count; i++) {
-        const entity_t entity = number[apexes[i]] = grid->count[dimension]++;
-        entity_t *vertices = mesh_vertices_of(grid, dimension, entity);
-        vertices[0] = below[0];
-        vertices[dimension - 1] = below[dimension - 1];
-        vertices[dimension] = apexes[i];
-    }
-    for (entity_t use = first; use != END_OF_LIST; use = uses[use].next)
-        grid->cell_entities[uses[use].slot] = number[uses[use].apex];
+    ALLOCATE(memory, finder->stars, total + STAR_CELLS_AHEAD);
+    return parallel_run(finder->worker_count, fill_stars, finder);
 }
 
-static void add_edges(const entity_finder *finder, entity_t vertex, entity_t begin, entity_t end)
+/* The owner has an entity's number with its bits flipped. */
+static entity_t without_mark(entity_t entry)
+{
+    return entry < 0 ? ~entry : entry;
+}
+
+/* Adds an entity for each apex in a list of uses, and tells the cells. */
+static void add_entities(const mesh *grid, const worker *own, entity_t first, entity_t *total)
+{
+    const entity_use *uses = own->uses;
+    entity_t count = 0, *number = own->by_vertex, *apexes = own->apexes;
+    for (entity_t use = first; use != END_OF_LIST; use = uses[use].next) {
+        apexes[count] = uses[use].apex;
+        count += number[uses[use].apex] != INT32_MIN;
+        number[uses[use].apex] = INT32_MIN;
+    }
+    entities_sort(apexes, count);
+    for (entity_t i = 0; i < count; i++)
+        number[apexes[i]] = ~(*total + i);
+    *total += count;
+    for (entity_t use = first; use != END_OF_LIST; use = uses[use].next) {
+        const entity_t entry = grid->cell_entities[uses[use].slot] = number[uses[use].apex];
+        number[uses[use].apex] = without_mark(entry);
+    }
+}
+
+static void add_edges(const entity_finder *finder, const worker *own, entity_t vertex,
+                      entity_t total[3])
 {
     const mesh *grid = finder->grid;
     entity_t count = 0;
-    for (entity_t at = begin; at < end; at++) {
+    for (entity_t at = finder->star_start[vertex], end = finder->star_start[vertex + 1]; at < end;
+         at++) {
         const entity_t ahead = (entity_t)(finder->stars[at + STAR_CELLS_AHEAD] / MOST_CORNERS);
         __builtin_prefetch(grid->cell_entities + ((count_t)ahead << (grid->dimension + 1)), 1);
         const star_cell cell = star_cell_of(grid, finder->stars[at]);
         for (int a = 1; a < cell.count; a++, count++) {
             const entity_t apex = grid->cell_entities[cell.row + cell.corner[a]];
-            __builtin_prefetch(&finder->number[apex], 1);
-            finder->uses[count] =
+            __builtin_prefetch(&own->by_vertex[apex], 1);
+            own->uses[count] =
                 (entity_use){cell.row + cell.corner[0] + cell.corner[a], apex, count - 1};
         }
     }
-    add_entities(finder, 1, vertex, count - 1);
+    add_entities(grid, own, count - 1, &total[1]);
 }
 
 /* The edges from the star's vertex are the last, from `first_edge` on. */
-static void add_faces(const entity_finder *finder, entity_t first_edge, entity_t begin,
-                      entity_t end)
+static void add_faces(const entity_finder *finder, const worker *own, entity_t vertex,
+                      entity_t first_edge, entity_t total[3])
 {
     const mesh *grid = finder->grid;
-    for (entity_t edge = first_edge; edge < grid->count[1]; edge++)
-        finder->first_use[edge - first_edge] = END_OF_LIST;
+    const entity_t edges = total[1] - first_edge;
+    for (entity_t edge = 0; edge < edges; edge++)
+        own->first_use[edge] = END_OF_LIST;
     entity_t count = 0;
-    for (entity_t at = begin; at < end; at++) {
+    for (entity_t at = finder->star_start[vertex], end = finder->star_start[vertex + 1]; at < end;
+         at++) {
         const star_cell cell = star_cell_of(grid, finder->stars[at]);
         for (int b = 2; b < cell.count; b++)
             for (int a = 1; a < b; a++) {
                 const uint32_t base = cell.row + cell.corner[0] + cell.corner[a];
-                entity_t *first = &finder->first_use[grid->cell_entities[base] - first_edge];
-                finder->uses[count] = (entity_use){
+                entity_t *first =
+                    &own->first_use[without_mark(grid->cell_entities[base]) - first_edge];
+                own->uses[count] = (entity_use){
                     base + cell.corner[b], grid->cell_entities[cell.row + cell.corner[b]], *first};
                 *first = count++;
             }
     }
-    for (entity_t edge = first_edge; edge < grid->count[1]; edge++)
-        add_entities(finder, 2, edge, finder->first_use[edge - first_edge]);
+    for (entity_t edge = 0; edge < edges; edge++)
+        add_entities(grid, own, own->first_use[edge], &total[2]);
 }
 
-static strata_status reserve_entities(pool *memory, entity_finder *finder, int dimension,
-                                      count_t more)
+static strata_status number_blocks(void *context, count_t task, int thread)
 {
-    mesh *grid = finder->grid;
-    if (dimension < grid->dimension)
-        RESERVE(memory, grid->vertices[dimension], finder->room[dimension],
-                (grid->count[dimension] + more) * (dimension + 1));
+    (void)thread;
+    const entity_finder *finder = context;
+    const worker *own = &finder->workers[task];
+    for (count_t block = task; block < finder->block_count; block += finder->worker_count) {
+        const count_t end = MIN((block + 1) * BLOCK_VERTICES, finder->grid->count[0]);
+        entity_t total[3] = {0};
+        for (entity_t vertex = (entity_t)(block * BLOCK_VERTICES); vertex < end; vertex++) {
+            const entity_t first_edge = total[1];
+            add_edges(finder, own, vertex, total);
+            if (finder->grid->dimension == 3)
+                add_faces(finder, own, vertex, first_edge, total);
+        }
+        memcpy(finder->entities[block], total, sizeof total);
+    }
     return STRATA_OK;
+}
+
+/* Entities whose vertices are still to be listed. They lie all over the mesh's lists, so each place
+ * is fetched a while before it is written. */
+typedef struct owned_entities {
+    int count;
+    struct {
+        entity_t *place, vertices[3];
+    } items[MOST_WAITING + MOST_EDGES];
+} owned_entities;
+
+/* Gives a cell's entity its final number. */
+static inline void finish_entity(const entity_finder *finder, int dimension, entity_t *entry,
+                                 const entity_t vertices[3], owned_entities *owned)
+{
+    const bool is_owner = *entry < 0;
+    *entry = without_mark(*entry) + finder->entities[vertices[0] / BLOCK_VERTICES][dimension];
+    owned->items[owned->count].place = mesh_vertices_of(finder->grid, dimension, *entry);
+    memcpy(owned->items[owned->count].vertices, vertices, 3 * sizeof *vertices);
+    owned->count += is_owner;
+}
+
+static inline void list_vertices(int dimension, owned_entities *owned)
+{
+    for (int i = 0; i < owned->count; i++)
+        __builtin_prefetch(owned->items[i].place, 1);
+    for (int i = 0; i < owned->count; i++)
+        memcpy(owned->items[i].place, owned->items[i].vertices,
+               (size_t)(dimension + 1) * sizeof(entity_t));
+    owned->count = 0;
+}
+
+static void finish_cells(void *context, count_t begin, count_t end)
+{
+    const entity_finder *finder = context;
+    owned_entities edges = {0}, faces = {0};
+    for (count_t index = begin; index < end; index++) {
+        const star_cell cell = star_cell_of(finder->grid, (uint32_t)(MOST_CORNERS * index));
+        entity_t *row = finder->grid->cell_entities + cell.row;
+        for (int b = 1; b < cell.count; b++)
+            for (int a = 0; a < b; a++) {
+                const int low = cell.corner[a], high = cell.corner[b];
+                finish_entity(finder, 1, &row[low + high], (entity_t[3]){row[low], row[high]},
+                              &edges);
+                for (int c = b + 1; cell.count == MOST_CORNERS && c < MOST_CORNERS; c++)
+                    finish_entity(finder, 2, &row[low + high + cell.corner[c]],
+                                  (entity_t[3]){row[low], row[high], row[cell.corner[c]]}, &faces);
+            }
+        if (MAX(edges.count, faces.count) >= MOST_WAITING || index == end - 1) {
+            list_vertices(1, &edges);
+            list_vertices(2, &faces);
+        }
+    }
+}
+
+static strata_status number_in_blocks(entity_finder *finder)
+{
+    SCRATCH_POOL(scratch);
+    entity_t largest;
+    TRY(gather_stars(scratch, finder, &largest));
+    const count_t most_uses = (count_t)MOST_USES_A_CELL * largest;
+    for (worker *own = finder->workers; own < finder->workers + finder->worker_count; own++) {
+        ALLOCATE(scratch, own->apexes, most_uses);
+        ALLOCATE(scratch, own->first_use, most_uses);
+        ALLOCATE(scratch, own->uses, most_uses);
+    }
+    return parallel_run(finder->worker_count, number_blocks, finder);
 }
 
 strata_status mesh_number_entities(pool *memory, mesh *grid)
 {
     SCRATCH_POOL(scratch);
-    entity_finder finder = {grid};
-    entity_t largest;
-    TRY(gather_stars(scratch, &finder, &largest));
-    const count_t most_uses = (count_t)MOST_USES_A_CELL * largest;
-    ALLOCATE(scratch, finder.number, grid->count[0]);
-    ALLOCATE(scratch, finder.apexes, most_uses);
-    ALLOCATE(scratch, finder.first_use, most_uses);
-    ALLOCATE(scratch, finder.uses, most_uses);
-
-    /* By Euler's formula, this is room enough unless the mesh has very much surface. */
-    const count_t cells = grid->count[grid->dimension];
-    TRY(reserve_entities(memory, &finder, 1, grid->count[0] + cells + cells / 4));
-    TRY(reserve_entities(memory, &finder, 2, 2 * cells + cells / 4));
-    for (entity_t vertex = 0, begin = 0; vertex < grid->count[0]; vertex++) {
-        const entity_t end = finder.star_end[vertex], first_edge = grid->count[1];
-        for (int dimension = 1; dimension <= 2; dimension++)
-            TRY(reserve_entities(memory, &finder, dimension, MOST_USES_A_CELL * (end - begin)));
-        add_edges(&finder, vertex, begin, end);
-        if (grid->dimension == 3)
-            add_faces(&finder, first_edge, begin, end);
-        begin = end;
+    const entity_t cells = grid->count[grid->dimension];
+    const int workers = MIN(parallel_threads(), 1 + cells / CELLS_A_WORKER);
+    entity_finder finder = {grid, MIN(workers, MOST_WORKERS),
+                            .block_count = grid->count[0] / BLOCK_VERTICES + 1};
+    ALLOCATE(scratch, finder.entities, finder.block_count);
+    TRY(number_in_blocks(&finder));
+    for (int k = 1; k < grid->dimension; k++) {
+        for (count_t block = 0; block < finder.block_count; block++) {
+            const entity_t own = finder.entities[block][k];
+            finder.entities[block][k] = grid->count[k];
+            grid->count[k] += own;
+        }
+        ALLOCATE(memory, grid->vertices[k], (count_t)grid->count[k] * (k + 1));
     }
+    parallel_for(cells, finish_cells, &finder);
     return STRATA_OK;
 }

@@ -1,69 +1,12 @@
-/* The maps of cells, and their sizes and shapes. */
+/* The sizes and shapes of cells, taken as straight. */
 #include "mesh/geometry.h"
 
+#include "core/base/parallel.h"
 #include "mesh/space.h"
 #include "mesh/topology.h"
 
 #include <float.h>
-#include <string.h>
-
-static bool is_zero(const double bulge[3])
-{
-    return bulge[0] == 0 && bulge[1] == 0 && bulge[2] == 0;
-}
-
-bool mesh_cell_is_curved(const mesh *grid, entity_t cell)
-{
-    for (int b = 1; grid->bulge && b <= grid->dimension; b++)
-        for (int a = 0; a < b; a++)
-            if (!is_zero(grid->bulge[mesh_cell_entity(grid, cell, 1U << a | 1U << b)]))
-                return true;
-    return false;
-}
-
-void mesh_cell_map(const mesh *grid, entity_t cell, cell_map *map)
-{
-    *map = (cell_map){.dimension = grid->dimension, .is_curved = mesh_cell_is_curved(grid, cell)};
-    const entity_t *corner = mesh_vertices_of(grid, grid->dimension, cell);
-    for (int b = 0; b <= grid->dimension; b++) {
-        memcpy(map->corner[b], grid->position[corner[b]], sizeof map->corner[b]);
-        for (int a = 0; map->is_curved && a < b; a++) {
-            const double *bulge = grid->bulge[mesh_cell_entity(grid, cell, 1U << a | 1U << b)];
-            for (int i = 0; i < 3; i++)
-                map->bulge[a][b][i] = map->bulge[b][a][i] = bulge[i];
-        }
-    }
-}
-
-/* Steps from corner 0 leave a coordinate that all corners share exactly as it is. */
-void cell_map_position(const cell_map *map, const double barycentric[MOST_CORNERS], double x[3])
-{
-    for (int i = 0; i < 3; i++) {
-        double step = 0;
-        for (int b = 1; b <= map->dimension; b++) {
-            step += barycentric[b] * (map->corner[b][i] - map->corner[0][i]);
-            for (int a = 0; map->is_curved && a < b; a++)
-                step += 4 * barycentric[a] * barycentric[b] * map->bulge[a][b][i];
-        }
-        x[i] = map->corner[0][i] + step;
-    }
-}
-
-void cell_map_jacobian(const cell_map *map, const double barycentric[MOST_CORNERS],
-                       double jacobian[3][3])
-{
-    for (int i = 0; i < 3; i++)
-        for (int a = 0; a < 3; a++) {
-            if (i >= map->dimension || a >= map->dimension) {
-                jacobian[i][a] = i == a;
-                continue;
-            }
-            double slope = map->corner[a + 1][i] - map->corner[0][i];
-            for (int b = 0; map->is_curved && b <= map->dimension; b++)
-                slope += 4 * barycentric[b] * (map->bulge[a + 1][b][i] - map->bulge[0][b][i]);
-            jacobian[i][a] = slope;
-        }
-}
+#include <stdatomic.h>
 
 /* A straight cell: its edges from corner 0, filled up with unit vectors, and the gradients of its
  * barycentric coordinates times the determinant. */
@@ -92,10 +35,16 @@ static inline cell_frame frame_of(const mesh *grid, entity_t cell)
     return frame;
 }
 
-double mesh_cell_measure(const mesh *grid, entity_t cell)
+static double measure_of(const cell_frame *frame, int dimension)
 {
     static const double factorial[4] = {1, 1, 2, 6};
-    return fabs(frame_of(grid, cell).determinant) / factorial[grid->dimension];
+    return fabs(frame->determinant) / factorial[dimension];
+}
+
+double mesh_cell_measure(const mesh *grid, entity_t cell)
+{
+    const cell_frame frame = frame_of(grid, cell);
+    return measure_of(&frame, grid->dimension);
 }
 
 /* The height over the facet opposite corner a is |determinant| / |normal[a]|. */
@@ -112,49 +61,83 @@ bool mesh_cell_is_flat(const mesh *grid, entity_t cell)
     return !(fabs(frame.determinant) > widest * (1e-12 * size + 8 * DBL_EPSILON * magnitude));
 }
 
+/* For each facet, whether a cell lies on its one side and on its other. */
+typedef struct facet_sides {
+    const mesh *grid;
+    atomic_bool (*is_taken)[2];
+} facet_sides;
+
 /* The side of its facet on which corner a lies is the sign of the cell with that corner first and
  * the others in rising order. So it flips with each swap that leads there. */
-strata_status mesh_find_folds(const mesh *grid, entity_t *count, entity_t *first)
+static void take_sides(void *context, count_t begin, count_t end)
 {
-    SCRATCH_POOL(scratch);
+    const facet_sides *sides = context;
+    const mesh *grid = sides->grid;
     const int dimension = grid->dimension;
-    int8_t *side_taken;
-    ALLOCATE(scratch, side_taken, grid->count[dimension - 1]);
-    *count = *first = 0;
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
+    for (entity_t cell = (entity_t)begin; cell < end; cell++) {
         const entity_t *corner = mesh_vertices_of(grid, dimension, cell);
         const bool is_negative = frame_of(grid, cell).determinant < 0;
         for (int a = 0; a <= dimension; a++) {
             int swaps = a + is_negative;
             for (int b = 0; b < dimension; b++)
                 swaps += b != a && b + 1 != a && corner[b] > corner[b + 1];
-            const int8_t side = swaps % 2 ? -1 : 1;
-            const corner_set others = (2U << dimension) - 1 - (1U << a);
-            const entity_t facet = mesh_cell_entity(grid, cell, others);
             __builtin_prefetch(
-                &side_taken[mesh_cell_entity(grid, mesh_cell_ahead(grid, cell), others)], 1);
-            if (side_taken[facet] == side && (*count)++ == 0)
-                *first = cell;
-            side_taken[facet] = side;
+                sides->is_taken[mesh_facet_opposite(grid, mesh_cell_ahead(grid, cell), a)], 1);
+            atomic_store_explicit(&sides->is_taken[mesh_facet_opposite(grid, cell, a)][swaps % 2],
+                                  true, memory_order_relaxed);
         }
     }
+}
+
+static bool is_folded(const facet_sides *sides, entity_t facet)
+{
+    return sides->is_taken[facet][0] != sides->is_taken[facet][1] &&
+           !sides->grid->is_boundary[facet];
+}
+
+/* The first that lies on the same side of a facet as an earlier one. It unmarks facets on its way.
+ */
+static entity_t first_folded_cell(const facet_sides *sides)
+{
+    for (entity_t cell = 0;; cell++)
+        for (int a = 0; a <= sides->grid->dimension; a++) {
+            const entity_t facet = mesh_facet_opposite(sides->grid, cell, a);
+            atomic_bool *is_taken = sides->is_taken[facet];
+            if (!is_taken[0] && !is_taken[1])
+                return cell;
+            if (is_folded(sides, facet))
+                is_taken[0] = is_taken[1] = false;
+        }
+}
+
+strata_status mesh_find_folds(const mesh *grid, entity_t *count, entity_t *first)
+{
+    SCRATCH_POOL(scratch);
+    const int dimension = grid->dimension;
+    facet_sides sides = {grid};
+    ALLOCATE(scratch, sides.is_taken, grid->count[dimension - 1]);
+    parallel_for(grid->count[dimension], take_sides, &sides);
+    *count = 0;
+    for (entity_t facet = 0; facet < grid->count[dimension - 1]; facet++)
+        *count += is_folded(&sides, facet);
+    *first = *count > 0 ? first_folded_cell(&sides) : 0;
     return STRATA_OK;
 }
 
 /* With g_a the gradients, the inradius is 1 / sum |g_a| and the circumcentre lies at
  * sum g_a |edge_a|^2 / 2 from corner 0. */
-static double quality_of(const mesh *grid, entity_t cell)
+static double quality_of(const cell_frame *frame, int dimension)
 {
-    const cell_frame frame = frame_of(grid, cell);
-    if (frame.determinant == 0)
+    if (frame->determinant == 0)
         return 0;
-    double surface = space_length(frame.normal[0]), centre[3] = {0};
-    for (int a = 0; a < grid->dimension; a++) {
-        surface += space_length(frame.normal[a + 1]);
-        space_add_multiple(centre, space_dot(frame.edge[a], frame.edge[a]) / 2 / frame.determinant,
-                           frame.normal[a + 1]);
+    double surface = space_length(frame->normal[0]), centre[3] = {0};
+    for (int a = 0; a < dimension; a++) {
+        surface += space_length(frame->normal[a + 1]);
+        space_add_multiple(centre,
+                           space_dot(frame->edge[a], frame->edge[a]) / 2 / frame->determinant,
+                           frame->normal[a + 1]);
     }
-    return grid->dimension * fabs(frame.determinant) / surface / space_length(centre);
+    return dimension * fabs(frame->determinant) / surface / space_length(centre);
 }
 
 void mesh_bounds(const mesh *grid, double low[3], double high[3])
@@ -168,30 +151,68 @@ void mesh_bounds(const mesh *grid, double low[3], double high[3])
         }
 }
 
+enum { SUMMARY_PARTS = 64, CELLS_A_PART = 1 << 13 };
+
+typedef struct summary_parts {
+    const mesh *grid;
+    count_t count;
+    mesh_summary of[SUMMARY_PARTS]; /* with sums for means */
+} summary_parts;
+
+static strata_status summarize_part(void *context, count_t part, int thread)
+{
+    (void)thread;
+    summary_parts *parts = context;
+    const mesh *grid = parts->grid;
+    const count_t edges = grid->count[1], cells = grid->count[grid->dimension];
+    double least = INFINITY, most = 0;
+    for (count_t edge = part * edges / parts->count, end = (part + 1) * edges / parts->count;
+         edge < end; edge++) {
+        const entity_t *ends = mesh_vertices_of(grid, 1, (entity_t)edge);
+        double step[3];
+        space_subtract(grid->position[ends[0]], grid->position[ends[1]], step);
+        least = MIN(least, space_dot(step, step));
+        most = MAX(most, space_dot(step, step));
+    }
+    mesh_summary own = {
+        .shortest_edge = sqrt(least), .longest_edge = sqrt(most), .worst_quality = INFINITY};
+    long double measure = 0;
+    const count_t end = (part + 1) * cells / parts->count;
+    for (entity_t cell = (entity_t)(part * cells / parts->count); cell < end; cell++) {
+        const cell_frame frame = frame_of(grid, cell);
+        const double quality = quality_of(&frame, grid->dimension);
+        if (quality < own.worst_quality) {
+            own.worst_quality = quality;
+            own.worst_cell = cell;
+        }
+        own.mean_quality += quality;
+        own.curved_cells += mesh_cell_is_curved(grid, cell);
+        measure += measure_of(&frame, grid->dimension);
+    }
+    own.measure = (double)measure;
+    parts->of[part] = own;
+    return STRATA_OK;
+}
+
 void mesh_summarize(const mesh *grid, mesh_summary *summary)
 {
-    *summary = (mesh_summary){.shortest_edge = INFINITY, .worst_quality = INFINITY};
-    mesh_bounds(grid, summary->low, summary->high);
-    for (entity_t edge = 0; edge < grid->count[1]; edge++) {
-        const entity_t *ends = mesh_vertices_of(grid, 1, edge);
-        const double length = space_distance(grid->position[ends[0]], grid->position[ends[1]]);
-        summary->shortest_edge = MIN(summary->shortest_edge, length);
-        summary->longest_edge = MAX(summary->longest_edge, length);
+    const entity_t cells = grid->count[grid->dimension];
+    summary_parts parts = {grid, MIN(1 + cells / CELLS_A_PART, SUMMARY_PARTS)};
+    parallel_run(parts.count, summarize_part, &parts);
+    *summary = parts.of[0];
+    for (const mesh_summary *part = parts.of + 1; part < parts.of + parts.count; part++) {
+        summary->shortest_edge = MIN(summary->shortest_edge, part->shortest_edge);
+        summary->longest_edge = MAX(summary->longest_edge, part->longest_edge);
+        if (part->worst_quality < summary->worst_quality) {
+            summary->worst_quality = part->worst_quality;
+            summary->worst_cell = part->worst_cell;
+        }
+        summary->mean_quality += part->mean_quality;
+        summary->curved_cells += part->curved_cells;
+        summary->measure += part->measure;
     }
+    summary->mean_quality /= cells;
+    mesh_bounds(grid, summary->low, summary->high);
     for (entity_t facet = 0; facet < grid->count[grid->dimension - 1]; facet++)
         summary->boundary_facets += grid->is_boundary[facet];
-
-    long double measure = 0;
-    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
-        const double quality = quality_of(grid, cell);
-        if (quality < summary->worst_quality) {
-            summary->worst_quality = quality;
-            summary->worst_cell = cell;
-        }
-        summary->mean_quality += quality;
-        summary->curved_cells += mesh_cell_is_curved(grid, cell);
-        measure += mesh_cell_measure(grid, cell);
-    }
-    summary->measure = (double)measure;
-    summary->mean_quality /= grid->count[grid->dimension];
 }

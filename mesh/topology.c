@@ -5,6 +5,7 @@
 #include "core/base/text.h"
 
 #include <inttypes.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -119,32 +120,63 @@ static void order_corners(int dimension, entity_t *corner)
         swap_entities(&corner[2], &corner[3]);
 }
 
+typedef struct facet_counter {
+    const mesh *grid;
+    atomic_uchar *cells_at;
+} facet_counter;
+
+/* Counts the cell on its facets. Returns one on which it is the third, or NO_ENTITY. */
+static entity_t count_cell(const facet_counter *counter, entity_t cell)
+{
+    const mesh *grid = counter->grid;
+    for (int a = 0; a <= grid->dimension; a++) {
+        const entity_t facet = mesh_facet_opposite(grid, cell, a);
+        __builtin_prefetch(
+            &counter->cells_at[mesh_facet_opposite(grid, mesh_cell_ahead(grid, cell), a)], 1);
+        if (atomic_fetch_add_explicit(&counter->cells_at[facet], 1, memory_order_relaxed) == 2)
+            return facet;
+    }
+    return NO_ENTITY;
+}
+
+static void count_cells(void *counter, count_t begin, count_t end, double *thirds)
+{
+    for (entity_t cell = (entity_t)begin; cell < end; cell++)
+        if (count_cell(counter, cell) != NO_ENTITY)
+            ++*thirds;
+}
+
+/* Counts again in order, so that the message does not depend on the threads. */
+static strata_status refuse_overlap(const facet_counter *counter)
+{
+    const mesh *grid = counter->grid;
+    for (entity_t facet = 0; facet < grid->count[grid->dimension - 1]; facet++)
+        atomic_init(&counter->cells_at[facet], 0);
+    entity_t cell = 0, facet;
+    while ((facet = count_cell(counter, cell)) == NO_ENTITY)
+        cell++;
+    const entity_t *vertices = mesh_vertices_of(grid, grid->dimension - 1, facet);
+    return REFUSE(((place){grid->source, 0, 0}),
+                  "element %" PRId64 " is the third cell on the facet at %s\n"
+                  "  cells overlap there: mesh each region once (in Gmsh, join "
+                  "overlapping shapes with BooleanFragments)",
+                  grid->cell_tag[cell],
+                  mesh_describe_position(grid, vertices, grid->dimension).text);
+}
+
 static strata_status find_boundary(pool *memory, mesh *grid)
 {
-    const int dimension = grid->dimension;
-    const corner_set all = (2U << dimension) - 1;
     SCRATCH_POOL(scratch);
-    uint8_t *cells_at;
-    ALLOCATE(scratch, cells_at, grid->count[dimension - 1]);
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
-        for (int a = 0; a <= dimension; a++) {
-            const corner_set others = all ^ (1U << a);
-            const entity_t facet = mesh_cell_entity(grid, cell, others);
-            __builtin_prefetch(
-                &cells_at[mesh_cell_entity(grid, mesh_cell_ahead(grid, cell), others)], 1);
-            if (++cells_at[facet] <= 2)
-                continue;
-            const entity_t *vertices = mesh_vertices_of(grid, dimension - 1, facet);
-            return REFUSE(((place){grid->source, 0, 0}),
-                          "element %" PRId64 " is the third cell on the facet at %s\n"
-                          "  cells overlap there: mesh each region once (in Gmsh, join "
-                          "overlapping shapes with BooleanFragments)",
-                          grid->cell_tag[cell],
-                          mesh_describe_position(grid, vertices, dimension).text);
-        }
-    ALLOCATE(memory, grid->is_boundary, grid->count[dimension - 1]);
-    for (entity_t facet = 0; facet < grid->count[dimension - 1]; facet++)
-        grid->is_boundary[facet] = cells_at[facet] == 1;
+    const entity_t facets = grid->count[grid->dimension - 1];
+    facet_counter counter = {grid};
+    double thirds;
+    ALLOCATE(scratch, counter.cells_at, facets);
+    parallel_sum(grid->count[grid->dimension], count_cells, &counter, 1, &thirds);
+    if (thirds > 0)
+        return refuse_overlap(&counter);
+    ALLOCATE(memory, grid->is_boundary, facets);
+    for (entity_t facet = 0; facet < facets; facet++)
+        grid->is_boundary[facet] = counter.cells_at[facet] == 1;
     return STRATA_OK;
 }
 
@@ -163,13 +195,16 @@ static strata_status find_parts(pool *memory, mesh *grid)
     ALLOCATE(scratch, parent, grid->count[0]);
     ALLOCATE(scratch, part_after, grid->count[0]);
     memcpy(parent, grid->vertices[0], (size_t)grid->count[0] * sizeof *parent);
-    for (entity_t edge = 0; edge < grid->count[1]; edge++) {
+    entity_t parts = grid->count[0];
+    for (entity_t edge = 0; edge < grid->count[1] && parts > 1; edge++) {
         const entity_t *ends = mesh_vertices_of(grid, 1, edge);
         const entity_t a = find_root(parent, ends[0]), b = find_root(parent, ends[1]);
         parent[MAX(a, b)] = MIN(a, b);
+        parts -= a != b;
     }
     ALLOCATE(memory, grid->cell_part, grid->count[grid->dimension]);
-    for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++) {
+    grid->part_count = parts == 1;
+    for (entity_t cell = 0; parts > 1 && cell < grid->count[grid->dimension]; cell++) {
         const entity_t root = find_root(parent, *mesh_vertices_of(grid, grid->dimension, cell));
         if (!part_after[root])
             part_after[root] = ++grid->part_count;

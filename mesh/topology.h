@@ -41,6 +41,11 @@ static inline entity_t *mesh_vertices_of(const mesh *grid, int dimension, entity
     return grid->vertices[dimension] + (count_t)entity * (dimension + 1);
 }
 
+static inline entity_t mesh_facet_opposite(const mesh *grid, entity_t cell, int corner)
+{
+    return mesh_cell_entity(grid, cell, (2U << grid->dimension) - 1 - (1U << corner));
+}
+
 /* A mesher numbers cells and vertices with little locality, so a loop over a large mesh waits for
  * memory unless it asks this many cells ahead for what it will need. */
 enum { CELLS_AHEAD = 12 };

@@ -1,5 +1,6 @@
 #include "core/base/file.h"
 
+#include "core/base/parallel.h"
 #include "core/base/text.h"
 
 #include <dirent.h>
@@ -10,7 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { MOST_NAMES_COMPARED = 10000 };
+enum { MOST_NAMES_COMPARED = 10000, PIECE_BYTES = 16 << 20 };
 
 static int folder_length(const char *path)
 {
@@ -61,17 +62,44 @@ static strata_status refuse_length(const char *path, count_t limit)
                   (double)limit / (1 << 20));
 }
 
+typedef struct reading {
+    int descriptor;
+    char *bytes;
+} reading;
+
+static strata_status read_piece(void *context, count_t piece, int thread)
+{
+    (void)thread;
+    const reading *file = context;
+    const count_t at = piece * PIECE_BYTES;
+    const bool is_whole = pread(file->descriptor, file->bytes + at, PIECE_BYTES, at) == PIECE_BYTES;
+    return is_whole ? STRATA_OK : FAIL(STRATA_SYSTEM_ERROR, "a piece of the file is missing");
+}
+
+/* Has the threads read the whole pieces of a large file, which mostly means faulting in new pages.
+ * Returns the bytes that were read, and after any trouble 0: a plain read then finds the cause. */
+static count_t read_pieces(int descriptor, char *bytes, count_t expected)
+{
+    const count_t pieces = expected / PIECE_BYTES, size = pieces * PIECE_BYTES;
+    if (pieces == 0 || parallel_run(pieces, read_piece, &(reading){descriptor, bytes}) != STRATA_OK)
+        return 0;
+    return lseek(descriptor, size, SEEK_SET) == size ? size : 0;
+}
+
 /* The size on record is only a first guess: a file may grow, and those of /proc claim none. */
 static strata_status read_all(pool *memory, int descriptor, const char *path, count_t limit,
                               char **bytes, count_t *size)
 {
     count_t capacity = 0, expected = *size;
     *bytes = NULL;
-    for (*size = 0; *size <= limit;) {
-        RESERVE(memory, *bytes, capacity, MAX(expected, *size) + 2);
+    RESERVE(memory, *bytes, capacity, expected + 2);
+    for (*size = read_pieces(descriptor, *bytes, expected); *size <= limit;) {
+        RESERVE(memory, *bytes, capacity, *size + 2);
         const ssize_t got = read(descriptor, *bytes + *size, (size_t)(capacity - 1 - *size));
-        if (got == 0)
+        if (got == 0) {
+            (*bytes)[*size] = '\0';
             return STRATA_OK;
+        }
         if (got < 0 && errno != EINTR)
             return file_failure("read", path, errno);
         *size += MAX(got, 0);

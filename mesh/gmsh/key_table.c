@@ -47,8 +47,3 @@ entity_t key_table_enter(key_table *table, uint64_t key, entity_t index)
     }
     return slot->index;
 }
-
-void key_table_prefetch(const key_table *table, uint64_t key)
-{
-    __builtin_prefetch(&table->slots[key_scramble(key) & ((uint64_t)table->capacity - 1)], 1);
-}

@@ -19,9 +19,6 @@ entity_t key_table_find(const key_table *table, uint64_t key);
 /* The key's index, which becomes `index` if it had none. There must be room. */
 entity_t key_table_enter(key_table *table, uint64_t key, entity_t index);
 
-/* Starts to fetch the place of a key that will soon be entered. */
-void key_table_prefetch(const key_table *table, uint64_t key);
-
 /* A one-to-one scrambling of bits, also for folding several numbers into a key. */
 static inline uint64_t key_scramble(uint64_t bits)
 {

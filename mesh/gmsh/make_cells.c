@@ -11,6 +11,9 @@
 /* The kinds of Gmsh's entities, by dimension. */
 static const char *const entity_kinds[] = {"Point", "Curve", "Surface", "Volume"};
 
+/* MSH 2 may have a block for each element, which is not worth a parallel loop. */
+enum { FEWEST_COPIED = 64 };
+
 #define GROUP_THE_DOMAIN                                                                           \
     "Gmsh saves only the elements of physical groups, so add a Physical %s for the domain, and "   \
     "mesh with gmsh -%d"
@@ -162,62 +165,45 @@ static strata_status add_element(cell_maker *maker, const element_block *block, 
     return STRATA_OK;
 }
 
+typedef struct simplex_block {
+    const cell_maker *maker;
+    const element_block *block;
+} simplex_block;
+
+/* What add_element does, where nothing is split. */
+static void copy_simplices(void *context, count_t begin, count_t end)
+{
+    const cell_maker *maker = ((const simplex_block *)context)->maker;
+    const element_block *block = ((const simplex_block *)context)->block;
+    const mesh *grid = maker->grid;
+    const int dimension = grid->dimension;
+    for (count_t e = begin; e < end; e++) {
+        const entity_t cell = (entity_t)(grid->count[dimension] + e);
+        const entity_t *nodes = msh_nodes_of(maker->file, block, e);
+        for (int a = 0; a <= dimension; a++)
+            mesh_vertices_of(grid, dimension, cell)[a] = maker->numbering->vertex_of[nodes[a]];
+        grid->cell_tag[cell] = maker->file->element_tag[block->first_element + e];
+    }
+    memset(maker->numbering->piece_count + maker->element_count + begin, 1, (size_t)(end - begin));
+}
+
 static strata_status add_cells(cell_maker *maker)
 {
     mesh *grid = maker->grid;
     grid->count[grid->dimension] = 0;
     for (count_t b = 0; b < maker->file->block_count; b++) {
         const element_block *block = &maker->file->blocks[b];
-        for (count_t e = 0; block->shape->dimension == grid->dimension && e < block->count; e++)
+        if (block->shape->dimension != grid->dimension)
+            continue;
+        if (shape_is_simplex(block->shape) && block->count >= FEWEST_COPIED) {
+            parallel_for(block->count, copy_simplices, &(simplex_block){maker, block});
+            grid->count[grid->dimension] += (entity_t)block->count;
+            maker->element_count += block->count;
+            continue;
+        }
+        for (count_t e = 0; e < block->count; e++)
             TRY(add_element(maker, block, e));
     }
-    return STRATA_OK;
-}
-
-/* A sum, so that the order of the vertices does not matter. */
-static uint64_t key_of_cell(const mesh *grid, entity_t cell)
-{
-    uint64_t key = 0;
-    for (int a = 0; a <= grid->dimension; a++)
-        key += key_scramble((uint64_t)mesh_vertices_of(grid, grid->dimension, cell)[a] + 1);
-    return key;
-}
-
-static bool are_one_cell(const mesh *grid, entity_t cell, entity_t other)
-{
-    entity_t sorted[2][MOST_CORNERS] = {{0}};
-    for (int k = 0; k < 2; k++) {
-        for (int a = 0; a <= grid->dimension; a++)
-            sorted[k][a] = mesh_vertices_of(grid, grid->dimension, k ? other : cell)[a];
-        entities_sort(sorted[k], MOST_CORNERS);
-    }
-    return memcmp(sorted[0], sorted[1], sizeof sorted[0]) == 0;
-}
-
-/* MSH 2 repeats a cell for each of its groups, and partitions repeat their ghosts. */
-static strata_status merge_repeated_cells(mesh *grid, entity_t *cell_of)
-{
-    SCRATCH_POOL(scratch);
-    const int dimension = grid->dimension;
-    key_table known = {0};
-    TRY(key_table_reserve(scratch, &known, grid->count[dimension]));
-    entity_t kept = 0;
-    for (entity_t piece = 0; piece < grid->count[dimension]; piece++) {
-        key_table_prefetch(&known, key_of_cell(grid, mesh_cell_ahead(grid, piece)));
-        uint64_t key = key_of_cell(grid, piece);
-        entity_t cell;
-        do
-            cell = key_table_enter(&known, key++, kept);
-        while (cell != kept && !are_one_cell(grid, cell, piece));
-        cell_of[piece] = cell;
-        if (cell != kept)
-            continue;
-        for (int a = 0; a <= dimension; a++)
-            mesh_vertices_of(grid, dimension, kept)[a] =
-                mesh_vertices_of(grid, dimension, piece)[a];
-        grid->cell_tag[kept++] = grid->cell_tag[piece];
-    }
-    grid->count[dimension] = kept;
     return STRATA_OK;
 }
 
@@ -290,7 +276,7 @@ strata_status msh_make_cells(pool *memory, pool *scratch, const msh_content *fil
     cell_maker maker = {file, numbering, grid, {file->path, 0, 0}};
     TRY(flatten(&maker));
     TRY(add_cells(&maker));
-    TRY(merge_repeated_cells(grid, numbering->cell_of));
+    TRY(msh_merge_repeated_cells(grid, numbering->cell_of));
     TRY(refuse_flat_cells(grid, maker.where));
     mesh_choose_diagonals(grid);
     TRY(mesh_connect(memory, grid));

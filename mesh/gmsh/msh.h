@@ -65,4 +65,7 @@ strata_status msh_bend_edges(pool *memory, const msh_content *file, const msh_nu
 strata_status msh_make_groups(pool *memory, const msh_content *file, const msh_numbering *numbering,
                               mesh *grid);
 
+/* Keeps the first of the cells that have the same vertices, and tells what became of each. */
+strata_status msh_merge_repeated_cells(mesh *grid, entity_t *cell_of);
+
 #endif

@@ -1,5 +1,6 @@
 /* The lists of nodes and of elements. MSH 2 has one record for each; MSH 4 has a block for each
  * entity of the model. */
+#include "core/base/parallel.h"
 #include "mesh/gmsh/parser.h"
 
 #include <inttypes.h>
@@ -194,11 +195,11 @@ static strata_status reserve_elements(parser *state, count_t more, int nodes_eac
     return state->in.status;
 }
 
-/* Reads an element's nodes, and adds it to the last block. */
-static strata_status parse_element_nodes(parser *state, count_t tag, int nodes)
+/* Reads an element's nodes, and adds it to the block, which is the last. */
+static strata_status parse_element_nodes(parser *state, element_block *block, count_t tag,
+                                         int nodes)
 {
     msh_content *file = state->file;
-    element_block *block = &file->blocks[file->block_count - 1];
     for (int k = 0; k < nodes; k++) {
         const count_t node_tag = parse_tag(state);
         if (k >= block->kept)
@@ -235,7 +236,7 @@ static strata_status parse_element_record(parser *state, count_t tag, element_ty
         TRY(open_block(state, type, &groups));
     }
     TRY(reserve_elements(state, 1, kept_nodes(state, type)));
-    return parse_element_nodes(state, tag, type.nodes);
+    return parse_element_nodes(state, &file->blocks[file->block_count - 1], tag, type.nodes);
 }
 
 /* In binary, a run of elements shares its type and its number of labels. */
@@ -261,6 +262,54 @@ static strata_status parse_element_records(parser *state)
     return STRATA_OK;
 }
 
+/* A block in binary has records of one length, so the threads can share it. */
+enum { ELEMENTS_A_TASK = 1 << 12 };
+
+typedef struct binary_block {
+    const parser *state;
+    count_t count, record_bytes;
+    int nodes;
+} binary_block;
+
+/* Each task has a parser of its own, which stands where the shared one would. */
+static strata_status parse_binary_elements(void *context, count_t task, int thread)
+{
+    (void)thread;
+    const binary_block *list = context;
+    parser own = *list->state;
+    msh_content file = *own.file;
+    element_block block = file.blocks[file.block_count - 1];
+    const count_t first = task * ELEMENTS_A_TASK;
+    own.file = &file;
+    own.in.at += first * list->record_bytes;
+    own.element_node_count += first * block.kept;
+    file.element_count += first;
+    for (count_t i = first; i < MIN(first + ELEMENTS_A_TASK, list->count); i++)
+        TRY(parse_element_nodes(&own, &block, parse_tag(&own), list->nodes));
+    return STRATA_OK;
+}
+
+static strata_status parse_block_elements(parser *state, count_t count, int nodes)
+{
+    scanner *in = &state->in;
+    element_block *block = &state->file->blocks[state->file->block_count - 1];
+    binary_block list = {state, count,
+                         (1 + (count_t)nodes) * (state->version == MSH_4_1 ? in->size_bytes : 4),
+                         nodes};
+    if (!in->reads_binary || count <= ELEMENTS_A_TASK ||
+        count * list.record_bytes > in->end - in->at) {
+        for (count_t i = 0; i < count; i++)
+            TRY(parse_element_nodes(state, block, parse_tag(state), nodes));
+        return STRATA_OK;
+    }
+    TRY(parallel_run((count - 1) / ELEMENTS_A_TASK + 1, parse_binary_elements, &list));
+    in->at += count * list.record_bytes;
+    state->element_node_count += count * block->kept;
+    state->file->element_count += count;
+    block->count = count;
+    return STRATA_OK;
+}
+
 static strata_status parse_element_block(parser *state)
 {
     static const model_entity unlisted;
@@ -276,9 +325,7 @@ static strata_status parse_element_block(parser *state)
     const entity_t entity = key_table_find(&state->entity_index, key_of_tag(dimension, tag));
     TRY(open_block(state, type, entity == NO_ENTITY ? &unlisted : &state->entities[entity]));
     TRY(reserve_elements(state, count, kept_nodes(state, type)));
-    for (count_t i = 0; i < count; i++)
-        TRY(parse_element_nodes(state, parse_tag(state), type.nodes));
-    return STRATA_OK;
+    return parse_block_elements(state, count, type.nodes);
 }
 
 strata_status parse_elements(parser *state)

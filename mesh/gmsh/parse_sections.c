@@ -30,8 +30,11 @@ static strata_status parse_format(parser *state)
                            version, SAVE_AGAIN);
     const bool is_binary = scan_int(in) != 0;
     in->size_bytes = scan_int(in);
-    if (!is_binary)
+    if (!is_binary) {
+        if (scan_peek(in) != '$')
+            scan_line(in); /* Gmsh too ignores the rest of the line */
         return in->status;
+    }
     if (in->size_bytes != 8 && (in->size_bytes != 4 || state->version == MSH_2))
         return scan_refuse(in, "binary data of size %d is not read\n  save the mesh as text",
                            in->size_bytes);
