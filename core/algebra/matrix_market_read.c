@@ -15,8 +15,9 @@
 enum { PIECE_BYTES = 1 << 18, LONGEST_WORD = 40 };
 
 /* In the order of the banner's words. */
+enum { MATRIX, VECTOR };
 enum { COORDINATE, ARRAY };
-enum { REAL, INTEGER, PATTERN };
+enum { REAL, DOUBLE, INTEGER, PATTERN };
 enum { GENERAL, SYMMETRIC, SKEW };
 
 /* A place in the text, which ends with a NUL. */
@@ -32,7 +33,7 @@ typedef struct piece {
 
 typedef struct reader {
     place sizes; /* the line that has them */
-    int format, field, symmetry;
+    int object, format, field, symmetry;
     count_t rows, columns, entries;
     piece *pieces;
     column_t *row, *column;
@@ -117,10 +118,26 @@ static strata_status read_count(cursor *text, const char *expected, count_t *cou
     return STRATA_OK;
 }
 
+/* Fortran writes 1.5D+03. `*end` is where the number's start stopped being one to C. */
+static void read_fortran_number(const char *start, const char **end, double *value)
+{
+    char word[LONGEST_WORD + 1];
+    const size_t length = (size_t)(*end - start) + strcspn(*end, " \t\r\n");
+    if ((**end != 'D' && **end != 'd') || length > LONGEST_WORD)
+        return;
+    text_format(word, sizeof word, "%.*s", (int)length, start);
+    word[*end - start] = 'e';
+    const char *stop;
+    *value = text_to_double(word, &stop);
+    *end = start + (stop - word);
+}
+
 static strata_status read_value(cursor *text, int field, double *value)
 {
     const char *end = text->at;
     *value = at_line_end(text) ? NAN : text_to_double(text->at, &end);
+    if (isfinite(*value) && !ends_word(*end))
+        read_fortran_number(text->at, &end, value);
     if (!isfinite(*value) || !ends_word(*end))
         return refuse_word(*text, "a finite number");
     if (field == INTEGER && *value != floor(*value))
@@ -139,10 +156,11 @@ static strata_status read_banner(cursor *text, reader *file)
     if (strncmp(text->at, "\xef\xbb\xbf", 3) == 0) /* a byte order mark */
         text->at += 3;
     TRY(read_keyword(text, KEYWORDS("%%MatrixMarket"), "the banner %%MatrixMarket", &only));
-    TRY(read_keyword(text, KEYWORDS("matrix"), "the object matrix", &only));
+    TRY(read_keyword(text, KEYWORDS("matrix", "vector"), "the object matrix or vector",
+                     &file->object));
     TRY(read_keyword(text, KEYWORDS("coordinate", "array"), "the format coordinate or array",
                      &file->format));
-    TRY(read_keyword(text, KEYWORDS("real", "integer", "pattern"),
+    TRY(read_keyword(text, KEYWORDS("real", "double", "integer", "pattern"),
                      "the field real, integer or pattern", &file->field));
     TRY(read_keyword(text, KEYWORDS("general", "symmetric", "skew-symmetric"),
                      "the symmetry general, symmetric or skew-symmetric", &file->symmetry));
@@ -164,7 +182,9 @@ static strata_status read_sizes(cursor *text, reader *file)
     while (*text->at && !has_data(text));
     file->sizes = text->where;
     TRY(read_count(text, "the number of rows", &file->rows));
-    TRY(read_count(text, "the number of columns", &file->columns));
+    file->columns = 1;
+    if (file->object == MATRIX)
+        TRY(read_count(text, "the number of columns", &file->columns));
     if (file->format == COORDINATE)
         TRY(read_count(text, "the number of entries", &file->entries));
     TRY(end_line(text));
@@ -198,9 +218,10 @@ static strata_status count_lines(void *context, count_t task, int thread)
 
 static strata_status read_position(cursor *text, const reader *file, count_t entry)
 {
-    count_t row, column;
+    count_t row, column = 1;
     TRY(read_count(text, "a row number", &row));
-    TRY(read_count(text, "a column number", &column));
+    if (file->object == MATRIX)
+        TRY(read_count(text, "a column number", &column));
     if (row < 1 || row > file->rows || column < 1 || column > file->columns)
         return REFUSE(text->where, "the entry (%lld, %lld) is outside the matrix of %lld by %lld%s",
                       (long long)row, (long long)column, (long long)file->rows,
@@ -340,6 +361,15 @@ static strata_status sort_by_row(pool *memory, const reader *file, sparse **rows
     return STRATA_OK;
 }
 
+static strata_status check_sums(const reader *file, count_t count, const double *values)
+{
+    for (count_t k = 0; k < count; k++)
+        if (!isfinite(values[k]))
+            return REFUSE(((place){file->sizes.file}),
+                          "repeated entries add up to a number that is not finite");
+    return STRATA_OK;
+}
+
 strata_status matrix_market_read(pool *memory, const char *path, sparse **matrix)
 {
     SCRATCH_POOL(scratch);
@@ -349,8 +379,9 @@ strata_status matrix_market_read(pool *memory, const char *path, sparse **matrix
     TRY(read_file(triplets, path, &file));
     TRY(sort_by_row(scratch, &file, &rows));
     pool_release(triplets);
-    return sparse_from_rows(memory, rows->rows, rows->columns, rows->start, rows->column,
-                            rows->value, matrix);
+    TRY(sparse_from_rows(memory, rows->rows, rows->columns, rows->start, rows->column, rows->value,
+                         matrix));
+    return check_sums(&file, (*matrix)->start[file.rows], (*matrix)->value);
 }
 
 strata_status matrix_market_read_vector(pool *memory, const char *path, count_t size, double **x)
@@ -366,5 +397,5 @@ strata_status matrix_market_read_vector(pool *memory, const char *path, count_t 
         double *entry = *x + file.row[k] + file.column[k];
         *entry = file.format == ARRAY ? file.value[k] : *entry + file.value[k];
     }
-    return STRATA_OK;
+    return check_sums(&file, size, *x);
 }

@@ -63,6 +63,9 @@ static void bad_files_are_refused_with_their_line(void **state)
         {GENERAL "2 2 2\n1 1\n2 2 1\n", "a.mtx:3:", "the line ends"},
         {GENERAL "2 2 1\n1 1 1,5\n", "a.mtx:3:", "not \"1,5\""},
         {GENERAL "2 2 1\n1 1 1e999\n", "a.mtx:3:", "finite"},
+        {GENERAL "2 2 1\n1 1 1D999\n", "a.mtx:3:", "finite"},
+        {GENERAL "2 2 1\n1 1 1D\n", "a.mtx:3:", "not \"1D\""},
+        {GENERAL "2 2 2\n1 1 1e308\n1 1 1e308\n", "a.mtx:", "add up to"},
         {GENERAL "2 2 1\n1 1 1 0\n", "a.mtx:3:", "end of the line"},
         {BANNER "coordinate integer general\n2 2 1\n1 1 1.5\n", "a.mtx:3:", "integer"},
         {BANNER "coordinate real symmetric\n2 3 0\n", "a.mtx:2:", "square"},
@@ -89,6 +92,13 @@ static void a_vector_is_a_row_or_a_column_of_the_right_size(void **state)
     assert_refused(matrix_market_read_vector(memory, row, 4, &x), "a.mtx:2:", "4 entries");
     assert_refused(matrix_market_read_vector(memory, file_of(memory, GENERAL "2 2 0\n"), 4, &x),
                    "2 by 2");
+    const char *const vectors[] = {
+        "%%MatrixMarket vector coordinate double general\n3 1\n2 2.5D+01\n",
+        "%%MatrixMarket vector array real general\n3\n0\n250d-1\n0\n"};
+    for (int k = 0; k < LENGTH(vectors); k++) {
+        assert_ok(matrix_market_read_vector(memory, file_of(memory, vectors[k]), 3, &x));
+        assert_memory_equal(x, ((double[]){0, 25, 0}), 3 * sizeof *x);
+    }
 }
 
 /* Powers of two and ten and their neighbours, which are the hard cases, and then any numbers. */
