@@ -80,20 +80,28 @@ static count_t room_in_group(const controller *kind, const char *folder)
 }
 
 /* A group is also bound by the limits of those above it. */
-static count_t room_in_groups(const controller *kind)
+static count_t room_in_hierarchy(const char *root, const controller *kind)
 {
     char report[LONGEST_REPORT], folder[PATH_MAX];
-    const char *group = text_after("/proc/self", "cgroup", kind->label, report);
+    const char *group = text_after(root, "proc/self/cgroup", kind->label, report);
     if (!group)
         return INT64_MAX;
-    text_format(folder, sizeof folder, "%s%.*s/", kind->mount, (int)strcspn(group, "\n"), group);
+    text_format(folder, sizeof folder, "%s%s%.*s/", root, kind->mount, (int)strcspn(group, "\n"),
+                group);
     count_t least = INT64_MAX;
-    for (char *slash; (slash = strrchr(folder + strlen(kind->mount), '/'));) {
+    for (char *slash; (slash = strrchr(folder + strlen(root) + strlen(kind->mount), '/'));) {
         *slash = '\0';
         const count_t room = room_in_group(kind, folder);
         least = MIN(least, room);
     }
     return least;
+}
+
+count_t system_room_in_groups(const char *root)
+{
+    const count_t newer = room_in_hierarchy(root, &controllers[0]);
+    const count_t older = room_in_hierarchy(root, &controllers[1]);
+    return MIN(newer, older);
 }
 
 static count_t room_under_limit(int resource, const char *usage_label)
@@ -110,8 +118,7 @@ count_t system_available_bytes(void)
     const count_t available = number_after("/proc", "meminfo", "MemAvailable:");
     count_t least = available >= 0 ? KILOBYTE * available
                                    : (count_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-    const count_t rooms[] = {room_in_groups(&controllers[0]), room_in_groups(&controllers[1]),
-                             room_under_limit(RLIMIT_AS, "VmSize:"),
+    const count_t rooms[] = {system_room_in_groups(""), room_under_limit(RLIMIT_AS, "VmSize:"),
                              room_under_limit(RLIMIT_DATA, "VmData:")};
     for (int i = 0; i < LENGTH(rooms); i++)
         least = MIN(least, rooms[i]);

@@ -14,4 +14,8 @@ count_t system_peak_bytes(void);
  * limits on address space and data allow. */
 count_t system_available_bytes(void);
 
+/* What the process's control groups, of version 1 or 2, still allow; INT64_MAX with no limit. The
+ * kernel's files are sought under `root`, which is "" except in tests. */
+count_t system_room_in_groups(const char *root);
+
 #endif
