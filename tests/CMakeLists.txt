@@ -16,6 +16,14 @@ foreach(source IN LISTS programs)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive)
 endforeach()
 
+# The parsers' fuzz targets. The program that drives them needs Clang: see tests/fuzz/run.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/target*.c)
+add_library(fuzz_targets OBJECT ${fuzz_sources})
+target_link_libraries(fuzz_targets PUBLIC test_support)
+target_link_libraries(fuzz_replay PRIVATE fuzz_targets)
+add_executable(fuzzer EXCLUDE_FROM_ALL fuzz/fuzzer.c)
+target_link_libraries(fuzzer PRIVATE fuzz_targets -fsanitize=fuzzer)
+
 # tests/apps/test_output.py becomes the test apps_output. Debian's VTK is for Debian's Python.
 find_program(TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.py)

@@ -7,7 +7,11 @@
 
 enum { ALIGNMENT = 64, HUGE_PAGE = 2 << 20, STAGGER = 17 * ALIGNMENT, STAGGER_STEPS = 32 };
 
-#ifdef __SANITIZE_ADDRESS__
+/* GCC announces AddressSanitizer with a macro, and Clang with a feature. */
+#ifndef __has_feature
+#define __has_feature(name) 0 /* NOLINT(bugprone-reserved-identifier) */
+#endif
+#if defined __SANITIZE_ADDRESS__ || __has_feature(address_sanitizer)
 #define SMALLEST_MAPPED SIZE_MAX /* the sanitizer guards only the heap */
 #else
 #define SMALLEST_MAPPED ((size_t)HUGE_PAGE)

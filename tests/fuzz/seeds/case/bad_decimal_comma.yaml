@@ -1,0 +1,3 @@
+problem: poisson
+mesh: {box: {cells: [1]}}
+coefficients: {source: 0,5}

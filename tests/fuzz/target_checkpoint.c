@@ -1,0 +1,135 @@
+/* A checkpoint. Checksums would stop nearly every changed byte before Strata's reader saw it. So
+ * an input that does not start as an HDF5 file is a list of edits to a good checkpoint, which HDF5
+ * carries out with the checksums kept right. */
+#include "fem/checkpoint/checkpoint.h"
+#include "fem/checkpoint/checksum.h"
+#include "fem/output/hdf5_file.h"
+#include "tests/fuzz/targets.h"
+#include "tests/support/meshes.h"
+#include "tests/support/problems.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { MOST_EDITS = 6, MOST_ENTRIES = 1 << 12 };
+
+static const char *const objects[] = {"/",          "clock",       "fields/u",      "previous/u",
+                                      "mesh/cells", "mesh/bulges", "mesh/vertices", "mesh",
+                                      "fields",     "previous"};
+static const char *const attributes[] = {
+    "strata_checkpoint", "format", "level", "time", "step", "steps", "origin",
+    "origin_steps",      "degree", "crc32"};
+
+/* Each choice is taken modulo the number of its alternatives. */
+typedef struct edit {
+    uint8_t action, object, attribute, type, rank, shape[3];
+    unsigned char value[8];
+} edit;
+
+static hid_t type_of(const edit *change)
+{
+    const hid_t types[] = {H5T_NATIVE_INT64, H5T_NATIVE_DOUBLE, H5T_NATIVE_INT32, H5T_IEEE_F64BE,
+                           H5T_C_S1};
+    return types[change->type % LENGTH(types)];
+}
+
+static void replace_attribute(hid_t object, const char *name, hid_t type, const void *value)
+{
+    H5Adelete(object, name);
+    hdf5_set_attribute(object, name, type, 0, value);
+}
+
+/* Gives one entry of a dataset a new value, and the dataset its new checksum. */
+static void change_entry(pool *memory, hid_t dataset, const edit *change)
+{
+    hid_t extent, type;
+    if (hdf5_keep(memory, H5Dget_space(dataset), &extent) != STRATA_OK ||
+        hdf5_keep(memory, H5Dget_type(dataset), &type) != STRATA_OK)
+        return;
+    const count_t entries = H5Sget_simple_extent_npoints(extent), size = (count_t)H5Tget_size(type);
+    if (entries < 1 || entries > MOST_ENTRIES)
+        return;
+    char *bytes = test_allocate(memory, entries, (size_t)size);
+    H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes);
+    memcpy(bytes + change->attribute % entries * size, change->value, (size_t)size);
+    H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, bytes);
+    replace_attribute(dataset, "crc32", H5T_NATIVE_INT64,
+                      &(int64_t){checksum_add(0, bytes, entries * size)});
+}
+
+static void replace_by_dataset(pool *memory, hid_t file, const char *name, const edit *change)
+{
+    hsize_t shape[3];
+    for (int axis = 0; axis < 3; axis++)
+        shape[axis] = (hsize_t)change->shape[axis] << change->value[axis] % 56;
+    hid_t dataset;
+    H5Ldelete(file, name, H5P_DEFAULT);
+    if (hdf5_create_dataset(memory, file, name, type_of(change), change->rank % 4, shape, NULL,
+                            &dataset) != STRATA_OK)
+        return;
+    replace_attribute(dataset, "degree", H5T_NATIVE_INT64, &(int64_t){1 + change->value[3] % 2});
+    change_entry(memory, dataset, change);
+}
+
+/* An edit that HDF5 refuses is simply not made. */
+static void apply(hid_t file, const edit *change)
+{
+    enum { SET_ATTRIBUTE, DROP_ATTRIBUTE, SET_ENTRY, NEW_DATASET, LINK, DROP, ACTIONS };
+    SCRATCH_POOL(scratch);
+    const char *name = objects[change->object % LENGTH(objects)];
+    const char *attribute = attributes[change->attribute % LENGTH(attributes)];
+    const int action = change->action % ACTIONS;
+    hid_t object;
+    if (action == NEW_DATASET) {
+        replace_by_dataset(scratch, file, name, change);
+    } else if (action >= LINK) {
+        H5Ldelete(file, name, H5P_DEFAULT);
+        if (action == LINK)
+            H5Lcreate_soft(objects[change->attribute % LENGTH(objects)], file, name, H5P_DEFAULT,
+                           H5P_DEFAULT);
+    } else if (hdf5_keep(scratch, H5Oopen(file, name, H5P_DEFAULT), &object) == STRATA_OK) {
+        if (action == SET_ATTRIBUTE)
+            replace_attribute(object, attribute, type_of(change), change->value);
+        else if (action == DROP_ATTRIBUTE)
+            H5Adelete(object, attribute);
+        else
+            change_entry(scratch, object, change);
+    }
+}
+
+static void write_edited(pool *memory, const stage *system, const fuzz_input *input)
+{
+    const checkpoint content = {
+        true,
+        {.time = 2, .step = 0.5, .steps = 5, .origin = 1, .origin_steps = 3},
+        test_random_vector(memory, system->of->size, 1),
+        test_random_vector(memory, system->of->size, 2)};
+    SCRATCH_POOL(scratch);
+    node_order order;
+    hid_t file;
+    assert_ok(order_create(scratch, system->meshes->problem->grid, NULL, &order));
+    assert_ok(checkpoint_write(input->path, system->meshes, &order, "{}", &content));
+    assert_ok(hdf5_silence(scratch));
+    assert_ok(hdf5_keep(scratch, H5Fopen(input->path, H5F_ACC_RDWR, H5P_DEFAULT), &file));
+    for (count_t i = 0; i < MIN(input->size / (count_t)sizeof(edit), MOST_EDITS); i++)
+        apply(file, (const edit *)input->bytes + i);
+}
+
+strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input)
+{
+    static pool lasting;
+    static const stage *system;
+    if (!system)
+        system = test_stage(&lasting, test_form(&lasting, "poisson"),
+                            test_random_mesh(&lasting, 2, 2, 5, true), 1, "{}");
+    if (strncmp(input->bytes, "\211HDF", 4) != 0)
+        write_edited(memory, system, input);
+    const refinement *meshes = system->meshes;
+    checkpoint found;
+    const strata_status status =
+        checkpoint_read(memory, input->path, meshes->problem, meshes->refine, meshes, 0.5, &found);
+    assert_that(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL) == 0);
+    for (count_t i = 0; status == STRATA_OK && i < system->of->size; i++)
+        assert_that(isfinite(found.values[i]) && (!found.previous || isfinite(found.previous[i])));
+    return status;
+}
