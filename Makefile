@@ -46,6 +46,7 @@ reference: all
 	for topic in commands keys problems solvers; do \
 	    $(BUILD)/bin/strata help $$topic --markdown >docs/reference/$$topic.md || exit; \
 	done
+	$(BUILD)/bin/strata help schema >docs/reference/case.schema.json
 
 clean:
-	rm -rf build build-bench build-lint build-sanitize
+	rm -rf build build-bench build-cache build-fuzz build-lint build-sanitize

@@ -3,6 +3,7 @@
 
 #include "apps/case/schema.h"
 #include "apps/command/command.h"
+#include "apps/command/json_schema.h"
 #include "apps/command/page.h"
 #include "apps/command/terminal.h"
 #include "core/base/text.h"
@@ -104,6 +105,12 @@ static strata_status show_solvers(pool *memory, page_style style)
     return STRATA_OK;
 }
 
+static strata_status show_schema(pool *memory, page_style style)
+{
+    (void)memory, (void)style;
+    return terminal_print_report(json_schema_of_cases());
+}
+
 static const struct {
     const char *name, *summary;
     strata_status (*show)(pool *memory, page_style style);
@@ -111,7 +118,8 @@ static const struct {
     {"commands", "the commands, with their flags", show_commands},
     {"keys", "the keys of a case file", show_keys},
     {"problems", "the equations, with their coefficients and boundary conditions", show_problems},
-    {"solvers", "the solver methods", show_solvers}};
+    {"solvers", "the solver methods", show_solvers},
+    {"schema", "a JSON Schema of case files, for editors", show_schema}};
 
 const char *help_topic_at(int index)
 {
