@@ -27,9 +27,10 @@ static strata_status find_command(const char *name, const command **found)
             return STRATA_OK;
         suggestion_offer(&nearest, commands[i]->name);
     }
-    message_set(NOWHERE, "there is no command \"%s\"\n  `strata help` lists them.", name);
+    message_set(NOWHERE, "there is no command \"%s\"\n  `%s help` lists them.", name,
+                app_program());
     if (text_ends_with(name, ".yaml") || text_ends_with(name, ".yml"))
-        message_append(" To solve that case: strata run %s", name);
+        message_append(" To solve that case: %s run %s", app_program(), name);
     else
         suggestion_append(&nearest);
     return STRATA_BAD_INPUT;
@@ -43,8 +44,8 @@ static strata_status find_flag(const command *chosen, const char *name, const op
             return STRATA_OK;
         suggestion_offer(&nearest, (*found)->name);
     }
-    message_set(NOWHERE, "strata %s has no flag --%s\n  `strata help %s` lists its flags.",
-                chosen->name, name, chosen->name);
+    message_set(NOWHERE, "%s %s has no flag --%s\n  `%s help %s` lists its flags.", app_program(),
+                chosen->name, name, app_program(), chosen->name);
     suggestion_append(&nearest);
     return STRATA_BAD_INPUT;
 }
@@ -93,9 +94,9 @@ static strata_status read_arguments(pool *memory, const command *chosen, int cou
         }
     if (given->operand_count < chosen->least_operands ||
         given->operand_count > chosen->most_operands)
-        return REFUSE(NOWHERE, "too %s arguments\n  usage: strata %s %s",
-                      given->operand_count < chosen->least_operands ? "few" : "many", chosen->name,
-                      chosen->operands);
+        return REFUSE(NOWHERE, "too %s arguments\n  usage: %s %s %s",
+                      given->operand_count < chosen->least_operands ? "few" : "many", app_program(),
+                      chosen->name, chosen->operands);
     return options_resolve(memory, given->flags, (const option *const[]){chosen->flags, NULL});
 }
 
@@ -109,9 +110,8 @@ static strata_status dispatch(int count, char *const *words)
     SCRATCH_POOL(memory);
     arguments given = {0};
     if (count < 2)
-        return REFUSE(
-            NOWHERE,
-            "no command was given\n  start with `strata new poisson`, or see `strata help`");
+        return REFUSE(NOWHERE, "no command was given\n  start with `%s new %s`, or see `%s help`",
+                      app_program(), app_at(0)->name, app_program());
     if (asks_for_help(words[1]))
         return help_command.run(memory, &given);
     if (strcmp(words[1], "--version") == 0) {

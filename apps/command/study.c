@@ -32,7 +32,8 @@ static const char *read_level(const char *text, int *refine)
 static strata_status read_levels(const node *range, study_plan *plan)
 {
     if (!range)
-        return REFUSE(NOWHERE, "strata study needs --levels A:B\n  such as --levels 1:4");
+        return REFUSE(NOWHERE, "%s study needs --levels A:B\n  such as --levels 1:4",
+                      app_program());
     const char *rest = read_level(range->text, &plan->first_level);
     plan->last_level = plan->first_level;
     if (rest && *rest == ':')

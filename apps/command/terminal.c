@@ -3,6 +3,7 @@
 #include "core/base/parallel.h"
 #include "core/base/system.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <string.h>
 #include <unistd.h>
@@ -50,7 +51,7 @@ void terminal_notice(const char *text, void *user)
 static void show_iteration(void *user, int iteration, double relative_residual)
 {
     (void)user;
-    terminal_progress("iteration %d: residual %.1e", iteration, relative_residual);
+    terminal_progress("iteration %d: residual %.1e", iteration, fabs(relative_residual));
 }
 
 const solver_monitor terminal_monitor = {show_iteration};
@@ -110,7 +111,8 @@ strata_status terminal_summarize_solver(const solver_report *outcome, const node
     terminal_print_wrapped(yaml, LABEL_WIDTH);
     print_label(outcome->converged ? "converged" : "stopped");
     printf("after %d iteration%s, residual %.1e%s", outcome->iterations,
-           outcome->iterations == 1 ? "" : "s", outcome->residuals[outcome->iterations],
+           outcome->iterations == 1 ? "" : "s",
+           fabs(outcome->residuals[outcome->iterations]) /* no "-nan" */,
            outcome->at_round_off ? " (the round-off floor)" : "");
     if (outcome->condition > 0)
         printf(", condition %.3g", outcome->condition);
