@@ -232,9 +232,9 @@ static strata_status fall_short(const solver *self, const char *what, double nor
     const iteration *run = self->iteration;
     if (self->parent)
         return STRATA_OK;
-    const strata_status status =
-        solver_break_down(self, "%s: the relative residual is %.3g after %d iterations, not %.3g",
-                          what, norm / run->reference, run->count, run->tolerance);
+    const strata_status status = solver_break_down(
+        self, "%s: the relative residual is %.3g after %d iteration%s, not %.3g", what,
+        norm / run->reference, run->count, run->count == 1 ? "" : "s", run->tolerance);
     if (self->preconditioner && !self->preconditioner->is_linear && !self->method->is_flexible)
         message_append("\n  its preconditioner varies from step to step: use fcg, fgmres or gcr");
     return status;
@@ -281,8 +281,8 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     iteration *run = self->iteration;
     *is_over = true;
     if (!isfinite(norm))
-        return solver_break_down(self, "the residual is NaN or infinite after %d iterations",
-                                 run->count);
+        return solver_break_down(self, "the residual is NaN or infinite after %d iteration%s",
+                                 run->count, run->count == 1 ? "" : "s");
     if (run->is_fixed || norm <= run->tolerance * run->reference) {
         *is_over = !run->is_fixed || run->count >= run->limit;
         return STRATA_OK;
@@ -295,8 +295,8 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     if (is_at_floor)
         return STRATA_OK;
     if (norm > DIVERGED * run->reference)
-        return solver_break_down(self, "it diverges: the residual grew by %.3g in %d iterations",
-                                 norm / run->reference, run->count);
+        return solver_break_down(self, "it diverges: the residual grew by %.3g in %d iteration%s",
+                                 norm / run->reference, run->count, run->count == 1 ? "" : "s");
     const bool has_stalled =
         has_drifted ? norm > 0.9 * run->start : has_run && fabs(norm - run->start) < 1e-9 * norm;
     run->stalls = has_stalled ? run->stalls + 1 : 0;
