@@ -129,7 +129,7 @@ static strata_status list_tiles(pool *memory, const space *of, bool negative, fi
 {
     ALLOCATE(memory, cells->spots[negative], (count_t)cells->tile_nodes << cells->tile_bits);
     const tile_set *sets = of->tiles.sets;
-    spot_t offsets[MOST_TILE_SETS][MOST_NODES];
+    spot_t offsets[MOST_TILE_SETS][MOST_NODES] = {{0}};
     int set_count = 0, listed[MOST_TILE_SETS] = {0};
     for (; sets[set_count].facet == WHOLE_CELL; set_count++) {
         spot_t plain[MOST_NODES];
