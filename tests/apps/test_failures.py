@@ -2,7 +2,7 @@
 
 import resource
 
-from command import SQUARE, CommandTest, main, set_flags
+from command import ENVIRONMENT, SQUARE, STRATA, CommandTest, main, set_flags
 
 # A change to SQUARE (a text, and what replaces it), the place of the message, and parts of it.
 MISTAKES = [
@@ -72,6 +72,31 @@ class BadInput(CommandTest):
             self.write("bad.yaml", text)
             self.refuses(["run", "bad.yaml"], "bad.yaml")
 
+    def test_small_files_that_ask_for_very_much(self) -> None:
+        """Each is refused in a small address space, unless that is too small for a sanitizer."""
+        def limit_memory() -> None:
+            resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
+
+        is_sanitized = b"__asan_init" in STRATA.read_bytes()
+        aliases = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
+        mesh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n2000000000\n1 0 0 0\n"
+        for command, text, cause in (
+                ("run", "a0: &a0 [1]\n" + aliases, "limit"),
+                ("run", "a: " + "[" * 100_000, "nested too deeply"),
+                ("run", SQUARE + "#" * (5 << 20), "too large"),
+                ("run", SQUARE.replace("source: 1", "source: " + "(" * 100_000), "too deeply"),
+                ("run", SQUARE.replace("[2, 2]", "[99999, 99999]"), "limit"),
+                ("run", SQUARE.replace("refine: 3", f"refine: {30 if is_sanitized else 11}"),
+                 "the largest refine that fits"),
+                ("mesh", mesh, "announces 2000000000 nodes"),
+                ("solve", "%%MatrixMarket matrix array real general\n99999 99999\n1\n", "after 1")):
+            with self.subTest(cause=cause):
+                self.write("input", text)
+                done = self.strata(command, "input", status=2,
+                                   env={**ENVIRONMENT, "OMP_NUM_THREADS": "2"},
+                                   preexec_fn=None if is_sanitized else limit_memory)
+                self.assertIn(cause, done.stderr)
+
     def test_a_mistake_in_set_names_the_flag(self) -> None:
         self.refuses(["run", "case.yaml", *set_flags("mesh.refin=2")], "--set", '"refine"')
 
@@ -90,7 +115,8 @@ class EarlierResults(CommandTest):
         return done.stderr
 
     def test_a_full_disk(self) -> None:
-        for key, name in (("file", "u.vtu"), ("matrix", "a.mtx"), ("report", "r.json")):
+        for key, name in (("file", "u.vtu"), ("file", "u.vtkhdf"), ("file", "u.png"),
+                          ("matrix", "a.mtx"), ("report", "r.json"), ("report", "r.html")):
             self.assertIn(name, self.fail_to_replace(key, name, status=3, most_bytes=500))
         self.fail_to_replace("file", "u.vtu", "output.encoding=raw", status=3, most_bytes=5000)
 
