@@ -31,11 +31,16 @@ file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_
 if(STRATA_SANITIZE OR NOT STRATA_INSTALL)
   list(FILTER scripts EXCLUDE REGEX "test_(install|fetch_content)")
 endif()
+# The manual's commands take the paths of the other tests again, at sizes for an optimized build.
+if(STRATA_SANITIZE)
+  list(FILTER scripts EXCLUDE REGEX "test_manual")
+endif()
 foreach(script IN LISTS scripts)
   string(REGEX REPLACE "(.*)/test_(.*)\\.py" "\\1_\\2" name ${script})
   add_test(NAME ${name} COMMAND ${TEST_PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}
                                 $<TARGET_FILE:strata_command>)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)
+  # The cost starts these, which take longest, first. Then no core waits long at the end.
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 COST 1 ENVIRONMENT OMP_WAIT_POLICY=passive)
   if(name MATCHES "_slow$")
     set_tests_properties(${name} PROPERTIES LABELS slow)
   endif()

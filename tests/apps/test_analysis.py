@@ -1,11 +1,9 @@
-"""strata study, analyze and lfa, pictures and pages, and the tutorial that uses them."""
+"""strata study, analyze and lfa, pictures and pages."""
 
 import base64
 import csv
 import io
 import math
-import re
-import shlex
 from xml.etree import ElementTree
 
 from command import SOURCE, CommandTest, main, set_flags
@@ -13,7 +11,6 @@ from command import SOURCE, CommandTest, main, set_flags
 KNOWN = set_flags("define={w: sin(pi*x)*sin(pi*y)}", "coefficients.source=2*pi^2*w", "exact.u=w",
                   "measure={total: {integral: u}}", "solver.tolerance=1e-12")
 HOSTILE = '=1+1,"</td><script>alert(1)</script>&'
-NUMBER = re.compile(r"-?\d+(?:\.(\d+))?(?:e([-+]\d+))?")
 
 
 class Study(CommandTest):
@@ -141,36 +138,6 @@ class Pages(CommandTest):
             self.assertIn(text, texts)
         heading = next(csv.reader(io.StringIO(self.files()["s.csv"].decode())))
         self.assertIn(f"measures.{HOSTILE}", heading)
-
-
-class Tutorial(CommandTest):
-    def assert_same_word(self, found: str, written: str) -> None:
-        """Numbers may differ by one in the last digit."""
-        number = NUMBER.fullmatch(written)
-        if number:
-            unit = 10.0**(int(number[2] or 0) - len(number[1] or ""))
-            self.assertAlmostEqual(float(found), float(written), delta=1.01 * unit)
-        else:
-            self.assertEqual(found, written)
-
-    def test_the_output_is_as_printed(self) -> None:
-        self.copy_examples()
-        page = (SOURCE / "docs/multilevel-tutorial.md").read_text(encoding="utf-8")
-        steps = re.findall(r"^\$ strata (.*)\n((?:[^$`].*\n|\n)*)",
-                           page.replace("\\\n", "").replace("\n\n", "\n"), re.M)
-        self.assertEqual(len(steps), page.count("$ strata"))
-        self.assertGreater(len(steps), 10)
-        for words, written in steps:
-            with self.subTest(command=words):
-                found = self.strata(*shlex.split(words)).stdout.replace("\n\n", "\n").splitlines()
-                self.assertEqual(len(found), len(written.splitlines()))
-                for lines in zip(found, written.splitlines()):
-                    rows = [line.split() for line in lines]
-                    if rows[1][0].isdigit():
-                        del rows[0][4], rows[1][4]  # the seconds
-                    self.assertEqual(len(rows[0]), len(rows[1]))
-                    for pair in zip(*rows):
-                        self.assert_same_word(*pair)
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from command import CommandTest, main
 
-MOST_UNKNOWNS = 40_000
+MOST_UNKNOWNS = 10_000
 
 
 class Examples(CommandTest):

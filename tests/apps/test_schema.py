@@ -51,6 +51,13 @@ class Schema(CommandTest):
             with self.subTest(case=str(case)):
                 self.assertEqual(faults(yaml.safe_load(case.read_text(encoding="utf-8"))), [])
 
+    def test_it_accepts_the_cases_of_the_manual_and_their_parts(self) -> None:
+        for page in sorted([*SOURCE.glob("README.md"), *SOURCE.glob("docs/*.md")]):
+            for text in re.findall(r"^```yaml\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S):
+                with self.subTest(page=page.name, text=text):
+                    found = faults({"mesh": {}, **(yaml.safe_load(text) or {})})
+                    self.assertLessEqual(set(found), {"'problem' is a required property"})
+
     def test_it_accepts_a_resolved_case_with_the_solver_that_ran(self) -> None:
         report = self.solve()
         self.assertEqual(faults({**report["case"], "solver": report["solver"]["tree"]}), [])
