@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(Strata VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Finite elements with built-in multilevel solvers")
 
+option(STRATA_MPI "Build for several ranks, with MPI, hypre and parallel HDF5" OFF)
 option(STRATA_TESTS "Build the tests" OFF)
 option(STRATA_BENCHMARKS "Build the benchmarks and their peers" OFF)
 option(STRATA_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -27,8 +28,15 @@ find_package(PkgConfig REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_check_modules(PACKAGES REQUIRED IMPORTED_TARGET
   yaml-0.1 jansson lapacke openblas libpng libdeflate)
-# Where an MPI build of HDF5 is installed too, Debian gives the plain name to that one.
-pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+# Where both builds of HDF5 are installed, Debian may give the plain name to either.
+if(STRATA_MPI)
+  pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-openmpi hdf5-mpi hdf5)
+  find_package(MPI REQUIRED COMPONENTS C)
+  find_path(HYPRE_INCLUDE_DIR HYPRE.h PATH_SUFFIXES hypre REQUIRED)
+  find_library(HYPRE_LIBRARY HYPRE REQUIRED)
+else()
+  pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+endif()
 find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
 find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
@@ -48,7 +56,7 @@ target_compile_options(strata_settings INTERFACE
   -Wmissing-prototypes -Wcast-qual -Wformat=2 -Wundef -Wvla -Wno-missing-field-initializers
   -fno-math-errno $<$<BOOL:${STRATA_WERROR}>:-Werror>)
 target_link_libraries(strata_settings INTERFACE
-  OpenMP::OpenMP_C PkgConfig::PACKAGES PkgConfig::HDF5 ZLIB::ZLIB
+  OpenMP::OpenMP_C PkgConfig::PACKAGES ZLIB::ZLIB
   ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} m)
 if(STRATA_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
@@ -56,16 +64,36 @@ if(STRATA_SANITIZE)
   target_link_options(strata_settings INTERFACE ${sanitizers})
 endif()
 
+# What differs between the two builds. It is kept from most sources, so that a compiler cache serves
+# both with one object.
+add_library(strata_variant INTERFACE)
+target_link_libraries(strata_variant INTERFACE PkgConfig::HDF5)
+if(STRATA_MPI)
+  target_include_directories(strata_variant SYSTEM INTERFACE ${HYPRE_INCLUDE_DIR})
+  target_link_libraries(strata_variant INTERFACE MPI::MPI_C ${HYPRE_LIBRARY})
+endif()
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS core/*.c mesh/*.c fem/*.c solvers/*.c apps/*.c)
 list(FILTER sources EXCLUDE REGEX "/apps/(main|install/[a-z_/]*)\\.c$")
-list(FILTER sources EXCLUDE REGEX "\\.mpi\\.c$")
+# A file *.mpi.c is only in the build with MPI, and *.serial.c only in the one without.
+if(STRATA_MPI)
+  list(FILTER sources EXCLUDE REGEX "\\.serial\\.c$")
+else()
+  list(FILTER sources EXCLUDE REGEX "\\.mpi\\.c$")
+endif()
+set(variant_pattern "(\\.mpi|\\.serial|/fem/checkpoint/[a-z_]*|/fem/output/[a-z_]*hdf[a-z0-9_]*)\\.c$")
+set(variant_sources ${sources})
+list(FILTER variant_sources INCLUDE REGEX ${variant_pattern})
+list(FILTER sources EXCLUDE REGEX ${variant_pattern})
 set(simd_sources ${sources})
 list(FILTER simd_sources INCLUDE REGEX "\\.simd\\.c$")
 list(FILTER sources EXCLUDE REGEX "\\.simd\\.c$")
 
 add_library(strata_objects OBJECT ${sources})
 target_link_libraries(strata_objects PRIVATE strata_settings)
-set(objects $<TARGET_OBJECTS:strata_objects>)
+add_library(strata_variant_objects OBJECT ${variant_sources})
+target_link_libraries(strata_variant_objects PRIVATE strata_settings strata_variant)
+set(objects $<TARGET_OBJECTS:strata_objects> $<TARGET_OBJECTS:strata_variant_objects>)
 include(apps/install/embed_new_app.cmake)
 
 # Each *.simd.c file is compiled once for each instruction set: see core/base/simd.h.
@@ -85,7 +113,7 @@ endforeach()
 
 add_library(strata SHARED ${objects})
 add_library(Strata::strata ALIAS strata)
-target_link_libraries(strata PRIVATE strata_settings)
+target_link_libraries(strata PRIVATE strata_settings strata_variant)
 target_include_directories(strata INTERFACE "$<BUILD_INTERFACE:${public_folders}>")
 set(exports ${PROJECT_SOURCE_DIR}/apps/install/exports.map)
 target_link_options(strata PRIVATE LINKER:--version-script=${exports} INTERFACE ${sanitizers})
@@ -99,14 +127,18 @@ target_link_libraries(strata_command PRIVATE strata)
 
 # The same code with its private symbols in reach, for the tests, benchmarks and build tools.
 add_library(strata_internal STATIC EXCLUDE_FROM_ALL ${objects})
-target_link_libraries(strata_internal PUBLIC strata_settings)
+target_link_libraries(strata_internal PUBLIC strata_settings strata_variant)
 
 if(STRATA_INSTALL)
   add_subdirectory(apps/install)
 endif()
 if(STRATA_TESTS)
   enable_testing()
-  add_subdirectory(tests)
+  if(STRATA_MPI)
+    add_subdirectory(tests/mpi)
+  else()
+    add_subdirectory(tests)
+  endif()
 endif()
 if(STRATA_BENCHMARKS)
   add_subdirectory(tests/bench)

@@ -7,8 +7,16 @@
 #   make reference  write docs/reference/ again, from `strata help`
 #   make clean      remove what these built
 #
+# With MPI=1, `make` and `make demo` build build-mpi/bin/strata, for mpirun, and `make test` runs the
+# tests on 2, 3 and 4 ranks.
+#
 # CMAKE_FLAGS goes to CMake, as in: make test CMAKE_FLAGS=-DSTRATA_WERROR=ON
 
+ifeq ($(MPI),1)
+BUILD ?= build-mpi
+VARIANT = -DSTRATA_MPI=ON
+PACKAGES = mpi
+endif
 BUILD ?= build
 TESTS ?= --label-exclude slow
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
@@ -24,8 +32,8 @@ endef
 .NOTPARALLEL:
 
 all:
-	@.ci/packages build
-	$(call compile,$(BUILD),-DSTRATA_TESTS=OFF)
+	@.ci/packages build $(PACKAGES)
+	$(call compile,$(BUILD),$(VARIANT) -DSTRATA_TESTS=OFF)
 
 demo: all
 	$(BUILD)/bin/strata run apps/poisson/cases/bracket.yaml --set output.file=$(DEMO_RESULT)
@@ -33,8 +41,8 @@ demo: all
 	@echo "$(abspath $(DEMO_RESULT))"
 
 test:
-	@.ci/packages build test
-	$(call compile,$(BUILD),-DSTRATA_TESTS=ON)
+	@.ci/packages build test $(PACKAGES)
+	$(call compile,$(BUILD),$(VARIANT) -DSTRATA_TESTS=ON)
 	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --parallel $(JOBS) $(TESTS)
 
 bench:
@@ -49,4 +57,4 @@ reference: all
 	$(BUILD)/bin/strata help schema >docs/reference/case.schema.json
 
 clean:
-	rm -rf build build-bench build-cache build-fuzz build-lint build-sanitize
+	rm -rf build build-bench build-cache build-fuzz build-lint build-mpi build-sanitize

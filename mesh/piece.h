@@ -34,14 +34,17 @@ strata_status piece_cut(pool *memory, const mesh *whole, const int32_t *rank_of,
 /* As mesh_refine. */
 strata_status piece_refine(pool *memory, const piece *coarse, const piece **fine);
 
-/* A cell's number in the whole mesh of the same refinement. */
+/* A cell's number in the whole mesh of the same refinement. This and the rest take NULL for the
+ * piece that is a whole mesh. */
 static inline count_t piece_whole_cell(const piece *self, entity_t cell)
 {
+    if (!self)
+        return cell;
     const int shift = self->refinements * self->grid->dimension;
     return (count_t)self->dealt[cell >> shift] << shift | (cell & (((count_t)1 << shift) - 1));
 }
 
-/* These take NULL for the piece that is a whole mesh. An entity is owned by the first rank that
+/* An entity is owned by the first rank that
  * holds it. */
 static inline bool piece_shares(const piece *self, int dimension, entity_t entity)
 {

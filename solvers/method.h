@@ -30,6 +30,7 @@ typedef struct method {
     bool needs_symmetry, needs_saddle_point;
     bool needs_diagonal; /* divides by it, which rules out saddle points */
     bool needs_entries;  /* calls level_matrix */
+    bool needs_one_rank; /* cannot work on a level that is spread */
 
     bool is_flexible; /* allows a preconditioner that is not linear */
 

@@ -34,7 +34,7 @@ static const option time_options[] = {
 
 static const option output_options[] = {
     {"file", OPTION_ANY, NULL,
-     "The result as .vtu or .vtkhdf, a picture as .png, or a series over time as .pvd or "
+     "The result as .vtu, .pvtu or .vtkhdf, a picture as .png, or a series over time as .pvd or "
      ".vtkhdf.series; or a list of files. No key, no file."},
     {"every", OPTION_INTEGER, NULL,
      "The steps from one frame of a series, and from one checkpoint, to the next. Without it a "

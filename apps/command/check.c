@@ -51,4 +51,5 @@ const command check_command = {
     1,
     1,
     (const option[]){SET_FLAG, THREADS_FLAG, JSON_FLAG, {NULL}},
-    check_case};
+    check_case,
+    true};

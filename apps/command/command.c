@@ -5,9 +5,11 @@
 #include "core/base/text.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static const command *const commands[] = {&run_command, &check_command, &mesh_command,
                                           &new_command, &study_command, &analyze_command,
@@ -105,6 +107,16 @@ static bool asks_for_help(const char *word)
     return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0;
 }
 
+static strata_status run_alone(pool *memory, const command *chosen, const arguments *given)
+{
+    if (!ranks_is_first())
+        return STRATA_OK;
+    team *all = ranks_join(NULL);
+    const strata_status status = chosen->run(memory, given);
+    ranks_join(all);
+    return status;
+}
+
 static strata_status dispatch(int count, char *const *words)
 {
     SCRATCH_POOL(memory);
@@ -127,17 +139,32 @@ static strata_status dispatch(int count, char *const *words)
     TRY(read_arguments(memory, chosen, count - 2, words + 2, &given));
     if (node_find(given.flags, "threads"))
         parallel_set_threads((int)option_integer(given.flags, "threads"));
-    return chosen->run(memory, &given);
+    return chosen->uses_ranks ? chosen->run(memory, &given) : run_alone(memory, chosen, &given);
+}
+
+/* The other ranks take the first one's steps, some of which print. */
+static void silence_other_ranks(void)
+{
+    const int nowhere = ranks_is_first() ? -1 : open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere < 0)
+        return;
+    dup2(nowhere, STDOUT_FILENO);
+    close(nowhere);
 }
 
 int command_main(int count, char *const *words)
 {
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
     notice_listen(terminal_notice, NULL);
-    strata_status status = dispatch(count, words);
+    SCRATCH_POOL(memory);
+    strata_status status = ranks_start(memory);
+    silence_other_ranks();
+    if (status == STRATA_OK)
+        status = dispatch(count, words);
     if ((fflush(stdout) != 0 || ferror(stdout)) && status == STRATA_OK)
         status =
             FAIL(STRATA_SYSTEM_ERROR, "cannot write to standard output: %s", text_of_error(errno));
+    status = ranks_conclude(status);
     if (status != STRATA_OK)
         terminal_say("%s\n", strata_error_message());
     return (int)status;

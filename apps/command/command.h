@@ -17,6 +17,7 @@ typedef struct command {
     int least_operands, most_operands;
     const option *flags; /* `--name VALUE`, or `--name` alone for a boolean */
     strata_status (*run)(pool *memory, const arguments *given);
+    bool uses_ranks; /* else the first rank runs it alone */
 } command;
 
 /* Flags that several subcommands take. */

@@ -45,7 +45,10 @@ static bool watch_step(void *user, const simulation *run)
     const progress *bar = user;
     if (bar->is_shown)
         terminal_show_steps(run->stepping, system_seconds() - bar->started);
-    return !stop_signal;
+    const int received = (int)ranks_reduced(RANKS_MOST, stop_signal); /* by any rank */
+    if (received)
+        stop_signal = received;
+    return !received;
 }
 
 /* The program then ends by the signal, so that a script or a batch system sees that it was stopped.
@@ -55,6 +58,7 @@ static void end_stopped_run(const simulation *run)
     terminal_say("stopped by %s at t = %.9g\n  to go on, add --set 'initial={file: %s}'\n",
                  stop_signal == SIGINT ? "SIGINT" : "SIGTERM", run->stepping->clock.time,
                  run->written.checkpoint);
+    ranks_agree(STRATA_OK); /* the launcher ends all as soon as one has ended */
     end_by(stop_signal);
 }
 
@@ -66,7 +70,7 @@ static strata_status run_case(pool *memory, const arguments *given)
     TRY(simulation_read_case(memory, given->operands[0], given->assignment_count,
                              given->assignments, &root));
     TRY(simulation_prepare(memory, root, &run));
-    if (!is_quiet) {
+    if (!is_quiet && ranks_is_first()) {
         terminal_describe_case(stderr, &run);
         terminal_progress("setting up");
     }
@@ -90,6 +94,6 @@ static strata_status run_case(pool *memory, const arguments *given)
 }
 
 const command run_command = {
-    "run",   "CASE", "Solve a case, and write its results.",
-    1,       1,      (const option[]){SET_FLAG, THREADS_FLAG, JSON_FLAG, QUIET_FLAG, {NULL}},
-    run_case};
+    "run",    "CASE", "Solve a case, and write its results.",
+    1,        1,      (const option[]){SET_FLAG, THREADS_FLAG, JSON_FLAG, QUIET_FLAG, {NULL}},
+    run_case, true};

@@ -66,7 +66,7 @@ static strata_status check_target(const node *name, const char *ending)
         return STRATA_OK;
     if (name->kind != NODE_TEXT || !text_ends_with(name->text, ending))
         return REFUSE(name->where, "a study writes this to a file whose name ends in %s", ending);
-    return file_check_writable(name->text);
+    return ON_FIRST_RANK(file_check_writable(name->text));
 }
 
 /* The case file's own report belongs to a single run, but one that --set names is meant for us. */
@@ -172,9 +172,9 @@ static strata_status study_case(pool *memory, const arguments *given)
     else if (!is_quiet)
         print_table(&done);
     if (table)
-        TRY(study_write_csv(table->text, &done));
+        TRY(ON_FIRST_RANK(study_write_csv(table->text, &done)));
     if (page)
-        TRY(page_write_study(page->text, &done));
+        TRY(ON_FIRST_RANK(page_write_study(page->text, &done)));
     return status;
 }
 
@@ -185,4 +185,5 @@ const command study_command = {
     1,
     1,
     flags,
-    study_case};
+    study_case,
+    true};

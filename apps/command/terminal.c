@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/system.h"
+#include "core/base/text.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -21,6 +22,8 @@ void terminal_end_progress(void)
 
 void terminal_say(const char *format, ...)
 {
+    if (!ranks_is_first())
+        return;
     terminal_end_progress();
     va_list values;
     va_start(values, format);
@@ -31,7 +34,8 @@ void terminal_say(const char *format, ...)
 void terminal_progress(const char *format, ...)
 {
     static double shown_at;
-    if (!isatty(STDERR_FILENO) || (shows_progress && system_seconds() - shown_at < 0.05))
+    if (!ranks_is_first() || !isatty(STDERR_FILENO) ||
+        (shows_progress && system_seconds() - shown_at < 0.05))
         return;
     shown_at = system_seconds();
     terminal_end_progress();
@@ -179,12 +183,14 @@ strata_status terminal_summarize_run(const simulation *run)
         summarize_steps(run->stepping);
     summarize_results(run);
     const timings *seconds = &run->seconds;
-    char peak[SIZE_TEXT];
+    char peak[SIZE_TEXT], ranks[SIZE_TEXT] = "";
+    if (ranks_count() > 1)
+        text_format(ranks, sizeof ranks, "%d ranks of ", ranks_count());
     print_label("time");
-    printf("%.2f s (set-up %.2f, solve %.2f, output %.2f) on %d thread%s, in %s\n",
+    printf("%.2f s (set-up %.2f, solve %.2f, output %.2f) on %s%d thread%s, in %s%s\n",
            system_seconds() - seconds->started, seconds->setup, seconds->solve, seconds->output,
-           parallel_threads(), parallel_threads() == 1 ? "" : "s",
-           size_bytes_text(peak, (double)system_peak_bytes()));
+           ranks, parallel_threads(), parallel_threads() == 1 ? "" : "s",
+           size_bytes_text(peak, report_peak_bytes()), *ranks ? " each" : "");
     if (run->outcome.converged) {
         for (int i = 0; i < run->written.file_count; i++)
             print_written(run->written.files[i]);

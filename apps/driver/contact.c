@@ -62,14 +62,20 @@ strata_status contact_measure(pool *memory, const stage *system, const double *r
     const state at = stage_state(system, NULL);
     TRY(moments_share_measure(&at, work));
     *found = (contact){.is_found = true};
-    for (count_t i = 0; i < size; i++) {
-        found->at_lower += touches[i] < 0;
-        found->at_upper += touches[i] > 0;
-        found->measure += touches[i] ? work[i] : 0;
-        work[i] = touches[i];
-    }
+    const sharing *shared = &system->of->shared;
+    for (owned_range own = {0}; sharing_next_owned(shared, size, &own);)
+        for (count_t i = own.begin; i < own.end; i++) {
+            found->at_lower += touches[i] < 0;
+            found->at_upper += touches[i] > 0;
+            found->measure += touches[i] ? work[i] : 0;
+        }
+    found->at_lower = sharing_total(shared, found->at_lower);
+    found->at_upper = sharing_total(shared, found->at_upper);
+    sharing_reduce(shared, RANKS_SUM, 1, &found->measure);
     if (!with_fields)
         return STRATA_OK;
+    for (count_t i = 0; i < size; i++)
+        work[i] = touches[i];
 
     double *gap;
     ALLOCATE(memory, gap, size);

@@ -3,11 +3,13 @@
 #include "apps/case/values.h"
 #include "core/base/text.h"
 #include "core/options/option.h"
+#include "fem/hierarchy/dealing.h"
 #include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/moments.h"
 #include "fem/output/series.h"
 #include "fem/output/vtkhdf.h"
 #include "fem/output/vtu.h"
+#include "fem/output/whole_fields.h"
 
 #include <string.h>
 
@@ -33,7 +35,7 @@ static strata_status read_target(pool *memory, const node *name, const char *end
         TRY(node_path(memory, name, path));
         return REFUSE(name->where, "%s must end in %s, but is \"%s\"", *path, endings, name->text);
     }
-    return located(file_check_writable(*path), name);
+    return ON_FIRST_RANK(located(file_check_writable(*path), name));
 }
 
 static strata_status read_results(pool *memory, const node *files, bool is_transient,
@@ -44,7 +46,7 @@ static strata_status read_results(pool *memory, const node *files, bool is_trans
     for (int i = 0; i < count; i++) {
         const node *name = files->kind == NODE_LIST ? files->items[i] : files;
         const char **path = &wanted->files[wanted->file_count++];
-        TRY(read_target(memory, name, ".vtu, .vtkhdf, .png, .pvd or .vtkhdf.series", path));
+        TRY(read_target(memory, name, ".vtu, .pvtu, .vtkhdf, .png, .pvd or .vtkhdf.series", path));
         if (series_is_index(*path) && !is_transient)
             return REFUSE(name->where,
                           "\"%s\" is a series over time, but the case has no `time`\n"
@@ -57,12 +59,45 @@ static strata_status read_results(pool *memory, const node *files, bool is_trans
     return STRATA_OK;
 }
 
+/* Several ranks write a result as pieces, which only VTK's XML files have. */
+static strata_status adapt_to_ranks(pool *memory, outputs *wanted)
+{
+    static const char *const changes[][2] = {
+        {".vtu", ".pvtu"}, {".vtkhdf", ".pvtu"}, {".vtkhdf.series", ".pvd"}};
+    int kept = 0;
+    for (int i = 0; i < wanted->file_count; i++) {
+        const char *asked = wanted->files[i], *path = asked;
+        for (int c = 0; c < LENGTH(changes); c++)
+            if (text_ends_with(asked, changes[c][0]))
+                TRY(text_create(memory, &path, "%.*s%s",
+                                (int)(strlen(asked) - strlen(changes[c][0])), asked,
+                                changes[c][1]));
+        if (path != asked) {
+            TRY(ON_FIRST_RANK(file_check_writable(path)));
+            notice("%d ranks write \"%s\", with a piece from each, in the place of \"%s\"",
+                   ranks_count(), path, asked);
+        }
+        bool is_new = true;
+        for (int earlier = 0; earlier < kept; earlier++)
+            is_new &= strcmp(wanted->files[earlier], path) != 0;
+        if (is_new)
+            wanted->files[kept++] = path;
+    }
+    wanted->file_count = kept;
+    return STRATA_OK;
+}
+
 static strata_status read_files(pool *memory, const node *output, bool is_transient,
                                 outputs *wanted)
 {
     const node *files = node_find(output, "file"), *matrix = node_find(output, "matrix");
     if (files)
         TRY(read_results(memory, files, is_transient, wanted));
+    if (ranks_count() > 1 && matrix)
+        return REFUSE(matrix->key_where, "output.matrix cannot run distributed over several "
+                                         "ranks\n  run the case on one rank to write its matrix");
+    if (ranks_count() > 1)
+        TRY(adapt_to_ranks(memory, wanted));
     TRY(read_target(memory, node_find(output, "report"), ".json or .html", &wanted->report));
     TRY(read_target(memory, node_find(output, "history"), ".csv", &wanted->history));
     TRY(read_target(memory, node_find(output, "checkpoint"), ".h5 or .hdf5", &wanted->checkpoint));
@@ -161,6 +196,12 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted)
     if (level_given && wanted->level > refine)
         return REFUSE(level_given->where, "output.level is %d, but mesh.refine is only %d",
                       wanted->level, refine);
+    const int coarsest = dealing_refinements(problem, refine);
+    if (wanted->level < coarsest) {
+        notice("output.level is raised from %d to %d, the coarsest mesh that the ranks have",
+               wanted->level, coarsest);
+        wanted->level = coarsest;
+    }
     TRY(read_files(problem->memory, output, node_find(root, "time"), wanted));
     TRY(check_time_keys(root, wanted));
     if (wanted->matrix && model_is_nonlinear(problem))
@@ -207,8 +248,12 @@ strata_status outputs_show(pool *memory, const outputs *wanted, const solved_sta
 strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
                                    picture_scene *shown)
 {
-    return outputs_show(memory, wanted, result,
-                        MIN(wanted->level, picture_level(result->system->of)), shown);
+    const stage *system = result->system;
+    const int refine = MAX(picture_level(system->of), system->meshes->coarsest);
+    TRY(outputs_show(memory, wanted, result, MIN(wanted->level, refine), shown));
+    return shown->of->cells->own
+               ? whole_fields_collect(memory, &shown->of, shown->field_count, &shown->fields)
+               : STRATA_OK;
 }
 
 static strata_status write_meshes(const outputs *wanted, const solved_state *result)
@@ -221,6 +266,8 @@ static strata_status write_meshes(const outputs *wanted, const solved_state *res
     for (int i = 0; i < wanted->file_count; i++)
         if (text_ends_with(wanted->files[i], ".vtu"))
             TRY(vtu_write(wanted->files[i], &arrays, wanted->is_raw));
+        else if (text_ends_with(wanted->files[i], ".pvtu"))
+            TRY(pvtu_write(wanted->files[i], &arrays, wanted->is_raw));
         else if (text_ends_with(wanted->files[i], ".vtkhdf"))
             TRY(vtkhdf_write(wanted->files[i], &arrays));
     return STRATA_OK;
@@ -230,14 +277,14 @@ strata_status outputs_write(const outputs *wanted, const solved_state *result)
 {
     if (wanted->matrix)
         TRY(linear_system_write(result->system, wanted->matrix, wanted->rhs));
-    if (writes_any(wanted, ".vtu or .vtkhdf"))
+    if (writes_any(wanted, ".vtu, .pvtu or .vtkhdf"))
         TRY(write_meshes(wanted, result));
     for (int i = 0; i < wanted->file_count; i++)
         if (text_ends_with(wanted->files[i], ".png")) {
             SCRATCH_POOL(scratch);
             picture_scene shown;
             TRY(outputs_show_picture(scratch, wanted, result, &shown));
-            TRY(picture_write_png(wanted->files[i], &shown));
+            TRY(ON_FIRST_RANK(picture_write_png(wanted->files[i], &shown)));
         }
     return STRATA_OK;
 }

@@ -36,7 +36,7 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted);
 strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
                            int refine, picture_scene *shown);
 
-/* The same on the mesh that suits a picture. */
+/* The same on the mesh that suits a picture, whole on every rank. */
 strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
                                    picture_scene *shown);
 

@@ -85,20 +85,31 @@ void report_field_range(const simulation *run, int field, double range[2])
         least = MIN(values[i], least);
         most = MAX(values[i], most);
     }
+    least = ranks_reduced(RANKS_LEAST, least);
+    most = ranks_reduced(RANKS_MOST, most);
     range[0] = least + 0.0; /* so that it is not -0 on some thread counts */
     range[1] = most + 0.0;
+}
+
+double report_peak_bytes(void)
+{
+    return ranks_reduced(RANKS_MOST, (double)system_peak_bytes());
 }
 
 static json_t *fields_of(const simulation *run)
 {
     const model *problem = run->problem;
+    const space *of = run->system->of;
     count_t fixed[MOST_FIELDS] = {0};
-    for (fixed_run part = {0}; space_next_fixed(run->system->of, &part);)
-        fixed[problem->field_of[part.component]] += part.count;
+    for (fixed_run part = {0}; space_next_fixed(of, &part);)
+        fixed[problem->field_of[part.component]] +=
+            sharing_count_owned(&of->shared, part.first, part.first + part.count);
     json_t *fields = json_object();
     for (int f = 0; f < problem->field_count; f++) {
         const level_field *part = &run->system->system->fields[f];
-        const json_int_t unknowns = part->components * part->nodes;
+        const seam *shared = of->components[problem->fields[f].first].nodes->shared;
+        const json_int_t unknowns = part->components * (shared ? shared->whole_size : part->nodes);
+        fixed[f] = sharing_total(&of->shared, fixed[f]);
         double range[2];
         report_field_range(run, f, range);
         fields = report_with(fields, problem->fields[f].name,
@@ -175,11 +186,20 @@ json_t *report_of_run(const simulation *run)
                                    system_seconds() - seconds->started, "read", seconds->read,
                                    "setup", seconds->setup, "solve", seconds->solve, "measure",
                                    seconds->measure, "output", seconds->output));
-    report = report_with(report, "peak_bytes", json_integer(system_peak_bytes()));
+    report = report_with(report, "peak_bytes", json_integer((json_int_t)report_peak_bytes()));
     report = report_with(report, "threads", json_integer(parallel_threads()));
-    report = report_with(report, "ranks", json_integer(1));
+    report = report_with(report, "ranks", json_integer(ranks_count()));
     report = report_with(report, "simd", json_string(simd_set_name(simd_active())));
     return report_with(report, "case", node_to_json(run->root));
+}
+
+static strata_status write_text(const char *path, const char *text)
+{
+    SCRATCH_POOL(scratch);
+    file_writer *file;
+    TRY(file_create(scratch, path, &file));
+    file_print(file, "%s", text);
+    return file_commit(file);
 }
 
 strata_status report_write(const simulation *run)
@@ -194,12 +214,9 @@ strata_status report_write(const simulation *run)
         TRY(outputs_show_picture(scratch, &run->written,
                                  &(solved_state){run->system, run->solution, &run->touching},
                                  &shown));
-        return page_write_run(path, report, &shown);
+        return ON_FIRST_RANK(page_write_run(path, report, &shown));
     }
-    file_writer *file;
-    TRY(file_create(scratch, path, &file));
-    file_print(file, "%s", text);
-    return file_commit(file);
+    return ON_FIRST_RANK(write_text(path, text));
 }
 
 json_t *report_of_mesh(const mesh *grid)

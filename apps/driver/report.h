@@ -39,4 +39,7 @@ strata_status report_write(const simulation *run);
 /* The least and the greatest value of a field, over all its components. */
 void report_field_range(const simulation *run, int field, double range[2]);
 
+/* Collective: the most resident memory that any one rank has had. */
+double report_peak_bytes(void);
+
 #endif

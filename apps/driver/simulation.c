@@ -68,19 +68,23 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     return STRATA_OK;
 }
 
-static void warn_of_convection(const stage *system)
+static strata_status warn_of_convection(const stage *system)
 {
     const cell_operator *form = system->form;
-    if (!form || form->peclet <= 1 + 1e-9)
-        return;
+    const double peclet = form ? ranks_reduced(RANKS_MOST, form->peclet) : 0;
+    if (!form || peclet <= 1 + 1e-9)
+        return STRATA_OK;
+    double x[3] = {form->peclet_at[0], form->peclet_at[1], form->peclet_at[2]};
+    TRY(ranks_broadcast(ranks_first_with(form->peclet == peclet), x, sizeof x));
     int more = 1;
-    while (more < MOST_REFINEMENTS && form->peclet > (double)((count_t)1 << more))
+    while (more < MOST_REFINEMENTS && peclet > (double)((count_t)1 << more))
         more++;
     char at[POSITION_TEXT];
     notice("convection is not resolved: the cell Peclet number is %.3g at %s, so the solution may "
            "oscillate\n  %d more refinement%s would bring it down to 1",
-           form->peclet, position_text(at, system->of->cells->dimension, form->peclet_at, 1), more,
+           peclet, position_text(at, system->of->cells->dimension, x, 1), more,
            more > 1 ? "s" : "");
+    return STRATA_OK;
 }
 
 static strata_status discretize_steady(simulation *run)
@@ -111,11 +115,15 @@ strata_status simulation_discretize(simulation *run)
 {
     const double started = system_seconds();
     TRY(refinement_create(run->memory, run->problem, run->refine, &run->meshes));
+    if (ranks_count() > 1 && !run->meshes->finest->cells->own)
+        notice(
+            "even the finest mesh has fewer cells than the %d ranks, so each solves the whole case",
+            ranks_count());
     checkpoint start;
     TRY(start_evaluate(run->memory, &run->initial, run->meshes, &start));
     run->solution = start.values;
     TRY(run->time.is_transient ? discretize_transient(run, &start) : discretize_steady(run));
-    warn_of_convection(run->system);
+    TRY(warn_of_convection(run->system));
     level *system = run->system->system;
     const double *lower, *upper;
     if (system->has_bounds)

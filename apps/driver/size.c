@@ -79,7 +79,8 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
         components * components * block_weights * (depth ? depth : 0.15) +
         varying * all_levels * components * cell_points * entries / (1 + is_symmetric);
     const double stored_mesh = all_levels * (60 << dimension);
-    size.bytes = 12e6 + 4e6 * parallel_threads() + size.unknowns * (vectors + for_bounds) +
+    size.bytes = ranks_count() * (12e6 + 4e6 * parallel_threads()) +
+                 size.unknowns * (vectors + for_bounds) +
                  coarse_cells * (stored_mesh + sizeof(double) * ((1 + is_transient) * weights +
                                                                  components * surface_points));
     return size;
@@ -94,7 +95,10 @@ strata_status size_check(const model *problem, const node *root, case_size *size
 {
     const node *options = node_find(root, "mesh"), *tree = node_find(root, "solver");
     const int refine = (int)option_integer(options, "refine");
-    const double available = (double)system_available_bytes();
+    /* The ranks have equal shares, so the fullest machine sets the limit for all. */
+    const double available =
+        ranks_count() *
+        ranks_reduced(RANKS_LEAST, (double)system_available_bytes() / ranks_on_machine());
     const bool is_transient = node_find(root, "time");
     *size = estimate(problem, tree, is_transient, refine);
     if (size->bytes <= available)

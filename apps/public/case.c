@@ -83,6 +83,7 @@ void strata_case_destroy(strata_case *self)
         return;
     pool_release(&self->run_memory);
     pool_release(&self->mesh_memory);
+    pool_release(&self->team_memory);
     pool memory = self->memory;
     pool_release(&memory);
 }
@@ -117,6 +118,21 @@ strata_status strata_case_set_threads(strata_case *self, int threads)
         return REFUSE(NOWHERE, "%s: the count is %d, not from 0 to %d", __func__, threads,
                       MOST_THREADS);
     self->threads = threads;
+    return STRATA_OK;
+}
+
+strata_status strata_case_set_communicator(strata_case *self, int communicator)
+{
+    TRY(case_check(self, __func__));
+    SCRATCH_POOL(memory);
+    team *ranks;
+    TRY(team_create(memory, communicator, &ranks));
+    pool_release(&self->run_memory);
+    pool_release(&self->team_memory);
+    self->report = NULL;
+    self->ranks = ranks;
+    self->team_memory = *memory;
+    *memory = (pool){NULL};
     return STRATA_OK;
 }
 
@@ -194,7 +210,9 @@ strata_status strata_case_solve(strata_case *self)
     CASE_USE_THREADS(self->run_threads);
     notice_listen(self->listener, self->listener_data);
     self->is_solving = true;
-    const strata_status status = solve(self);
+    team *before = ranks_join(self->ranks);
+    const strata_status status = ranks_conclude(solve(self));
+    ranks_join(before);
     self->is_solving = false;
     notice_listen(NULL, NULL);
     if (status > STRATA_NOT_CONVERGED)

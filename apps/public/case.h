@@ -16,6 +16,9 @@ struct strata_case {
     void *listener_data;
     bool is_solving;
 
+    pool team_memory;
+    team *ranks; /* NULL if it is solved alone */
+
     pool mesh_memory;
     const mesh *grid;
     const char *mesh_origin; /* all that the mesh depends on; NULL if there is none */

@@ -74,12 +74,9 @@ static strata_status compile(pool *memory, simulation *run, const char *text,
     return STRATA_OK;
 }
 
-strata_status strata_case_evaluate(strata_case *self, const char *formula, int64_t count,
-                                   const double *points, double *values)
+static strata_status evaluate(strata_case *self, const char *formula, int64_t count,
+                              const double *points, double *values)
 {
-    TRY(check_solved(self, __func__));
-    if (!formula || count < 0 || (count > 0 && (!points || !values)))
-        return REFUSE(NOWHERE, "%s: a pointer is NULL, or the count is negative", __func__);
     SCRATCH_POOL(scratch);
     CASE_USE_THREADS(self->run_threads);
     const quantity *wanted;
@@ -91,11 +88,32 @@ strata_status strata_case_evaluate(strata_case *self, const char *formula, int64
         for (int axis = 0; axis < 3; axis++) {
             x[axis] = axis < grid->dimension ? points[3 * i + axis] : grid->position[0][axis];
             if (!isfinite(x[axis]))
-                return REFUSE(NOWHERE, "%s: point %" PRId64 " is not finite", __func__, i);
+                return REFUSE(NOWHERE, "strata_case_evaluate: point %" PRId64 " is not finite", i);
         }
         TRY(measure_value(&at, wanted, x, &values[i]));
     }
     return STRATA_OK;
+}
+
+strata_status strata_case_evaluate(strata_case *self, const char *formula, int64_t count,
+                                   const double *points, double *values)
+{
+    TRY(check_solved(self, __func__));
+    if (!formula || count < 0 || (count > 0 && (!points || !values)))
+        return REFUSE(NOWHERE, "%s: a pointer is NULL, or the count is negative", __func__);
+    team *before = ranks_join(self->ranks);
+    const strata_status status = ranks_conclude(evaluate(self, formula, count, points, values));
+    ranks_join(before);
+    return status;
+}
+
+/* Where every rank has the whole mesh, the first owns it. */
+static count_t owned_nodes(const strata_case *self, const numbering *nodes)
+{
+    team *before = ranks_join(self->ranks);
+    const count_t whole = ranks_is_first() ? nodes->count : 0;
+    ranks_join(before);
+    return nodes->shared ? nodes->shared->owned : whole;
 }
 
 /* `first` is the field's first component in the space. */
@@ -123,7 +141,7 @@ strata_status strata_case_field_size(strata_case *self, const char *field, int64
     int count;
     TRY(find_field(self, __func__, field, &first, &count));
     if (nodes)
-        *nodes = first->nodes->count;
+        *nodes = owned_nodes(self, first->nodes);
     if (components)
         *components = count;
     return STRATA_OK;
@@ -135,13 +153,21 @@ strata_status strata_case_field(strata_case *self, const char *field, int64_t no
     const space_component *first;
     int components;
     TRY(find_field(self, __func__, field, &first, &components));
-    if (nodes != first->nodes->count)
+    if (nodes != owned_nodes(self, first->nodes))
         return REFUSE(NOWHERE, "%s: %s has %" PRId64 " nodes, not %" PRId64, __func__, field,
-                      first->nodes->count, nodes);
-    if (positions)
-        numbering_positions(first->nodes, 0, nodes, positions, 1, 3);
-    for (int c = 0; values && c < components; c++)
-        for (count_t i = 0; i < nodes; i++)
-            values[i * components + c] = self->run.solution[first[c].first + i];
+                      owned_nodes(self, first->nodes), nodes);
+    const sharing shared = sharing_of(first->nodes->shared);
+    count_t done = 0;
+    for (owned_range own = {0};
+         done < nodes && sharing_next_owned(&shared, first->nodes->count, &own);
+         done += own.end - own.begin) {
+        if (positions)
+            numbering_positions(first->nodes, own.begin, own.end - own.begin, positions + 3 * done,
+                                1, 3);
+        for (int c = 0; values && c < components; c++)
+            for (count_t i = own.begin; i < own.end; i++)
+                values[(done + i - own.begin) * components + c] =
+                    self->run.solution[first[c].first + i];
+    }
     return STRATA_OK;
 }

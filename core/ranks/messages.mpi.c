@@ -74,6 +74,14 @@ strata_status ranks_broadcast(int from, void *bytes, count_t size)
     return STRATA_OK;
 }
 
+static MPI_Datatype item_type(size_t size)
+{
+    MPI_Datatype item;
+    MPI_Type_contiguous((int)size, MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    return item;
+}
+
 strata_status ranks_gather(pool *memory, const void *mine, count_t count, size_t size, void **all,
                            count_t *total)
 {
@@ -97,10 +105,54 @@ strata_status ranks_gather(pool *memory, const void *mine, count_t count, size_t
     MPI_Allgather(&(int){(int)count}, 1, MPI_INT, counts, 1, MPI_INT, self->work);
     for (int rank = 1; rank < self->count; rank++)
         starts[rank] = starts[rank - 1] + counts[rank - 1];
-    MPI_Datatype item;
-    MPI_Type_contiguous((int)size, MPI_BYTE, &item);
-    MPI_Type_commit(&item);
+    MPI_Datatype item = item_type(size);
     MPI_Allgatherv(mine, (int)count, item, *all, counts, starts, item, self->work);
+    MPI_Type_free(&item);
+    return STRATA_OK;
+}
+
+/* The parcels' counts and then their starts, as MPI takes them. */
+static strata_status lay_out(pool *memory, const count_t *counts, int **table, count_t *total)
+{
+    const int ranks = ranks_count();
+    ALLOCATE(memory, *table, 2 * (count_t)ranks);
+    *total = 0;
+    for (int rank = 0; rank < ranks; *total += counts[rank++]) {
+        (*table)[rank] = (int)counts[rank];
+        (*table)[ranks + rank] = (int)*total;
+    }
+    if (*total > INT_MAX)
+        return REFUSE(NOWHERE, "%lld items are too many for one rank to pass on\n  use more ranks",
+                      (long long)*total);
+    return STRATA_OK;
+}
+
+strata_status ranks_deliver(pool *memory, const parcels *sent, size_t size, parcels *received)
+{
+    SCRATCH_POOL(scratch);
+    team *self = team_current();
+    void *items;
+    ALLOCATE(memory, received->counts, ranks_count());
+    if (!self) {
+        TRY(ranks_gather(memory, sent->items, *sent->counts, size, &items, received->counts));
+        received->items = items;
+        return STRATA_OK;
+    }
+    if (!all_have_come(self))
+        return team_failure();
+    MPI_Alltoall(sent->counts, 1, MPI_INT64_T, received->counts, 1, MPI_INT64_T, self->work);
+    int *out, *in;
+    count_t total;
+    TRY(lay_out(scratch, sent->counts, &out, &total));
+    TRY(lay_out(scratch, received->counts, &in, &total));
+    received->items = items = pool_allocate(memory, total, size);
+    if (!items)
+        return STRATA_SYSTEM_ERROR;
+    if (!all_have_come(self))
+        return team_failure();
+    MPI_Datatype item = item_type(size);
+    MPI_Alltoallv(sent->items, out, out + self->count, item, items, in, in + self->count, item,
+                  self->work);
     MPI_Type_free(&item);
     return STRATA_OK;
 }

@@ -66,12 +66,25 @@ strata_status ranks_broadcast(int from, void *bytes, count_t size);
 strata_status ranks_gather(pool *memory, const void *mine, count_t count, size_t size, void **all,
                            count_t *total);
 
+/* Items for or from each rank, in the order of the ranks. */
+typedef struct parcels {
+    const void *items;
+    count_t *counts;
+} parcels;
+
+/* Collective: every rank sends a parcel to every rank. */
+strata_status ranks_deliver(pool *memory, const parcels *sent, size_t size, parcels *received);
+
 /* Collective, after work that had no collective step: the status and the message of the first rank
  * that failed. After STRATA_OK every rank is known to be here, as another library's collective
  * calls require. */
 strata_status ranks_agree(strata_status status);
 
-/* The same after any work, for the outermost caller only. It mends a broken team. */
+/* Collective: the first rank makes a call, which has no collective step, and all get its status. */
+#define ON_FIRST_RANK(call)                                                                        \
+    ranks_agree(ranks_is_first() && !ranks_are_broken() ? (call) : STRATA_OK)
+
+/* As ranks_agree after any work, for the outermost caller only. It mends a broken team. */
 strata_status ranks_conclude(strata_status status);
 
 bool ranks_are_broken(void);

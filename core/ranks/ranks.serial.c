@@ -77,6 +77,15 @@ strata_status ranks_gather(pool *memory, const void *mine, count_t count, size_t
     return STRATA_OK;
 }
 
+strata_status ranks_deliver(pool *memory, const parcels *sent, size_t size, parcels *received)
+{
+    void *items;
+    ALLOCATE(memory, received->counts, 1);
+    TRY(ranks_gather(memory, sent->items, *sent->counts, size, &items, received->counts));
+    received->items = items;
+    return STRATA_OK;
+}
+
 strata_status ranks_agree(strata_status status)
 {
     return status;

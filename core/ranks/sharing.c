@@ -4,27 +4,26 @@
 
 #include <string.h>
 
-static count_t side_length(const seam *field, int side)
-{
-    count_t length = 0;
-    for (int32_t i = 0; i < field->sides[side].run_count; i++)
-        length += field->runs[field->sides[side].runs[i]].length;
-    return length;
-}
-
 strata_status seam_complete(seam *self)
 {
     self->length = 0;
     self->owned = self->size;
     for (seam_run *run = self->runs; run < self->runs + self->run_count; run++) {
         run->place = self->length;
+        run->holders = 1;
         self->length += run->length;
         self->owned -= run->is_copy ? run->length : 0;
     }
     self->whole_size = ranks_total(self->owned);
     count_t numbers = self->length;
-    for (int side = 0; side < self->side_count; side++)
-        numbers += self->sides[side].length = side_length(self, side);
+    for (seam_side *side = self->sides; side < self->sides + self->side_count; side++) {
+        side->length = 0;
+        for (int32_t i = 0; i < side->run_count; i++) {
+            side->length += self->runs[side->runs[i]].length;
+            self->runs[side->runs[i]].holders++;
+        }
+        numbers += side->length;
+    }
     return ranks_reserve(2 * MOST_SEAMS * numbers, self->side_count);
 }
 
@@ -102,6 +101,21 @@ bool sharing_owns(const sharing *self, count_t unknown)
     return !sharing_next(self, &at) || !at.run.is_copy || at.run.first > unknown;
 }
 
+count_t sharing_count_owned(const sharing *self, count_t begin, count_t end)
+{
+    count_t count = end - begin;
+    for (shared_run at = seek(self, begin); sharing_next(self, &at) && at.run.first < end;)
+        if (at.run.is_copy)
+            count -= MIN(end, at.run.first + at.run.length) - MAX(begin, at.run.first);
+    return count;
+}
+
+int sharing_holders(const sharing *self, count_t unknown)
+{
+    shared_run at = seek(self, unknown);
+    return sharing_next(self, &at) && at.run.first <= unknown ? at.run.holders : 1;
+}
+
 void sharing_reduce(const sharing *self, ranks_operation operation, int count, double *values)
 {
     if (sharing_is_spread(self))
@@ -114,6 +128,11 @@ double sharing_reduced(const sharing *self, ranks_operation operation, double va
     return value;
 }
 
+count_t sharing_total(const sharing *self, count_t count)
+{
+    return sharing_is_spread(self) ? ranks_total(count) : count;
+}
+
 count_t sharing_count_unmarked(const sharing *self, count_t size, const bool *marks)
 {
     count_t count = 0;
@@ -122,7 +141,7 @@ count_t sharing_count_unmarked(const sharing *self, count_t size, const bool *ma
         for (count_t i = own.begin; marks && i < own.end; i++)
             count -= marks[i];
     }
-    return sharing_is_spread(self) ? ranks_total(count) : count;
+    return sharing_total(self, count);
 }
 
 typedef struct range_job {
@@ -188,7 +207,7 @@ void sharing_for_unshared(const sharing *self, count_t size, parallel_range *bod
 
 /* Exchanges */
 
-static count_t seam_length(const sharing *self)
+count_t sharing_length(const sharing *self)
 {
     count_t length = 0;
     for (int f = 0; f < self->count; f++)
@@ -211,7 +230,7 @@ double *sharing_outbox(void)
 
 void sharing_send(const sharing *self)
 {
-    double *next = ranks_buffer() + 2 * seam_length(self);
+    double *next = ranks_buffer() + 2 * sharing_length(self);
     for (int side = 0; side < self->seams[0]->side_count; side++) {
         const double *message = next, *outbox = ranks_buffer();
         for (int f = 0; f < self->count; outbox += self->seams[f++]->length) {
@@ -255,7 +274,7 @@ static void merge_side(const sharing *self, int side, seam_operation operation,
 /* From the last rank to the first, so that the owner has the last word. */
 const double *sharing_receive(const sharing *self, seam_operation operation)
 {
-    const count_t length = seam_length(self);
+    const count_t length = sharing_length(self);
     const seam *first = self->seams[0];
     const double *outbox = ranks_buffer(), *next = outbox + 2 * length;
     double *results = ranks_buffer() + length;
@@ -290,4 +309,30 @@ void sharing_combine(const sharing *self, seam_operation operation, double *x)
     const double *results = sharing_receive(self, operation);
     for (shared_run at = {0}; sharing_next(self, &at);)
         memcpy(x + at.run.first, results + at.run.place, (size_t)at.run.length * sizeof *x);
+}
+
+strata_status sharing_number(pool *memory, const sharing *self, const count_t *firsts,
+                             count_t **numbers)
+{
+    count_t size = 0;
+    for (int f = 0; f < self->count; f++)
+        size += self->seams[f]->size;
+    ALLOCATE(memory, *numbers, size);
+    count_t *number = *numbers;
+    for (int f = 0; f < self->count; number += self->seams[f++]->size) {
+        const sharing field = sharing_of(self->seams[f]);
+        count_t next = firsts[f];
+        for (owned_range own = {0}; sharing_next_owned(&field, self->seams[f]->size, &own);)
+            for (count_t i = own.begin; i < own.end; i++)
+                number[i] = next++;
+    }
+    for (shared_run at = {0}; sharing_next(self, &at);)
+        for (count_t k = 0; k < at.run.length; k++)
+            sharing_outbox()[at.run.place + k] = (double)(*numbers)[at.run.first + k];
+    sharing_send(self);
+    const double *results = sharing_receive(self, SEAM_OWNERS);
+    for (shared_run at = {0}; !ranks_are_broken() && sharing_next(self, &at);)
+        for (count_t k = 0; k < at.run.length; k++)
+            (*numbers)[at.run.first + k] = (count_t)results[at.run.place + k];
+    return ranks_agree(STRATA_OK);
 }

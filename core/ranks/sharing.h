@@ -16,6 +16,7 @@
 typedef struct seam_run {
     count_t first, length;
     count_t place; /* of the first, among all the unknowns on the seam */
+    int holders;   /* how many ranks */
     bool is_copy;
 } seam_run;
 
@@ -38,7 +39,7 @@ typedef struct seam {
     count_t length, owned, whole_size; /* unknowns: on the seam, owned here, and on all ranks */
 } seam;
 
-/* Collective: finds the runs' places, the sides' lengths and the last three members. */
+/* Collective: finds the runs' places and holders, the sides' lengths and the last three members. */
 strata_status seam_complete(seam *self);
 
 enum { MOST_SEAMS = 12 };
@@ -55,11 +56,20 @@ static inline bool sharing_is_spread(const sharing *self)
     return self->count > 0;
 }
 
+/* That of one field, whose seam is NULL if it is not spread. */
+static inline sharing sharing_of(const seam *field)
+{
+    return (sharing){field != NULL, {field}};
+}
+
 /* That of the fields which make up the unknowns begin to end - 1. */
 sharing sharing_slice(const sharing *self, count_t begin, count_t end);
 
 /* The size of the whole vector, of which this rank has `size` entries. */
 count_t sharing_whole_size(const sharing *self, count_t size);
+
+/* The unknowns on the seams. */
+count_t sharing_length(const sharing *self);
 
 /* Goes through the runs on the seams, with `first` and `place` counted over all fields. Start from
  * zeros. */
@@ -83,9 +93,16 @@ bool sharing_next_owned(const sharing *self, count_t size, owned_range *cursor);
 /* Whether this rank's entry is the one that counts. */
 bool sharing_owns(const sharing *self, count_t unknown);
 
+/* How many of the unknowns begin to end - 1 it owns. */
+count_t sharing_count_owned(const sharing *self, count_t begin, count_t end);
+
+/* How many ranks hold an unknown. */
+int sharing_holders(const sharing *self, count_t unknown);
+
 /* Combines the ranks' results, unless each has the whole vector and so the whole result. */
 void sharing_reduce(const sharing *self, ranks_operation operation, int count, double *values);
 double sharing_reduced(const sharing *self, ranks_operation operation, double value);
+count_t sharing_total(const sharing *self, count_t count);
 
 /* How many of the whole vector's entries are not marked. */
 count_t sharing_count_unmarked(const sharing *self, count_t size, const bool *marks);
@@ -103,8 +120,14 @@ void sharing_for_unshared(const sharing *self, count_t size, parallel_range *bod
 typedef enum seam_operation { SEAM_SUM, SEAM_MOST, SEAM_OWNERS } seam_operation;
 void sharing_combine(const sharing *self, seam_operation operation, double *x);
 
-/* The same in steps, with other work between them, for a vector that is spread: put each value at
- * its place in the outbox, send, and receive the results by place. They last until the next use. */
+/* Numbers the unknowns of a vector that is spread: those of field f that this rank owns from
+ * firsts[f] on, and its copies as their owners do. */
+strata_status sharing_number(pool *memory, const sharing *self, const count_t *firsts,
+                             count_t **numbers);
+
+/* As sharing_combine in steps, with other work between them, for a vector that is spread: put each
+ * value at its place in the outbox, send, and receive the results by place. They last until the
+ * next use. */
 double *sharing_outbox(void);
 void sharing_send(const sharing *self);
 const double *sharing_receive(const sharing *self, seam_operation operation);

@@ -77,7 +77,7 @@ strata_status team_create(pool *memory, int communicator, team **created)
     if (!given || given == MPI_COMM_NULL)
         return REFUSE(NOWHERE, "the communicator is null");
 
-    team made = {memory};
+    team made = {NULL};
     MPI_Comm_dup(given, &made.work);
     MPI_Comm_set_errhandler(made.work, MPI_ERRORS_ARE_FATAL);
     MPI_Comm_dup(made.work, &made.control);
@@ -89,7 +89,7 @@ strata_status team_create(pool *memory, int communicator, team **created)
 
     team *self = pool_allocate(memory, 1, sizeof made);
     made.reduced = pool_allocate(memory, SHORT_REDUCTION, sizeof(double));
-    int is_made = self && made.reduced;
+    int is_made = self && made.reduced && pool_create(memory, &made.memory) == STRATA_OK;
     if (self && is_made) {
         *self = made;
         is_made = pool_defer(memory, free_communicators, self) == STRATA_OK;

@@ -10,7 +10,7 @@
 enum { SHORT_REDUCTION = 64 };
 
 struct team {
-    pool *memory;
+    pool *memory;     /* of its buffers */
     MPI_Comm work;    /* of all steps; replaced after the team was broken */
     MPI_Comm control; /* of alarms and conclusions */
     int count, index, on_machine;

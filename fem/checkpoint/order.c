@@ -105,7 +105,39 @@ typedef struct exchange {
     bool is_export;
     const double *from;
     double *to;
+
+    /* With a list that is spread: an export gives each node's position in the place of its value.
+     * An import has only the values at the rising positions that a first pass, with no `from`,
+     * notes. */
+    count_t *positions;
+    struct noted_positions *noted;
 } exchange;
+
+typedef struct noted_positions {
+    count_t count, *list; /* with no list they are only counted */
+} noted_positions;
+
+static int compare_positions(const void *one, const void *other)
+{
+    const count_t first = *(const count_t *)one, second = *(const count_t *)other;
+    return (first > second) - (first < second);
+}
+
+static double listed_value(const exchange *job, count_t position)
+{
+    noted_positions *noted = job->noted;
+    if (!noted)
+        return job->from[position];
+    if (job->from) {
+        const count_t *found = bsearch(&position, noted->list, (size_t)noted->count,
+                                       sizeof position, compare_positions);
+        return job->from[found - noted->list];
+    }
+    if (noted->list)
+        noted->list[noted->count] = position;
+    noted->count++;
+    return 0;
+}
 
 /* The fine cell that holds a point: its corners in steps of 1 / `edges`, and the point's
  * barycentric coordinates in it. From its first corner it steps along the Kuhn axes in the order of
@@ -141,7 +173,7 @@ static double interpolate(const exchange *job, const cell_listing *listing,
                           const count_t point[MOST_CORNERS], count_t size)
 {
     if (size == (count_t)job->degree << job->refine)
-        return job->from[position_of(listing, point)];
+        return listed_value(job, position_of(listing, point));
     const int dimension = listing->dimension;
     count_t corners[MOST_CORNERS][MOST_CORNERS] = {{0}};
     double l[MOST_CORNERS] = {0}, value = 0;
@@ -156,14 +188,13 @@ static double interpolate(const exchange *job, const cell_listing *listing,
             count_t at[MOST_CORNERS];
             for (int c = 0; c < MOST_CORNERS; c++)
                 at[c] = corners[a][c] + (job->degree - 1) * corners[b][c];
-            value += basis * job->from[position_of(listing, at)];
+            value += basis * listed_value(job, position_of(listing, at));
         }
     return value;
 }
 
-/* The corners of a stored cell in the given cell that it descends from, in steps of 2^-stored. A
- * child's vertex is a corner of its parent, or the middle of one of the parent's edges. */
-static void find_corners(const refinement *meshes, int stored, entity_t cell,
+/* The corners of a stored cell in the given cell that it descends from, in steps of 2^-stored. */
+static void find_corners(const refinement *meshes, int stored, entity_t cell, count_t whole_cell,
                          count_t corners[MOST_CORNERS][MOST_CORNERS])
 {
     const int dimension = meshes->problem->dimension;
@@ -171,19 +202,20 @@ static void find_corners(const refinement *meshes, int stored, entity_t cell,
     for (int a = 0; a <= dimension; a++)
         corners[a][a] = 1;
     for (int depth = 1; depth <= stored; depth++) {
-        const mesh *parents = meshes->domains[depth - 1]->grid;
-        const entity_t child = cell >> dimension * (stored - depth), parent = child >> dimension;
-        const entity_t *vertices = mesh_vertices_of(meshes->domains[depth]->grid, dimension, child);
+        const bool is_whole = depth <= meshes->coarsest;
+        const mesh *parents =
+            is_whole ? meshes->grids[depth - 1] : meshes->domains[depth - 1]->grid;
+        const mesh *children = is_whole ? meshes->grids[depth] : meshes->domains[depth]->grid;
+        const entity_t child =
+            (entity_t)((is_whole ? whole_cell : cell) >> dimension * (stored - depth));
         count_t above[MOST_CORNERS][MOST_CORNERS];
         memcpy(above, corners, sizeof above);
-        for (int a = 0; a <= dimension; a++)
-            for (int b = 0; b <= a; b++) {
-                const entity_t middle = mesh_cell_entity(parents, parent, 1U << a | 1U << b) +
-                                        (a == b ? 0 : parents->count[0]);
-                for (int corner = 0; corner <= dimension; corner++)
-                    for (int c = 0; vertices[corner] == middle && c < MOST_CORNERS; c++)
-                        corners[corner][c] = above[a][c] + above[b][c];
-            }
+        for (int corner = 0; corner <= dimension; corner++) {
+            const corner_set ends = mesh_corner_in_parent(parents, children, child, corner);
+            for (int c = 0; c < MOST_CORNERS; c++)
+                corners[corner][c] =
+                    above[__builtin_ctz(ends)][c] + above[31 - __builtin_clz(ends)][c];
+        }
     }
 }
 
@@ -196,9 +228,10 @@ static void exchange_cell(const exchange *job, entity_t cell)
     const int spacing_bits = of->degree > job->component->degree;
     count_t corners[MOST_CORNERS][MOST_CORNERS];
     cell_listing listing;
-    find_corners(job->meshes, stored, cell, corners);
-    list_cell(job->order, cell >> dimension * stored, (count_t)job->degree << job->refine,
-              &listing);
+    const count_t whole_cell = piece_whole_cell(of->cells->own, cell);
+    find_corners(job->meshes, stored, cell, whole_cell, corners);
+    list_cell(job->order, (entity_t)(whole_cell >> dimension * stored),
+              (count_t)job->degree << job->refine, &listing);
     for (corner_set set = 1; set <= layout_all_corners(of->cells); set++) {
         if (set != layout_all_corners(of->cells) && !(of->cells->owned[cell] >> set & 1))
             continue;
@@ -212,7 +245,9 @@ static void exchange_cell(const exchange *job, entity_t cell)
                 for (int c = 0; c < MOST_CORNERS; c++)
                     point[c] += (local[a] >> spacing_bits) * corners[a][c];
             const count_t unknown = job->component->first + numbering_node(nodes, cell, spot);
-            if (job->is_export)
+            if (job->positions)
+                job->positions[unknown - job->component->first] = position_of(&listing, point);
+            else if (job->is_export)
                 job->to[position_of(&listing, point)] = job->from[unknown];
             else
                 job->to[unknown] = interpolate(job, &listing, point, size);
@@ -223,23 +258,60 @@ static void exchange_cell(const exchange *job, entity_t cell)
 static void exchange_all(const exchange *job)
 {
     const layout *cells = job->meshes->finest->cells;
-#pragma omp parallel for schedule(dynamic, 4)
+#pragma omp parallel for schedule(dynamic, 4) if (job->from)
     for (entity_t index = 0; index < cells->bundle_count; index++)
         for (int lane = 0; lane < cells->bundles[index].width; lane++)
             exchange_cell(job, cells->bundles[index].cells[lane]);
 }
 
-void order_export(const node_order *order, const refinement *meshes, int component,
-                  const double *values, double *listed)
+strata_status order_export(const node_order *order, const refinement *meshes, int component,
+                           const double *values, const slab *listed)
 {
+    SCRATCH_POOL(scratch);
     const space_component *part = &meshes->finest->components[component];
-    exchange_all(
-        &(exchange){order, meshes, part, meshes->refine, part->degree, true, values, listed});
+    exchange job = {order,        meshes, part,   meshes->refine,
+                    part->degree, true,   values, listed->values};
+    if (listed->is_spread)
+        ALLOCATE(scratch, job.positions, part->nodes->count);
+    for (count_t i = 0; job.positions && i < part->nodes->count; i++)
+        job.positions[i] = -1;
+    exchange_all(&job);
+    return job.positions ? slab_put(listed, part->nodes->count, job.positions, values + part->first)
+                         : STRATA_OK;
 }
 
-void order_import(const node_order *order, const refinement *meshes, int component, int refine,
-                  int degree, const double *listed, double *values)
+static strata_status note_positions(pool *memory, const exchange *job)
 {
-    exchange_all(&(exchange){order, meshes, &meshes->finest->components[component], refine, degree,
-                             false, listed, values});
+    noted_positions *noted = job->noted;
+    exchange_all(job);
+    ALLOCATE(memory, noted->list, noted->count);
+    noted->count = 0;
+    exchange_all(job);
+    qsort(noted->list, (size_t)noted->count, sizeof *noted->list, compare_positions);
+    count_t distinct = 0;
+    for (count_t i = 0; i < noted->count; i++)
+        if (distinct == 0 || noted->list[i] != noted->list[distinct - 1])
+            noted->list[distinct++] = noted->list[i];
+    noted->count = distinct;
+    return STRATA_OK;
+}
+
+strata_status order_import(const node_order *order, const refinement *meshes, int component,
+                           int refine, int degree, const slab *listed, double *values)
+{
+    SCRATCH_POOL(scratch);
+    const space_component *part = &meshes->finest->components[component];
+    noted_positions noted = {0};
+    exchange job = {order, meshes, part, refine, degree, false, NULL, values};
+    if (listed->is_spread) {
+        job.noted = &noted;
+        TRY(note_positions(scratch, &job));
+        TRY(slab_get(scratch, listed, noted.count, noted.list, &job.from));
+    } else {
+        job.from = listed->values;
+    }
+    exchange_all(&job);
+    const sharing shared = sharing_of(part->nodes->shared);
+    sharing_combine(&shared, SEAM_OWNERS, values + part->first);
+    return STRATA_OK;
 }

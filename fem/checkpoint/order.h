@@ -12,6 +12,7 @@
 #ifndef FEM_CHECKPOINT_ORDER_H
 #define FEM_CHECKPOINT_ORDER_H
 
+#include "fem/checkpoint/slabs.h"
 #include "fem/hierarchy/refinement.h"
 
 typedef struct node_order {
@@ -26,13 +27,14 @@ strata_status order_create(pool *memory, const mesh *grid, const entity_t *names
 /* The nodes of a field with that degree, after that many refinements. */
 count_t order_node_count(const mesh *grid, int refine, int degree);
 
-/* Lists one component of a vector on the finest space. */
-void order_export(const node_order *order, const refinement *meshes, int component,
-                  const double *values, double *listed);
+/* Lists one component of a vector on the finest space. This and the next are collective if the list
+ * is spread. */
+strata_status order_export(const node_order *order, const refinement *meshes, int component,
+                           const double *values, const slab *listed);
 
 /* Sets one component of a vector on the finest space to the interpolant of a listed field, which
  * may have any level and degree. */
-void order_import(const node_order *order, const refinement *meshes, int component, int refine,
-                  int degree, const double *listed, double *values);
+strata_status order_import(const node_order *order, const refinement *meshes, int component,
+                           int refine, int degree, const slab *listed, double *values);
 
 #endif

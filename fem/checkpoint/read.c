@@ -1,7 +1,6 @@
 #include "fem/checkpoint/checkpoint.h"
 
 #include "core/base/text.h"
-#include "fem/checkpoint/checksum.h"
 #include "fem/checkpoint/source.h"
 
 #include <math.h>
@@ -30,20 +29,22 @@ static strata_status load_field(const loading *job, const source_table *table,
                                 const model_field *field, int degree, double *values)
 {
     SCRATCH_POOL(scratch);
-    double *listed;
-    ALLOCATE(scratch, listed, table->columns);
+    slab listed;
+    TRY(slab_create(scratch, job->meshes->finest->cells->own, table->columns, &listed));
     int64_t sum = 0;
     bool is_finite = true;
     for (int c = 0; c < field->components; c++) {
         hid_t in_file, in_memory;
-        TRY(hdf5_select_row(scratch, table->dataset, c, table->columns, &in_file, &in_memory));
-        if (H5Dread(table->dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, listed) < 0)
+        TRY(hdf5_select_row(scratch, table->dataset, c, listed.first, listed.count, &in_file,
+                            &in_memory));
+        if (H5Dread(table->dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT,
+                    listed.values) < 0)
             return source_refuse(&job->source, table->name);
-        sum = checksum_add(sum, listed, table->columns * (count_t)sizeof *listed);
-        for (count_t i = 0; i < table->columns; i++)
-            is_finite &= isfinite(listed[i]) != 0;
-        order_import(&job->order, job->meshes, field->first + c, job->level, degree, listed,
-                     values);
+        TRY(slab_add_checksum(&listed, &sum));
+        for (count_t i = 0; i < listed.count; i++)
+            is_finite &= isfinite(listed.values[i]) != 0;
+        TRY(order_import(&job->order, job->meshes, field->first + c, job->level, degree, &listed,
+                         values));
     }
     TRY(source_check_sum(&job->source, table, sum));
     return is_finite ? STRATA_OK : source_refuse(&job->source, table->name);

@@ -43,15 +43,10 @@ static strata_status choose_ranks(const model *problem, const mesh *whole, int r
     return mesh_partition(whole, costs, ranks_count(), rank_of);
 }
 
-strata_status dealing_cut(pool *memory, const model *problem, int refinements, const piece **own)
+strata_status dealing_cut(pool *memory, const model *problem, const mesh *whole, int refinements,
+                          const piece **own)
 {
     SCRATCH_POOL(scratch);
-    const mesh *whole = problem->grid;
-    for (int done = 0; done < refinements; done++) {
-        mesh *finer;
-        TRY(mesh_refine(scratch, whole, &finer));
-        whole = finer;
-    }
     const count_t cells = whole->count[whole->dimension];
     if (ranks_reduced(RANKS_MOST, (double)cells) != ranks_reduced(RANKS_LEAST, (double)cells))
         return REFUSE(NOWHERE, "the ranks have read different meshes from %s", whole->source);

@@ -11,7 +11,9 @@ enum { NOT_DEALT = -1 };
  * evenly. NOT_DEALT if there is one rank, or even the finest mesh has fewer cells than ranks. */
 int dealing_refinements(const model *problem, int refine);
 
-/* Collective: this rank's piece of the mesh after that many refinements. */
-strata_status dealing_cut(pool *memory, const model *problem, int refinements, const piece **own);
+/* Collective: this rank's piece of `whole`, which is the model's mesh after that many refinements.
+ */
+strata_status dealing_cut(pool *memory, const model *problem, const mesh *whole, int refinements,
+                          const piece **own);
 
 #endif

@@ -28,11 +28,16 @@ static strata_status create_domains(pool *memory, refinement *meshes)
 {
     const model *problem = meshes->problem;
     const int dealt = dealing_refinements(problem, meshes->refine);
-    const mesh *grid = problem->grid;
+    meshes->grids[0] = problem->grid;
+    for (; meshes->coarsest < dealt; meshes->coarsest++) {
+        mesh *finer;
+        TRY(mesh_refine(memory, meshes->grids[meshes->coarsest], &finer));
+        meshes->grids[meshes->coarsest + 1] = finer;
+    }
+    const mesh *grid = meshes->grids[meshes->coarsest];
     const piece *own = NULL;
     if (dealt != NOT_DEALT)
-        TRY(dealing_cut(memory, problem, dealt, &own));
-    meshes->coarsest = MAX(dealt, 0);
+        TRY(dealing_cut(memory, problem, grid, dealt, &own));
     for (int stored = meshes->coarsest;; stored++) {
         grid = own ? own->grid : grid;
         TRY(domain_create(memory, problem, grid, own, stored, &meshes->domains[stored]));

@@ -17,6 +17,7 @@ typedef struct refinement {
     int refine, stored; /* how often in all, and how often explicitly */
     int coarsest;       /* how often before the first domain */
     const domain *domains[MOST_REFINEMENTS + 1];
+    const mesh *grids[MOST_REFINEMENTS + 1]; /* whole, up to the coarsest */
     const space *finest;
     sweep_store store; /* serves all its spaces */
 } refinement;

@@ -44,13 +44,16 @@ static void add_range(void *values, count_t begin, count_t end, double *sums)
 static double component_sum(const space_component *component, double *x)
 {
     double sum;
-    parallel_sum(component->nodes->count, add_range, x + component->first, 1, &sum);
+    const sharing shared = sharing_of(component->nodes->shared);
+    sharing_sum(&shared, component->nodes->count, add_range, x + component->first, 1, &sum);
     return sum;
 }
 
 static void tally_closure(const layout *cells, int dimension, entity_t entity, tally added,
                           tally *tallies[3])
 {
+    if (!piece_owns(cells->own, dimension, entity))
+        return;
     const share owner = layout_owner(cells, dimension, entity);
     for (corner_set corners = owner.corners; corners; corners = (corners - 1) & owner.corners) {
         tally *counts =
@@ -58,6 +61,27 @@ static void tally_closure(const layout *cells, int dimension, entity_t entity, t
         counts->all += added.all;
         counts->in_group += added.in_group;
     }
+}
+
+static strata_status add_over_ranks(const domain *region, tally *tallies[3])
+{
+    SCRATCH_POOL(scratch);
+    const entity_t *count = region->grid->count;
+    int32_t *all[3], *in_group[3];
+    for (int k = 0; k < 3; k++) {
+        ALLOCATE(scratch, all[k], count[k]);
+        ALLOCATE(scratch, in_group[k], count[k]);
+        for (entity_t entity = 0; entity < count[k]; entity++) {
+            all[k][entity] = tallies[k][entity].all;
+            in_group[k][entity] = tallies[k][entity].in_group;
+        }
+    }
+    TRY(domain_combine(region, SEAM_SUM, all));
+    TRY(domain_combine(region, SEAM_SUM, in_group));
+    for (int k = 0; k < 3; k++)
+        for (entity_t entity = 0; entity < count[k]; entity++)
+            tallies[k][entity] = (tally){all[k][entity], in_group[k][entity]};
+    return STRATA_OK;
 }
 
 /* Named points and lines have what no fixed facet claims. */
@@ -87,11 +111,15 @@ static strata_status stake_claim(pool *memory, const flux_sum *job,
     for (entity_t i = 0; job->points && i < job->points->count; i++)
         tally_closure(cells, job->points->dimension, job->points->entities[i], (tally){0, 1},
                       made->tallies);
+    if (cells->own)
+        TRY(add_over_ranks(job->of->region, made->tallies));
     for (entity_t vertex = 0; vertex < cells->grid->count[0]; vertex++) {
         const tally counts = made->tallies[0][vertex];
         made->is_any |= counts.in_group > 0;
         made->is_shared |= counts.in_group > 0 && counts.in_group < counts.all;
     }
+    made->is_any = ranks_any(made->is_any);
+    made->is_shared = ranks_any(made->is_shared);
     return STRATA_OK;
 }
 
@@ -100,19 +128,20 @@ static double claimed_sum(const flux_sum *job, const space_component *component,
                           const double *x)
 {
     const numbering *nodes = component->nodes;
+    const piece *mine = nodes->cells->own;
     double sum = 0;
     for (int k = 0; k < 3 && k < nodes->cells->dimension; k++)
         for (entity_t entity = 0; entity < nodes->cells->grid->count[k]; entity++) {
             const double part = share_of(job, own->tallies[k][entity]);
             const double *run =
                 x + component->first + nodes->first[k] + (count_t)entity * nodes->run[k];
-            for (int p = 0; part > 0 && p < nodes->run[k]; p++)
+            for (int p = 0; part > 0 && piece_owns(mine, k, entity) && p < nodes->run[k]; p++)
                 sum += part * run[p];
         }
-    return sum;
+    return sharing_reduced(&job->of->shared, RANKS_SUM, sum);
 }
 
-/* Of the labelled facets, those in the group; NULL if there are none. */
+/* Of the labelled facets, those in the group; NULL if no rank has any. */
 static strata_status keep_in_group(pool *memory, const flux_sum *job, const label_t *labels,
                                    const label_t **kept)
 {
@@ -124,6 +153,7 @@ static strata_status keep_in_group(pool *memory, const flux_sum *job, const labe
         own[facet] = job->in_group[facet] == NO_LABEL ? NO_LABEL : labels[facet];
         *kept = own[facet] == NO_LABEL ? *kept : own;
     }
+    *kept = ranks_any(*kept) ? own : NULL;
     return STRATA_OK;
 }
 
@@ -189,6 +219,9 @@ static strata_status find_group(pool *memory, int group, flux_sum *job)
             mark_vertices(grid, grid->dimension - 1, facet, vertices);
     for (entity_t i = 0; job->points && i < job->points->count; i++)
         mark_vertices(grid, job->points->dimension, job->points->entities[i], vertices);
+    for (entity_t vertex = 0; vertex < grid->count[0];
+         vertex++) /* another piece may have a facet there */
+        vertices[vertex] |= piece_shares(job->of->cells->own, 0, vertex);
     job->residual_terms.around = vertices;
     return STRATA_OK;
 }

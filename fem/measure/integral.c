@@ -118,12 +118,13 @@ static strata_status integrate(integral job, int group, int degree, double *inte
 
     const int components = components_of(&job);
     ALLOCATE(scratch, job.sums, (count_t)of->cells->bundle_count * components);
-    TRY(parallel_run(of->cells->bundle_count, sum_bundle, &job));
+    TRY(ranks_agree(parallel_run(of->cells->bundle_count, sum_bundle, &job)));
     for (int c = 0; c < components; c++) {
         integrals[c] = 0;
         for (count_t index = 0; index < of->cells->bundle_count; index++)
             integrals[c] += job.sums[index * components + c];
     }
+    sharing_reduce(&of->shared, RANKS_SUM, components, integrals);
     return STRATA_OK;
 }
 
@@ -148,8 +149,9 @@ strata_status measure_integral(const state *at, const quantity *integrand, int g
     enum { FEW_CELLS = 1 << 20 };
     bool affine;
     TRY(is_affine(at->of->region->problem->scope, integrand, &affine));
-    const int degree = affine ? at->of->degree
-                              : 2 * at->of->degree + (space_fine_cells(at->of) < FEW_CELLS ? 2 : 0);
+    const int degree = affine
+                           ? at->of->degree
+                           : 2 * at->of->degree + (space_whole_cells(at->of) < FEW_CELLS ? 2 : 0);
     return integrate((integral){at, integrand, .is_affine = affine}, group, degree, integrals);
 }
 

@@ -1,6 +1,8 @@
 /* The value of a quantity at one point. */
 #include "fem/measure/measure.h"
 
+#include "mesh/space.h"
+
 #include <lapacke.h>
 
 /* A tile's own map at a point: where it goes, and its derivative along the Kuhn axes, factorized.
@@ -55,26 +57,13 @@ static void settle_in_tile(const space *of, entity_t cell, const double x[3],
     }
 }
 
-strata_status measure_value(const state *at, const quantity *wanted, const double x[3],
-                            double *values)
+static strata_status evaluate_in_cell(const state *at, const quantity *wanted, const double x[3],
+                                      entity_t cell, double barycentric[MOST_CORNERS],
+                                      double *values)
 {
     SCRATCH_POOL(scratch);
     const space *of = at->of;
     const model *problem = of->region->problem;
-    entity_t cell;
-    double barycentric[MOST_CORNERS];
-    char text[POSITION_TEXT];
-    /* A point just outside the given mesh may be far outside a stored refinement's small cells, so
-     * what is sought there is the nearest point of the cell that it was given to. */
-    double inside[3] = {x[0], x[1], x[2]};
-    if (mesh_locate(problem->grid, x, &cell, barycentric)) {
-        cell_map given;
-        mesh_cell_map(problem->grid, cell, &given);
-        cell_map_position(&given, barycentric, inside);
-    }
-    if (!mesh_locate(of->cells->grid, inside, &cell, barycentric))
-        return REFUSE(wanted->where, "%s: the point %s is outside the mesh", wanted->key,
-                      position_text(text, problem->dimension, x, 1));
     local_map map;
     settle_in_tile(of, cell, x, barycentric, &map);
 
@@ -99,4 +88,40 @@ strata_status measure_value(const state *at, const quantity *wanted, const doubl
             batch.state[problem->row_of[c][k]] = jet[k];
     }
     return batch_evaluate_finite(&batch, wanted, values);
+}
+
+/* As mesh_locate, and sets `found` to the point of the cell. */
+static bool find_nearest(const mesh *grid, const double x[3], entity_t *cell,
+                         double barycentric[MOST_CORNERS], double found[3])
+{
+    if (!mesh_locate(grid, x, cell, barycentric))
+        return false;
+    cell_map map;
+    mesh_cell_map(grid, *cell, &map);
+    cell_map_position(&map, barycentric, found);
+    return true;
+}
+
+strata_status measure_value(const state *at, const quantity *wanted, const double x[3],
+                            double *values)
+{
+    const model *problem = at->of->region->problem;
+    entity_t cell = 0;
+    double barycentric[MOST_CORNERS], found[3];
+    char text[POSITION_TEXT];
+    /* A point just outside the given mesh may be far outside a stored refinement's small cells, so
+     * what is sought there is the nearest point of the cell that it was given to. */
+    double inside[3] = {x[0], x[1], x[2]};
+    find_nearest(problem->grid, x, &cell, barycentric, inside);
+    const bool is_near = find_nearest(at->of->cells->grid, inside, &cell, barycentric, found);
+    const double distance = is_near ? space_distance(inside, found) : INFINITY;
+    const double least = ranks_reduced(RANKS_LEAST, distance);
+    const int holder = ranks_first_with(is_near && distance == least);
+    if (holder == ranks_count())
+        return REFUSE(wanted->where, "%s: the point %s is outside the mesh", wanted->key,
+                      position_text(text, problem->dimension, x, 1));
+    TRY(ranks_agree(is_near && holder == ranks_index()
+                        ? evaluate_in_cell(at, wanted, x, cell, barycentric, values)
+                        : STRATA_OK));
+    return ranks_broadcast(holder, values, wanted->components * (count_t)sizeof *values);
 }

@@ -176,6 +176,7 @@ strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
                     {"types", TYPE_UINT8, 1, count, fill_types, cells},
                     {"region", TYPE_INT32, 1, count, fill_regions, cells},
                     field_count};
+    created->is_piece = of->cells->own;
     ALLOCATE(memory, created->fields, field_count);
     for (int f = 0; f < field_count; f++)
         created->fields[f] = (streamed_array){

@@ -37,6 +37,7 @@ typedef struct fine_mesh {
     streamed_array points, connectivity, ends, types, regions;
     int field_count;
     streamed_array *fields;
+    bool is_piece; /* this rank's, of a larger mesh */
 } fine_mesh;
 
 /* The space and the fields are borrowed. */

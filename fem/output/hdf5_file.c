@@ -215,10 +215,10 @@ strata_status hdf5_create_dataset(pool *memory, hid_t parent, const char *name, 
                      dataset);
 }
 
-strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t length,
-                              hid_t *in_file, hid_t *in_memory)
+strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t first,
+                              count_t length, hid_t *in_file, hid_t *in_memory)
 {
-    const hsize_t corner[] = {(hsize_t)row, 0}, shape[] = {1, (hsize_t)length};
+    const hsize_t corner[] = {(hsize_t)row, (hsize_t)first}, shape[] = {1, (hsize_t)length};
     TRY(hdf5_keep(memory, H5Screate_simple(2, shape, NULL), in_memory));
     TRY(hdf5_keep(memory, H5Dget_space(dataset), in_file));
     return hdf5_check(H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, corner, NULL, shape, NULL));

@@ -33,9 +33,12 @@ strata_status hdf5_create_dataset(pool *memory, hid_t parent, const char *name, 
                                   int rank, const hsize_t *shape, const hsize_t *chunk,
                                   hid_t *dataset);
 
-/* The selections that move one row of a dataset, of that length, to or from an array. */
-strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t length,
-                              hid_t *in_file, hid_t *in_memory);
+/* Makes a list of file access properties open one file on all ranks together. */
+strata_status hdf5_share_access(hid_t access);
+
+/* The selections that move a stretch of one row of a dataset to or from an array. */
+strata_status hdf5_select_row(pool *memory, hid_t dataset, count_t row, count_t first,
+                              count_t length, hid_t *in_file, hid_t *in_memory);
 
 /* An attribute with that many values, or with 0 a scalar. */
 strata_status hdf5_set_attribute(hid_t object, const char *name, hid_t type, hsize_t count,

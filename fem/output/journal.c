@@ -4,6 +4,7 @@
 
 #include "core/base/file.h"
 #include "core/base/text.h"
+#include "core/ranks/ranks.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -49,13 +50,10 @@ static void close_journal(void *opened)
     close(self->descriptor);
 }
 
-strata_status journal_open(pool *memory, const char *path, journal_form form, double kept_until,
-                           journal **opened)
+static strata_status start_file(pool *memory, journal *self, journal_form form, double kept_until)
 {
     SCRATCH_POOL(scratch);
-    journal *self;
-    ALLOCATE(memory, self, 1);
-    *self = (journal){path, form.footer};
+    const char *path = self->path;
     const char *kept = "";
     count_t length = 0;
     TRY(find_kept(scratch, self, form, kept_until, &kept, &length));
@@ -70,8 +68,19 @@ strata_status journal_open(pool *memory, const char *path, journal_form form, do
     self->descriptor = open(path, O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
     if (self->descriptor < 0)
         return file_failure("write", path, errno);
-    *opened = self;
     return pool_defer(memory, close_journal, self);
+}
+
+strata_status journal_open(pool *memory, const char *path, journal_form form, double kept_until,
+                           journal **opened)
+{
+    journal *self;
+    ALLOCATE(memory, self, 1);
+    *self = (journal){path, form.footer};
+    *opened = self;
+    TRY(ON_FIRST_RANK(start_file(memory, self, form, kept_until)));
+    TRY(ranks_broadcast(0, &self->lines, sizeof self->lines));
+    return ranks_broadcast(0, &self->last_time, sizeof self->last_time);
 }
 
 /* Returns 0, or the value of errno. */
@@ -87,10 +96,8 @@ static int write_at_end(const journal *self, const char *text)
     return 0;
 }
 
-strata_status journal_add(journal *self, double time, const char *line)
+static strata_status append(journal *self, const char *line)
 {
-    if (!journal_lacks(self, time))
-        return STRATA_OK;
     SCRATCH_POOL(scratch);
     const char *text;
     TRY(text_create(scratch, &text, "%s%s", line, self->footer));
@@ -102,6 +109,14 @@ strata_status journal_add(journal *self, double time, const char *line)
                     text_of_error(error));
     }
     self->length += (count_t)strlen(line);
+    return STRATA_OK;
+}
+
+strata_status journal_add(journal *self, double time, const char *line)
+{
+    if (!journal_lacks(self, time))
+        return STRATA_OK;
+    TRY(ON_FIRST_RANK(append(self, line)));
     self->lines++;
     self->last_time = time;
     return STRATA_OK;

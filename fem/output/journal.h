@@ -1,4 +1,5 @@
-/* A text file that grows by one line for each moment of a run, and is whole after each. */
+/* A text file that grows by one line for each moment of a run, and is whole after each. Its
+ * functions are collective, and the first rank writes. */
 #ifndef FEM_OUTPUT_JOURNAL_H
 #define FEM_OUTPUT_JOURNAL_H
 

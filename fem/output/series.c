@@ -56,9 +56,12 @@ strata_status series_add(const series *frames, count_t step, double time, const 
     const char *ending, *path, *line;
     char number[NUMBER_TEXT];
     TRY(text_create(scratch, &ending, "_%06" PRId64 ".%s", step,
-                    frames->is_hdf5 ? "vtkhdf" : "vtu"));
+                    frames->is_hdf5     ? "vtkhdf"
+                    : ranks_count() > 1 ? "pvtu"
+                                        : "vtu"));
     TRY(text_create(scratch, &path, "%s%s", frames->stem, ending));
-    TRY(frames->is_hdf5 ? vtkhdf_write(path, arrays) : vtu_write(path, arrays, is_raw));
+    TRY(frames->is_hdf5 ? vtkhdf_write(path, arrays)
+                        : (ranks_count() > 1 ? pvtu_write : vtu_write)(path, arrays, is_raw));
     journal_number(number, time);
     if (frames->is_hdf5)
         TRY(text_create(scratch, &line, "%c" JSON_LINE "%s, \"name\": \"%s%s\"}\n",

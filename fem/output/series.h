@@ -1,5 +1,6 @@
 /* A series of results over time, for ParaView: an index, and a file for each frame beside it.
- * NAME.pvd lists files NAME_000010.vtu, and NAME.vtkhdf.series lists files NAME_000010.vtkhdf. */
+ * NAME.pvd lists files NAME_000010.vtu, and NAME.vtkhdf.series lists files NAME_000010.vtkhdf.
+ * Several ranks write only the first kind, with files NAME_000010.pvtu. */
 #ifndef FEM_OUTPUT_SERIES_H
 #define FEM_OUTPUT_SERIES_H
 

@@ -4,6 +4,7 @@
 #include "fem/output/compressed_array.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum { MESH_ARRAYS = 5, OFFSET_DIGITS = 20 };
 
@@ -31,13 +32,19 @@ void xml_write_escaped(file_writer *file, const char *text)
     }
 }
 
-static strata_status declare(vtu_writer *writer, const streamed_array *array, int components)
+static void describe(file_writer *file, const char *tag, const streamed_array *array,
+                     int components)
 {
     static const char *const types[] = {"UInt8", "Int32", "Int64", "Float64"};
-    file_writer *file = writer->file;
-    file_print(file, "<DataArray type=\"%s\" Name=\"", types[array->type]);
+    file_print(file, "<%s type=\"%s\" Name=\"", tag, types[array->type]);
     xml_write_escaped(file, array->name);
     file_print(file, "\" NumberOfComponents=\"%d\" ", components);
+}
+
+static strata_status declare(vtu_writer *writer, const streamed_array *array, int components)
+{
+    file_writer *file = writer->file;
+    describe(file, "DataArray", array, components);
     if (writer->appended) {
         file_print(file, "format=\"appended\" offset=");
         writer->waiting[writer->declared].array = array;
@@ -119,4 +126,51 @@ strata_status vtu_write(const char *path, const fine_mesh *arrays, bool appended
         TRY(append_arrays(&writer));
     file_print(writer.file, "</VTKFile>\n");
     return file_commit(writer.file);
+}
+
+static void list_array(file_writer *file, const streamed_array *array)
+{
+    describe(file, "PDataArray", array, array->width);
+    file_print(file, "/>\n");
+}
+
+static strata_status write_index(const char *path, const char *stem, const fine_mesh *arrays)
+{
+    SCRATCH_POOL(scratch);
+    file_writer *file;
+    TRY(file_create(scratch, path, &file));
+    file_print(file,
+               "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"1.0\">\n"
+               "<PUnstructuredGrid GhostLevel=\"0\">\n<PPointData");
+    name_first(file, arrays, "Scalars", 1);
+    name_first(file, arrays, "Vectors", 3);
+    file_print(file, ">\n");
+    for (int f = 0; f < arrays->field_count; f++)
+        list_array(file, &arrays->fields[f]);
+    file_print(file, "</PPointData>\n<PCellData>\n");
+    list_array(file, &arrays->regions);
+    file_print(file, "</PCellData>\n<PPoints>\n");
+    list_array(file, &arrays->points);
+    file_print(file, "</PPoints>\n");
+    const char *slash = strrchr(stem, '/');
+    for (int rank = 0; rank < (arrays->is_piece ? ranks_count() : 1); rank++) {
+        file_print(file, "<Piece Source=\"");
+        xml_write_escaped(file, slash ? slash + 1 : stem);
+        file_print(file, "%d.vtu\"/>\n", rank);
+    }
+    file_print(file, "</PUnstructuredGrid>\n</VTKFile>\n");
+    return file_commit(file);
+}
+
+/* The index comes last, so that it never lists a piece that is missing. */
+strata_status pvtu_write(const char *path, const fine_mesh *arrays, bool appended)
+{
+    SCRATCH_POOL(scratch);
+    const char *stem, *own;
+    TRY(text_create(scratch, &stem, "%.*s_part", (int)(strlen(path) - strlen(".pvtu")), path));
+    TRY(text_create(scratch, &own, "%s%d.vtu", stem, ranks_index()));
+    TRY(ranks_agree(STRATA_OK)); /* else the values may be wrong */
+    TRY(ranks_agree(arrays->is_piece || ranks_is_first() ? vtu_write(own, arrays, appended)
+                                                         : STRATA_OK));
+    return ON_FIRST_RANK(write_index(path, stem, arrays));
 }

@@ -27,7 +27,7 @@ int picture_level(const space *finest)
 {
     const int dimension = finest->cells->dimension;
     int refine = space_refinements(finest);
-    double simplices = (double)space_fine_cells(finest) * pow(finest->degree, dimension);
+    double simplices = (double)space_whole_cells(finest) * pow(finest->degree, dimension);
     for (; refine > 0 && simplices > MOST_SIMPLICES; refine--)
         simplices /= 1 << dimension;
     return refine;

@@ -29,7 +29,7 @@ strata_status nodal_evaluate(const space *of, int component, const quantity *giv
     interpolation job = {of->components[component].nodes, given, values};
     TRY(batches_create(scratch, of->region->problem, BLOCK, time, &job.batches));
     TRY(ranks_agree(parallel_run((job.nodes->count + BLOCK - 1) / BLOCK, evaluate_block, &job)));
-    sharing_combine(&(sharing){job.nodes->shared != NULL, {job.nodes->shared}}, SEAM_OWNERS,
-                    values);
+    const sharing shared = sharing_of(job.nodes->shared);
+    sharing_combine(&shared, SEAM_OWNERS, values);
     return STRATA_OK;
 }

@@ -1,5 +1,6 @@
 /* Projected Gauss-Seidel and SOR. Each unknown is clamped before the next one sees it. */
 #include "solvers/nonlinear/advance.h"
+#include "solvers/relaxation/seam_step.h"
 
 static const option options[] = {{"damping", OPTION_NUMBER, "1",
                                   "Above 1, over-relaxation. Below 2, the energy never rises.",
@@ -10,6 +11,7 @@ typedef struct projected_sweeper {
     const sparse *matrix;
     const double *inverse_diagonal;
     double damping;
+    seam_step seams;
 } projected_sweeper;
 
 static strata_status apply(solver *base, const double *rhs, double *x, pass how)
@@ -17,11 +19,15 @@ static strata_status apply(solver *base, const double *rhs, double *x, pass how)
     const projected_sweeper self = *(const projected_sweeper *)base->data;
     const sparse matrix = *self.matrix;
     const bound_pair box = base->posed->box;
+    if (!how.adjoint)
+        seam_step_take(&self.seams, box, rhs, x);
     for (count_t step = 0; step < matrix.rows; step++) {
         const count_t i = how.adjoint ? matrix.rows - 1 - step : step;
         const double defect = rhs[i] - sparse_row_dot(&matrix, i, x);
         x[i] = bounds_clamp(box, i, x[i] + self.damping * self.inverse_diagonal[i] * defect);
     }
+    if (how.adjoint)
+        seam_step_take(&self.seams, box, rhs, x);
     return STRATA_OK;
 }
 
@@ -32,7 +38,9 @@ static strata_status setup(solver *base)
     base->data = self;
     self->damping = option_number(base->options, "damping");
     TRY(level_matrix(base->system, &self->matrix));
-    return level_inverse_diagonal(base->system, &self->inverse_diagonal);
+    TRY(level_inverse_diagonal(base->system, &self->inverse_diagonal));
+    return seam_step_create(base->memory, base->system, self->damping, &self->inverse_diagonal,
+                            &self->seams);
 }
 
 const method projected_gauss_seidel_method = {

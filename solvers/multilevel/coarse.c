@@ -1,5 +1,7 @@
 #include "solvers/multilevel/coarse.h"
 
+#include "core/algebra/gather.h"
+
 #include <math.h>
 
 /* A rod of any length is cheap. In two dimensions the unknowns set the limit, and in three the
@@ -33,6 +35,14 @@ strata_status level_front(level *system, double *front)
     const sparse *matrix;
     uint8_t *marks;
     column_t *queue;
+    if (sharing_is_spread(&system->shared)) {
+        gathered copy;
+        *front = INFINITY;
+        if (system->free_size > CHEAP_UNKNOWNS)
+            return STRATA_OK;
+        TRY(level_gather(scratch, system, &copy));
+        system = copy.whole;
+    }
     TRY(level_matrix(system, &matrix));
     ALLOCATE(scratch, marks, matrix->rows);
     ALLOCATE(scratch, queue, matrix->rows);

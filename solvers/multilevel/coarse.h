@@ -5,7 +5,8 @@
 #include "solvers/method.h"
 
 /* How many unknowns a cut through the level's matrix graph meets: about 1, n^(1/2) or n^(2/3) for a
- * mesh in one, two or three dimensions. The factors have dense blocks of that size. */
+ * mesh in one, two or three dimensions. The factors have dense blocks of that size. It is infinite
+ * on a level that is spread, and too large to gather. */
 strata_status level_front(level *system, double *front);
 
 /* Whether a factorization takes at most `effort` times the work that still counts as cheap. */

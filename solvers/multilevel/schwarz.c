@@ -226,6 +226,7 @@ const method schwarz_method = {
               "space the iterations grow with the number of subdomains.",
               OPTION_TABLES(options, additive_damping_options)},
     .needs_entries = true,
+    .needs_one_rank = true,
     .vectors = 6,
     .matrices = 1.5,
     .setup = setup,

@@ -1,10 +1,13 @@
 /* Gauss-Seidel and SOR in the order of the unknowns, one way or there and back. */
+#include "core/algebra/vector.h"
 #include "solvers/relaxation/relaxation.h"
+#include "solvers/relaxation/seam_step.h"
 
 typedef struct sweeper {
     const sparse *matrix;
     const double *inverse_diagonal;
     double damping;
+    seam_step seams;
 } sweeper;
 
 static void sweep(const sweeper *self, const double *rhs, double *x, bool backward)
@@ -36,16 +39,31 @@ static void sweep_from_zero(const sweeper *self, const double *rhs, double *x, b
     }
 }
 
+static void relax(const sweeper *self, const double *rhs, double *x, pass how)
+{
+    if (!self->seams.scale) {
+        (how.from_zero ? sweep_from_zero : sweep)(self, rhs, x, how.adjoint);
+        return;
+    }
+    if (how.from_zero)
+        vector_fill(self->matrix->rows, 0, x);
+    if (!how.adjoint)
+        seam_step_take(&self->seams, (bound_pair){NULL}, rhs, x);
+    sweep(self, rhs, x, how.adjoint);
+    if (how.adjoint)
+        seam_step_take(&self->seams, (bound_pair){NULL}, rhs, x);
+}
+
 static strata_status apply_one_way(solver *self, const double *rhs, double *x, pass how)
 {
-    (how.from_zero ? sweep_from_zero : sweep)(self->data, rhs, x, how.adjoint);
+    relax(self->data, rhs, x, how);
     return STRATA_OK;
 }
 
 static strata_status apply_both_ways(solver *self, const double *rhs, double *x, pass how)
 {
-    (how.from_zero ? sweep_from_zero : sweep)(self->data, rhs, x, false);
-    sweep(self->data, rhs, x, true);
+    relax(self->data, rhs, x, (pass){.from_zero = how.from_zero});
+    relax(self->data, rhs, x, (pass){.adjoint = true});
     return STRATA_OK;
 }
 
@@ -57,7 +75,9 @@ static strata_status setup(solver *self)
     self->is_symmetric = self->method->apply == apply_both_ways;
     data->damping = option_number(self->options, "damping");
     TRY(level_matrix(self->system, &data->matrix));
-    return relaxation_inverse_diagonal(self, &data->inverse_diagonal);
+    TRY(relaxation_inverse_diagonal(self, &data->inverse_diagonal));
+    return seam_step_create(self->memory, self->system, data->damping, &data->inverse_diagonal,
+                            &data->seams);
 }
 
 const method gauss_seidel_method = {

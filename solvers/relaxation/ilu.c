@@ -101,6 +101,7 @@ const method ilu_method = {
               OPTION_TABLES(relaxation_options)},
     .needs_diagonal = true,
     .needs_entries = true,
+    .needs_one_rank = true,
     .vectors = 3,
     .matrices = 0.7,
     .setup = setup,

@@ -103,6 +103,7 @@ const method line_method = {
               OPTION_TABLES(relaxation_options)},
     .needs_diagonal = true,
     .needs_entries = true,
+    .needs_one_rank = true,
     .vectors = 8,
     .setup = setup,
     .apply = apply,

@@ -1,6 +1,9 @@
 /* The augmented Lagrangian method. Adding B' W times the constraint to the momentum equation, for a
  * positive diagonal W, leaves the solution as it is and turns inv(S) into inv(S) + W. So the larger
- * W is, the less the approximation of S matters, and the harder A + B' W B is to solve with. */
+ * W is, the less the approximation of S matters, and the harder A + B' W B is to solve with.
+ *
+ * On a level that is spread, no rank has the whole row of B for a pressure on a seam. Each adds the
+ * term for its own part of the row, as if the pressure could jump there, which bounds B' W B. */
 #include "core/algebra/vector.h"
 #include "solvers/multilevel/hierarchy.h"
 #include "solvers/saddle/segregated.h"
@@ -20,6 +23,7 @@ typedef struct augmented {
     segregated parts;
     double *weight, *rhs;
     const sparse *primal, *gradient, *divergence;
+    const sharing *pressures;
 } augmented;
 
 /* inv(W) = M / gamma + C, both lumped: with a penalty, W = inv(C) already eliminates the pressure.
@@ -38,8 +42,12 @@ static strata_status find_weights(solver *self, blocks *split)
     ALLOCATE(scratch, ones, mass->size);
     vector_fill(mass->size, 1, ones);
     level_apply(mass, ones, data->weight);
+    double *penalties = ones;
+    for (count_t i = 0; i < mass->size; i++)
+        penalties[i] = sparse_row_sum(corner, i);
+    sharing_combine(&split->shared, SEAM_SUM, penalties);
     for (count_t i = 0; i < mass->size; i++) {
-        const double lumped = data->weight[i] / gamma + fabs(sparse_row_sum(corner, i));
+        const double lumped = data->weight[i] / gamma + fabs(penalties[i]);
         data->weight[i] = lumped > 0 ? 1 / lumped : 0;
     }
     return STRATA_OK;
@@ -52,8 +60,10 @@ static void augmented_row(void *context, count_t i, sparse_row *row, int thread)
     const sparse *left = data->gradient;
     sparse_row_add_row(row, 1, data->primal, i);
     for (count_t k = left->start[i]; k < left->start[i + 1]; k++)
-        sparse_row_add_row(row, left->value[k] * data->weight[left->column[k]], data->divergence,
-                           left->column[k]);
+        sparse_row_add_row(row,
+                           left->value[k] * data->weight[left->column[k]] *
+                               sharing_holders(data->pressures, left->column[k]),
+                           data->divergence, left->column[k]);
 }
 
 /* The levels below are Galerkin products with the transfers of A. */
@@ -78,13 +88,15 @@ static strata_status augment(solver *self, blocks *split, level **block)
     augmented *data = self->data;
     const bool *is_fixed;
     sparse *matrix;
+    data->pressures = &split->shared;
     TRY(blocks_matrix(split, SADDLE_PRIMAL, SADDLE_PRIMAL, &data->primal));
     TRY(blocks_matrix(split, SADDLE_PRIMAL, SADDLE_CONSTRAINT, &data->gradient));
     TRY(blocks_matrix(split, SADDLE_CONSTRAINT, SADDLE_PRIMAL, &data->divergence));
     TRY(sparse_build(self->memory, split->primal_size, split->primal_size, augmented_row, data,
                      &matrix));
     TRY(level_fixed(self->system, &is_fixed));
-    TRY(level_from_matrix(self->memory, matrix, is_fixed, split->primal->is_symmetric, block));
+    TRY(level_from_share(self->memory, matrix, is_fixed, split->primal->is_symmetric,
+                         &split->primal->shared, block));
     (*block)->field_count = split->primal->field_count;
     memcpy((*block)->fields, split->primal->fields, sizeof split->primal->fields);
     return hang_levels(self->memory, split->primal, *block);

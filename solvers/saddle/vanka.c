@@ -1,6 +1,10 @@
 /* The pressure-oriented Vanka smoother: block Gauss-Seidel on overlapping patches, each of one
  * pressure and the velocities in its constraint. The diagonal kind solves with [D b; b' -c], D from
- * the diagonal of A, which costs no more than the patch's residual. */
+ * the diagonal of A, which costs no more than the patch's residual.
+ *
+ * On a level that is spread, each rank sweeps its own share of the matrix for a correction. On the
+ * seams it takes a part of the residual, and has a part in the correction, as large as its part of
+ * the diagonal. */
 #include "core/algebra/vector.h"
 #include "solvers/method.h"
 #include "solvers/saddle/patch_inverses.h"
@@ -24,7 +28,8 @@ typedef struct vanka {
     column_t *order;
     double *inverse_diagonal; /* of A, and then of B inv(D) B' + C */
     double damping;
-    double *r, *z; /* on one patch */
+    double *r, *z;                  /* on one patch */
+    double *part, *own_rhs, *own_x; /* NULL unless the level is spread */
 } vanka;
 
 /* Where a mass matrix or convection rules, the diagonal is small against the rest of its row, and a
@@ -66,6 +71,24 @@ static strata_status invert_patches(solver *self)
     return patch_inverses_create(self->memory, &data->cover, scale, &data->inverses);
 }
 
+static strata_status find_parts(solver *self)
+{
+    vanka *data = self->data;
+    const count_t size = self->system->size;
+    ALLOCATE(self->memory, data->part, size);
+    ALLOCATE(self->memory, data->own_rhs, size);
+    ALLOCATE(self->memory, data->own_x, size);
+    double *whole = data->own_x;
+    for (count_t i = 0; i < size; i++)
+        whole[i] = data->part[i] =
+            data->inverse_diagonal[i] > 0 ? 1 / data->inverse_diagonal[i] : 0;
+    sharing_combine(&self->system->shared, SEAM_SUM, whole);
+    for (count_t i = 0; i < size; i++)
+        data->part[i] = whole[i] > 0 ? data->part[i] / whole[i]
+                                     : 1.0 / sharing_holders(&self->system->shared, i);
+    return STRATA_OK;
+}
+
 static strata_status setup(solver *self)
 {
     vanka *data;
@@ -79,6 +102,8 @@ static strata_status setup(solver *self)
     ALLOCATE(self->memory, data->r, data->cover.widest + 1);
     ALLOCATE(self->memory, data->z, data->cover.widest + 1);
     TRY(find_diagonal(self));
+    if (sharing_is_spread(&self->system->shared))
+        TRY(find_parts(self));
     return option_is(self->options, "patch", "full") ? invert_patches(self) : STRATA_OK;
 }
 
@@ -112,14 +137,29 @@ static void relax(const vanka *data, count_t patch, const double *rhs, double *x
     x[pressure] += data->damping * data->z[count];
 }
 
+static void sweep(const vanka *data, const double *rhs, double *x, bool backward)
+{
+    const count_t count = data->cover.members->rows;
+    for (count_t k = 0; k < count; k++)
+        relax(data, data->order[backward ? count - 1 - k : k], rhs, x);
+}
+
 static strata_status apply(solver *self, const double *rhs, double *x, pass how)
 {
     const vanka *data = self->data;
     if (how.from_zero)
         vector_fill(self->system->size, 0, x);
-    const bool rev = how.adjoint;
-    for (count_t k = 0; k < data->cover.members->rows; k++)
-        relax(data, data->order[rev ? data->cover.members->rows - 1 - k : k], rhs, x);
+    if (!data->part) {
+        sweep(data, rhs, x, how.adjoint);
+        return STRATA_OK;
+    }
+    level *system = self->system;
+    system->methods->step(system, &(level_step){data->own_rhs, x, rhs, data->part, .weight = 1});
+    vector_fill(system->size, 0, data->own_x);
+    sweep(data, data->own_rhs, data->own_x, how.adjoint);
+    vector_multiply(system->size, 1, data->part, data->own_x, data->own_x);
+    sharing_combine(&system->shared, SEAM_SUM, data->own_x);
+    vector_update(system->size, 1, data->own_x, 1, x);
     return STRATA_OK;
 }
 

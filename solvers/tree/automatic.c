@@ -29,6 +29,11 @@ typedef struct planner {
     double front;
 } planner;
 
+static bool is_spread(const planner *self)
+{
+    return sharing_is_spread(&self->system->shared);
+}
+
 static void add(planner *self, const char *name, const char *yaml)
 {
     self->plan->rungs[self->plan->count++] = (rung){yaml, name, self->patience};
@@ -40,7 +45,8 @@ static strata_status count_levels_to_factorize(const planner *self, double effor
 {
     level *here = self->system;
     for (*levels = 1;; ++*levels) {
-        const double growth = (double)here->size / (double)self->bottom->size;
+        const double growth =
+            (double)level_whole_size(here) / (double)level_whole_size(self->bottom);
         const double front = ldexp(self->front * growth, *levels - self->levels);
         if (factorization_is_within(effort, here->free_size, front))
             return STRATA_OK;
@@ -60,7 +66,7 @@ static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
     if (!is_definite)
         text_format(outer, sizeof outer, "fgmres, restart: %d", SHORT_RESTART);
     const char *yaml, *coarse = has_cheap_bottom ? "direct" : "{method: amg, iterations: 2}";
-    if (is_definite && self->system->single && self->system->size >= MIXED)
+    if (is_definite && self->system->single && level_whole_size(self->system) >= MIXED)
         TRY(text_create(self->memory, &yaml,
                         "{method: cg, preconditioner: {method: mixed-multigrid, "
                         "coarse: {method: multigrid, coarse: %s}}}",
@@ -80,7 +86,10 @@ static strata_status add_shallow_multigrid(planner *self, const char *name, int 
     TRY(text_create(self->memory, &yaml,
                     "{method: fgmres, preconditioner: {method: multigrid, levels: %d, coarse: "
                     "direct, smoother: {method: gmres, iterations: 4, preconditioner: %s}}}",
-                    levels, self->system->is_symmetric ? "jacobi" : "ilu"));
+                    levels,
+                    self->system->is_symmetric ? "jacobi"
+                    : is_spread(self)          ? "gauss-seidel"
+                                               : "ilu"));
     add(self, name, yaml);
     return STRATA_OK;
 }
@@ -147,7 +156,7 @@ static strata_status plan_with_entries(planner *self)
     /* Where rows are long, as in 3D or with vectors, classical coarse matrices fill in. Aggregation
      * is the quicker there, but the less sturdy on a mesh that geometric multigrid has failed on.
      */
-    if (self->system->is_symmetric && self->plan->entries_per_row > LONG_ROW &&
+    if (self->system->is_symmetric && self->plan->entries_per_row > LONG_ROW && !is_spread(self) &&
         (self->levels == 1 || self->system->fields[0].components > 1))
         add(self, "CG with smoothed aggregation",
             "{method: cg, preconditioner: {method: amg, coarsening: smoothed-aggregation, "
@@ -170,6 +179,9 @@ static strata_status plan_with_entries(planner *self)
     if (self->system->is_symmetric)
         add(self, "MINRES with Jacobi",
             "{method: minres, preconditioner: {method: jacobi, scaling: l1}}");
+    else if (is_spread(self))
+        add(self, "GMRES with Jacobi",
+            "{method: gmres, restart: 100, preconditioner: {method: jacobi, scaling: l1}}");
     else
         add(self, "GMRES with ILU", "{method: gmres, restart: 100, preconditioner: ilu}");
     return STRATA_OK;
@@ -202,9 +214,9 @@ strata_status ladder_plan(pool *memory, level *system, bool is_full, ladder *pla
     }
     const sparse *matrix;
     TRY(level_matrix(self.bottom, &matrix));
-    const count_t fixed = self.bottom->size - self.bottom->free_size;
-    plan->entries_per_row =
-        (double)(matrix->start[matrix->rows] - fixed) / (double)MAX(self.bottom->free_size, 1);
+    const count_t fixed = level_whole_size(self.bottom) - self.bottom->free_size;
+    const count_t entries = sharing_total(&self.bottom->shared, matrix->start[matrix->rows]);
+    plan->entries_per_row = (double)(entries - fixed) / (double)MAX(self.bottom->free_size, 1);
     /* The bottom may be P1 under P2, whose rows are twice as long. */
     if (system->meshes <= system->levels_below)
         plan->entries_per_row *= 2;

@@ -38,6 +38,11 @@ static strata_status check_operator(const solver *self)
     if (kind->needs_saddle_point && !system->is_saddle_point)
         return solver_refuse(self, "is for saddle point problems such as Stokes flow, and this "
                                    "operator has no constraint");
+    if (kind->needs_one_rank && sharing_is_spread(&system->shared))
+        return solver_refuse(
+            self, "cannot run distributed over several ranks\n  run it on one rank, or use %s",
+            kind->takes_bounds ? "tnnmg, pfas or interior-point"
+                               : "multigrid, amg, chebyshev or gauss-seidel");
     if (kind->needs_diagonal && system->is_saddle_point)
         return solver_refuse(self, "divides by the diagonal, which is zero in the constraint of a "
                                    "saddle point problem");

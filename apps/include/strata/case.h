@@ -38,6 +38,15 @@ STRATA_API strata_status strata_case_set_number(strata_case *self, const char *k
  * caller. Results have the same bits for any count. */
 STRATA_API strata_status strata_case_set_threads(strata_case *self, int threads);
 
+/* Has the ranks of an MPI communicator solve the case together. Give it as MPI_Comm_c2f does, after
+ * MPI_Init_thread with MPI_THREAD_FUNNELED or more. It is copied, and earlier results are dropped.
+ * By default a process solves alone. A Strata that was built without MPI refuses.
+ *
+ * This call, solve, evaluate and destroy are then collective: every rank makes them, with the same
+ * keys and arguments, and gets the same status, message and numbers. Only a field is in parts: each
+ * rank gets the nodes that it owns. */
+STRATA_API strata_status strata_case_set_communicator(strata_case *self, int communicator);
+
 /* Has later solves tell of what deserves a warning, on the caller's thread. NULL, the default,
  * drops notices. The text is borrowed until the listener returns. */
 typedef void strata_listener(const char *text, void *user);

@@ -1,4 +1,5 @@
 /* Algebraic multigrid: the common cycles, on levels that are made from the matrix. */
+#include "solvers/algebraic/amg/boomer.h"
 #include "solvers/algebraic/amg/hierarchy.h"
 #include "solvers/multilevel/cycle.h"
 
@@ -32,8 +33,39 @@ static coarsening_rule read_rule(const node *options)
     return rule;
 }
 
+static strata_status set_up_boomer(solver *self)
+{
+    const node *options = self->options;
+    const bool is_followed = !read_rule(options).by_aggregation &&
+                             option_is(options, "interpolation", "standard") &&
+                             !node_find(options, "smoother") && !node_find(options, "coarse") &&
+                             !option_boolean(options, "full");
+    if (option_is(options, "tolerance", "discretization"))
+        return solver_refuse(self, "cannot run distributed with `tolerance: discretization`\n  "
+                                   "give a number, or use multigrid");
+    if (option_integer(options, "pre") + option_integer(options, "post") == 0)
+        return solver_refuse(self, "cannot converge without smoothing: pre and post are both 0");
+    if (!is_followed)
+        notice("on several ranks amg is BoomerAMG, which has no aggregation, and its own "
+               "interpolation, smoother and coarse solver");
+    boomer *cycle;
+    TRY(boomer_create(self, &cycle));
+    self->data = cycle;
+    self->is_symmetric = option_integer(options, "pre") == option_integer(options, "post");
+    return STRATA_OK;
+}
+
+static strata_status apply(solver *self, const double *rhs, double *x, pass how)
+{
+    return sharing_is_spread(&self->system->shared)
+               ? boomer_apply(self->data, rhs, x, how.from_zero)
+               : cycle_apply(self, rhs, x, how);
+}
+
 static strata_status setup(solver *self)
 {
+    if (sharing_is_spread(&self->system->shared))
+        return set_up_boomer(self);
     const count_t levels = option_integer(self->options, "levels");
     amg_hierarchy built;
     TRY(amg_hierarchy_create(self->memory, self->system, read_rule(self->options),
@@ -59,5 +91,5 @@ const method amg_method = {
     .vectors = 8,
     .matrices = 4,
     .setup = setup,
-    .apply = cycle_apply,
+    .apply = apply,
 };

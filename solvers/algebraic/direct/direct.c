@@ -4,7 +4,10 @@
  * If the constants are in the null space of the transpose too, the residual is projected, and then
  * one equation of each part follows from the others: it is dropped, with its unknown. Otherwise the
  * matrix gets a border, [A E; E^T 0] with the constants in E, whose multipliers take up what no
- * solution can remove. Either way the solution is projected. */
+ * solution can remove. Either way the solution is projected.
+ *
+ * A level that is spread is gathered, and every rank solves the whole of it. */
+#include "core/algebra/gather.h"
 #include "core/algebra/vector.h"
 #include "solvers/algebraic/direct/factor.h"
 #include "solvers/algebraic/direct/scaling.h"
@@ -22,6 +25,9 @@ typedef struct direct {
     column_t *next;    /* links each border to the kept unknowns of its part, counted from 1 */
     factor inverse;
     double *b, *x;
+
+    gathered copy; /* of a level that is spread */
+    double *whole_r, *whole_z;
 } direct;
 
 /* Drops the stiffest unknown of each part, which leaves the best conditioned matrix. */
@@ -96,12 +102,9 @@ static strata_status link_borders(pool *memory, direct *self)
     return STRATA_OK;
 }
 
-static strata_status setup(solver *base)
+static strata_status factorize(const solver *base, level *system)
 {
-    level *system = base->system;
-    direct *self;
-    ALLOCATE(base->memory, self, 1);
-    base->data = self;
+    direct *self = base->data;
     self->constants = &system->constants;
     TRY(level_matrix(system, &self->matrix));
     for (count_t k = 0; k < self->matrix->start[system->size]; k++)
@@ -122,11 +125,22 @@ static strata_status setup(solver *base)
     return factor_create(base->memory, reduced, kind, &self->inverse);
 }
 
-static strata_status invert(solver *base, const double *r, double *z, bool adjoint)
+static strata_status setup(solver *base)
 {
-    (void)adjoint;
-    const direct *self = base->data;
-    const count_t size = base->system->size;
+    direct *self;
+    ALLOCATE(base->memory, self, 1);
+    base->data = self;
+    if (!sharing_is_spread(&base->system->shared))
+        return factorize(base, base->system);
+    TRY(level_gather(base->memory, base->system, &self->copy));
+    ALLOCATE(base->memory, self->whole_r, self->copy.whole->size);
+    ALLOCATE(base->memory, self->whole_z, self->copy.whole->size);
+    return ranks_agree(factorize(base, self->copy.whole));
+}
+
+static void solve(const direct *self, const double *r, double *z)
+{
+    const count_t size = self->matrix->rows;
     if (self->constants->count > 0 && self->borders == 0) {
         vector_copy(size, r, z);
         null_space_project(self->constants, z);
@@ -138,6 +152,19 @@ static strata_status invert(solver *base, const double *r, double *z, bool adjoi
     for (count_t i = 0; i < size; i++)
         z[i] = self->number[i] < 0 ? 0 : self->column_scale[i] * self->x[self->number[i]];
     null_space_project(self->constants, z);
+}
+
+static strata_status invert(solver *base, const double *r, double *z, bool adjoint)
+{
+    (void)adjoint;
+    const direct *self = base->data;
+    if (!self->copy.whole) {
+        solve(self, r, z);
+        return STRATA_OK;
+    }
+    gathered_collect(&self->copy, r, self->whole_r);
+    solve(self, self->whole_r, self->whole_z);
+    gathered_pick(&self->copy, self->whole_z, z);
     return STRATA_OK;
 }
 

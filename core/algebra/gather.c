@@ -1,0 +1,142 @@
+#include "core/algebra/gather.h"
+
+#include "core/algebra/vector.h"
+
+typedef struct entry {
+    column_t row, column;
+    double value;
+} entry;
+
+void gathered_collect(const gathered *self, const double *x, double *whole)
+{
+    const level *spread = self->spread;
+    vector_fill(level_whole_size(spread), 0, whole);
+    for (owned_range own = {0}; sharing_next_owned(&spread->shared, spread->size, &own);)
+        for (count_t i = own.begin; i < own.end; i++)
+            whole[self->number[i]] = x[i];
+    ranks_reduce(RANKS_SUM, level_whole_size(spread), whole);
+}
+
+void gathered_pick(const gathered *self, const double *whole, double *x)
+{
+    for (count_t i = 0; i < self->spread->size; i++)
+        x[i] = whole[self->number[i]];
+}
+
+/* Where a field that starts at that unknown starts in the whole level. */
+static count_t whole_start(const level *spread, count_t start)
+{
+    const sharing before = sharing_slice(&spread->shared, 0, start);
+    return sharing_whole_size(&before, start);
+}
+
+static strata_status list_entries(pool *memory, level *spread, const count_t *number, entry **all,
+                                  count_t *total)
+{
+    SCRATCH_POOL(scratch);
+    const sparse *matrix;
+    const bool *is_fixed;
+    entry *own;
+    TRY(level_matrix(spread, &matrix));
+    TRY(level_fixed(spread, &is_fixed));
+    ALLOCATE(scratch, own, matrix->start[matrix->rows]);
+    count_t count = 0;
+    for (count_t i = 0; i < matrix->rows; i++) {
+        if (is_fixed[i] && !sharing_owns(&spread->shared, i))
+            continue;
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            own[count++] =
+                (entry){(column_t)number[i], (column_t)number[matrix->column[k]], matrix->value[k]};
+    }
+    return ranks_gather(memory, own, count, sizeof *own, (void **)all, total);
+}
+
+static strata_status gather_matrix(pool *memory, level *spread, const count_t *number,
+                                   sparse **matrix)
+{
+    SCRATCH_POOL(scratch);
+    const count_t size = level_whole_size(spread);
+    entry *all;
+    count_t total, *start; /* counted two places up, so that filling puts each start in place */
+    column_t *column;
+    double *value;
+    TRY(list_entries(scratch, spread, number, &all, &total));
+    ALLOCATE(scratch, start, size + 2);
+    ALLOCATE(scratch, column, total);
+    ALLOCATE(scratch, value, total);
+    for (count_t k = 0; k < total; k++)
+        start[all[k].row + 2]++;
+    for (count_t i = 0; i < size; i++)
+        start[i + 2] += start[i + 1];
+    for (count_t k = 0; k < total; k++) {
+        const count_t at = start[all[k].row + 1]++;
+        column[at] = all[k].column;
+        value[at] = all[k].value;
+    }
+    return sparse_from_rows(memory, size, size, start, column, value, matrix);
+}
+
+/* For each unknown of the whole level: -2 if it is fixed, and else its null vector or -1. */
+static strata_status gather_kinds(pool *memory, level *spread, const gathered *self, double **kinds)
+{
+    const bool *is_fixed;
+    double *own;
+    TRY(level_fixed(spread, &is_fixed));
+    ALLOCATE(memory, own, spread->size);
+    ALLOCATE(memory, *kinds, level_whole_size(spread));
+    for (count_t i = 0; i < spread->size; i++)
+        own[i] = is_fixed[i] ? -2 : null_space_part(&spread->constants, i);
+    gathered_collect(self, own, *kinds);
+    return ranks_agree(STRATA_OK);
+}
+
+static strata_status copy_traits(pool *memory, const level *spread, const double *kinds,
+                                 level *whole)
+{
+    whole->is_saddle_point = spread->is_saddle_point;
+    whole->field_count = spread->field_count;
+    for (int f = 0; f < spread->field_count; f++) {
+        const level_field *field = &spread->fields[f];
+        const count_t begin = whole_start(spread, field->begin);
+        whole->fields[f] = (level_field){
+            begin, whole_start(spread, field->begin + field->nodes) - begin, field->components};
+    }
+    const null_space *given = &spread->constants;
+    null_space *constants = &whole->constants;
+    *constants = (null_space){given->count, whole_start(spread, given->begin),
+                              whole_start(spread, given->end)};
+    if (!given->part)
+        return STRATA_OK;
+    int32_t *part;
+    ALLOCATE(memory, part, constants->end - constants->begin);
+    ALLOCATE(memory, constants->work, 2 * (count_t)constants->count);
+    for (count_t i = constants->begin; i < constants->end; i++)
+        part[i - constants->begin] = MAX((int32_t)kinds[i], -1);
+    constants->part = part;
+    return STRATA_OK;
+}
+
+strata_status level_gather(pool *memory, level *spread, gathered *created)
+{
+    SCRATCH_POOL(scratch);
+    const sharing *shared = &spread->shared;
+    const count_t size = level_whole_size(spread);
+    if (size > COLUMN_MAX)
+        return REFUSE(NOWHERE, "%lld unknowns are too many for one rank", (long long)size);
+    count_t firsts[MOST_SEAMS], start = 0;
+    for (int f = 0; f < shared->count; start += shared->seams[f++]->whole_size)
+        firsts[f] = start + ranks_total_before(shared->seams[f]->owned);
+    *created = (gathered){spread};
+    TRY(sharing_number(memory, shared, firsts, &created->number));
+
+    sparse *matrix;
+    double *kinds;
+    bool *is_fixed;
+    TRY(gather_matrix(memory, spread, created->number, &matrix));
+    TRY(gather_kinds(scratch, spread, created, &kinds));
+    ALLOCATE(memory, is_fixed, size);
+    for (count_t i = 0; i < size; i++)
+        is_fixed[i] = kinds[i] == -2;
+    TRY(level_from_matrix(memory, matrix, is_fixed, spread->is_symmetric, &created->whole));
+    return copy_traits(memory, spread, kinds, created->whole);
+}
