@@ -81,7 +81,7 @@ static void check_order(pool *memory, const stage *system)
         const space_component *part = &system->of->components[c];
         const int size = part->degree << system->meshes->refine;
         double *listed = test_allocate(memory, part->nodes->count, sizeof *listed);
-        order_export(&order, system->meshes, c, values, listed);
+        assert_ok(order_export(&order, system->meshes, c, values, &(slab){.values = listed}));
         for (int k = 0; k <= grid->dimension; k++) {
             const count_t run = lattice_inner_points(k, size);
             for (entity_t entity = 0; entity < grid->count[k]; entity++) {
