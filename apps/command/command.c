@@ -2,6 +2,7 @@
 
 #include "apps/command/terminal.h"
 #include "core/base/parallel.h"
+#include "core/base/system.h"
 #include "core/base/text.h"
 
 #include <errno.h>
@@ -117,6 +118,27 @@ static strata_status run_alone(pool *memory, const command *chosen, const argume
     return status;
 }
 
+static strata_status do_nothing(void *context, count_t task, int thread)
+{
+    (void)context, (void)task, (void)thread;
+    return STRATA_OK;
+}
+
+/* OpenMP ends the program if it cannot start a thread. So under a limit on address space, only
+ * those that fit are used, and they start at once, before anything else takes their room. */
+static strata_status fit_threads(void)
+{
+    const count_t room = system_room_for_threads();
+    if (room == INT64_MAX)
+        return STRATA_OK;
+    if (room < parallel_threads() - 1) {
+        notice("the limit on address space leaves room for %d of the %d threads", (int)room + 1,
+               parallel_threads());
+        parallel_set_threads((int)room + 1);
+    }
+    return parallel_run(parallel_threads(), do_nothing, NULL);
+}
+
 static strata_status dispatch(int count, char *const *words)
 {
     SCRATCH_POOL(memory);
@@ -139,6 +161,7 @@ static strata_status dispatch(int count, char *const *words)
     TRY(read_arguments(memory, chosen, count - 2, words + 2, &given));
     if (node_find(given.flags, "threads"))
         parallel_set_threads((int)option_integer(given.flags, "threads"));
+    TRY(fit_threads());
     return chosen->uses_ranks ? chosen->run(memory, &given) : run_alone(memory, chosen, &given);
 }
 

@@ -4,6 +4,7 @@
 
 #include <fcntl.h>
 #include <limits.h>
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
@@ -113,13 +114,31 @@ static count_t room_under_limit(int resource, const char *usage_label)
     return (count_t)limit.rlim_cur - KILOBYTE * MAX(used, 0);
 }
 
+static count_t room_under_limits(void)
+{
+    const count_t space = room_under_limit(RLIMIT_AS, "VmSize:");
+    const count_t data = room_under_limit(RLIMIT_DATA, "VmData:");
+    return MIN(space, data);
+}
+
+count_t system_room_for_threads(void)
+{
+    const count_t room = room_under_limits();
+    pthread_attr_t defaults;
+    if (room == INT64_MAX || pthread_attr_init(&defaults) != 0)
+        return INT64_MAX;
+    size_t stack = 1;
+    pthread_attr_getstacksize(&defaults, &stack);
+    pthread_attr_destroy(&defaults);
+    return MAX(room, 0) / 2 / (count_t)stack;
+}
+
 count_t system_available_bytes(void)
 {
     const count_t available = number_after("/proc", "meminfo", "MemAvailable:");
     count_t least = available >= 0 ? KILOBYTE * available
                                    : (count_t)sysconf(_SC_PHYS_PAGES) * sysconf(_SC_PAGESIZE);
-    const count_t rooms[] = {system_room_in_groups(""), room_under_limit(RLIMIT_AS, "VmSize:"),
-                             room_under_limit(RLIMIT_DATA, "VmData:")};
+    const count_t rooms[] = {system_room_in_groups(""), room_under_limits()};
     for (int i = 0; i < LENGTH(rooms); i++)
         least = MIN(least, rooms[i]);
     return MAX(least, 0);

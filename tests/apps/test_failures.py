@@ -1,8 +1,11 @@
 """Bad input is refused with its place and cause, and no failure harms an earlier result."""
 
 import resource
+import unittest
 
 from command import ENVIRONMENT, SQUARE, STRATA, CommandTest, main, set_flags
+
+IS_SANITIZED = b"__asan_init" in STRATA.read_bytes()
 
 # A change to SQUARE (a text, and what replaces it), the place of the message, and parts of it.
 MISTAKES = [
@@ -54,6 +57,10 @@ BAD_ENDINGS = [
 ]
 
 
+def limit_memory() -> None:
+    resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
+
+
 class BadInput(CommandTest):
     def test_run_and_check_give_the_place_and_the_cause(self) -> None:
         cases = [(SQUARE.replace(old, new), *rest) for old, new, *rest in MISTAKES]
@@ -74,10 +81,6 @@ class BadInput(CommandTest):
 
     def test_small_files_that_ask_for_very_much(self) -> None:
         """Each is refused in a small address space, unless that is too small for a sanitizer."""
-        def limit_memory() -> None:
-            resource.setrlimit(resource.RLIMIT_AS, (300 << 20, 300 << 20))
-
-        is_sanitized = b"__asan_init" in STRATA.read_bytes()
         aliases = "".join(f"a{n + 1}: &a{n + 1} [{f'*a{n}, ' * 9}]\n" for n in range(12))
         mesh = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n2000000000\n1 0 0 0\n"
         for command, text, cause in (
@@ -86,7 +89,7 @@ class BadInput(CommandTest):
                 ("run", SQUARE + "#" * (5 << 20), "too large"),
                 ("run", SQUARE.replace("source: 1", "source: " + "(" * 100_000), "too deeply"),
                 ("run", SQUARE.replace("[2, 2]", "[99999, 99999]"), "limit"),
-                ("run", SQUARE.replace("refine: 3", f"refine: {30 if is_sanitized else 11}"),
+                ("run", SQUARE.replace("refine: 3", f"refine: {30 if IS_SANITIZED else 11}"),
                  "the largest refine that fits"),
                 ("mesh", mesh, "announces 2000000000 nodes"),
                 ("solve", "%%MatrixMarket matrix array real general\n99999 99999\n1\n", "after 1")):
@@ -94,8 +97,14 @@ class BadInput(CommandTest):
                 self.write("input", text)
                 done = self.strata(command, "input", status=2,
                                    env={**ENVIRONMENT, "OMP_NUM_THREADS": "2"},
-                                   preexec_fn=None if is_sanitized else limit_memory)
+                                   preexec_fn=None if IS_SANITIZED else limit_memory)
                 self.assertIn(cause, done.stderr)
+
+    @unittest.skipIf(IS_SANITIZED, "a sanitizer needs terabytes of address space")
+    def test_more_threads_than_fit(self) -> None:
+        done = self.strata("run", "case.yaml", "--threads=1000", "--set=solver=cg",
+                           "--set=mesh.refine=6", preexec_fn=limit_memory)
+        self.assertIn("of the 1000 threads", done.stderr)
 
     def test_a_mistake_in_set_names_the_flag(self) -> None:
         self.refuses(["run", "case.yaml", *set_flags("mesh.refin=2")], "--set", '"refine"')
