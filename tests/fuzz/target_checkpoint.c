@@ -97,18 +97,38 @@ static void apply(hid_t file, const edit *change)
     }
 }
 
-static void write_edited(pool *memory, const stage *system, const fuzz_input *input)
+/* A small problem, and a good checkpoint of it. It is written once, since that waits for the disk.
+ */
+typedef struct original {
+    const stage *system;
+    char *bytes;
+    count_t size;
+} original;
+
+static original make_original(pool *memory)
 {
+    original made = {test_stage(memory, test_form(memory, "poisson"),
+                                test_random_mesh(memory, 2, 2, 5, true), 1, "{}")};
+    SCRATCH_POOL(scratch);
+    const refinement *meshes = made.system->meshes;
     const checkpoint content = {
         true,
         {.time = 2, .step = 0.5, .steps = 5, .origin = 1, .origin_steps = 3},
-        test_random_vector(memory, system->of->size, 1),
-        test_random_vector(memory, system->of->size, 2)};
-    SCRATCH_POOL(scratch);
+        test_random_vector(scratch, made.system->of->size, 1),
+        test_random_vector(scratch, made.system->of->size, 2)};
+    const char *path = test_file(scratch, "good.h5", "", 0);
     node_order order;
+    assert_ok(order_create(scratch, meshes->problem->grid, NULL, &order));
+    assert_ok(checkpoint_write(path, meshes, &order, "{}", &content));
+    assert_ok(file_read(memory, path, 1 << 20, &made.bytes, &made.size));
+    return made;
+}
+
+static void write_edited(const original *good, const fuzz_input *input)
+{
+    SCRATCH_POOL(scratch);
     hid_t file;
-    assert_ok(order_create(scratch, system->meshes->problem->grid, NULL, &order));
-    assert_ok(checkpoint_write(input->path, system->meshes, &order, "{}", &content));
+    fuzz_save(good->bytes, (size_t)good->size);
     assert_ok(hdf5_silence(scratch));
     assert_ok(hdf5_keep(scratch, H5Fopen(input->path, H5F_ACC_RDWR, H5P_DEFAULT), &file));
     for (count_t i = 0; i < MIN(input->size / (count_t)sizeof(edit), MOST_EDITS); i++)
@@ -118,12 +138,12 @@ static void write_edited(pool *memory, const stage *system, const fuzz_input *in
 strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input)
 {
     static pool lasting;
-    static const stage *system;
-    if (!system)
-        system = test_stage(&lasting, test_form(&lasting, "poisson"),
-                            test_random_mesh(&lasting, 2, 2, 5, true), 1, "{}");
+    static original good;
+    if (!good.system)
+        good = make_original(&lasting);
     if (strncmp(input->bytes, "\211HDF", 4) != 0)
-        write_edited(memory, system, input);
+        write_edited(&good, input);
+    const stage *system = good.system;
     const refinement *meshes = system->meshes;
     checkpoint found;
     const strata_status status =

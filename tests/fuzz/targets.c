@@ -22,8 +22,7 @@ static void release_lasting(void)
     pool_release(&lasting);
 }
 
-/* One file serves all inputs, since a folder for each would take longer than the parsers do. */
-static const char *save(const void *bytes, size_t size)
+const char *fuzz_save(const void *bytes, size_t size)
 {
     static const char *path;
     if (!path) {
@@ -51,7 +50,7 @@ strata_status fuzz_run(const char *target, const void *bytes, size_t size)
     parallel_set_threads(1);
     message_adopt("");
     const strata_status status =
-        targets[index].run(memory, &(fuzz_input){copy, save(bytes, size), (count_t)size});
+        targets[index].run(memory, &(fuzz_input){copy, fuzz_save(bytes, size), (count_t)size});
     assert_that(status == STRATA_OK || strstr(strata_error_message(), "error: "));
     return status;
 }

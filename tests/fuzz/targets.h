@@ -17,6 +17,10 @@ strata_status fuzz_expression(pool *memory, const fuzz_input *input);
 strata_status fuzz_matrix_market(pool *memory, const fuzz_input *input);
 strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input);
 
+/* Replaces the input's file, and returns its path. One serves all inputs, since a folder for each
+ * would take longer than the parsers do. */
+const char *fuzz_save(const void *bytes, size_t size);
+
 /* Runs the target of that name, which is also its folder in seeds/. Asserts that a failure has a
  * message. */
 strata_status fuzz_run(const char *target, const void *bytes, size_t size);
