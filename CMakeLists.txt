@@ -108,6 +108,9 @@ foreach(target IN LISTS simd_targets)
   target_link_libraries(strata_${target} PRIVATE strata_settings)
   target_compile_definitions(strata_${target} PRIVATE SIMD_TARGET=${target})
   target_compile_options(strata_${target} PRIVATE ${${target}_flags} -ffp-contract=fast)
+  # Marking each scope would keep the kernels' small arrays out of the registers.
+  target_compile_options(strata_${target} PRIVATE
+    $<$<BOOL:${STRATA_SANITIZE}>:-fno-sanitize-address-use-after-scope>)
   list(APPEND objects $<TARGET_OBJECTS:strata_${target}>)
 endforeach()
 
