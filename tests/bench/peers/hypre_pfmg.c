@@ -25,15 +25,15 @@ static const setting settings[] = {{"red-black-skip", RED_BLACK, 1, SEVEN_POINT,
                                    {"jacobi-2-skip", WEIGHTED_JACOBI, 2, SEVEN_POINT, true},
                                    {"jacobi-galerkin-skip", WEIGHTED_JACOBI, 1, GALERKIN, true}};
 
-/* This rank's slab of the inner points, which count from 1 along each axis. */
-typedef struct slab {
+/* This rank's layers of the inner points, which count from 1 along each axis. */
+typedef struct layers {
     HYPRE_Int low[3], high[3];
     count_t first_row;
     HYPRE_StructGrid grid;
     HYPRE_StructStencil stencil;
     HYPRE_StructMatrix matrix;
     HYPRE_StructVector rhs, x;
-} slab;
+} layers;
 
 /* The rows go along x, then y, then z. */
 static strata_status order_rows(pool *memory, int side, bench_system *system)
@@ -62,7 +62,7 @@ static strata_status order_rows(pool *memory, int side, bench_system *system)
 }
 
 /* Entry 0 is the diagonal, and entry 1 + axis the neighbour below, which the first layer lacks. */
-static strata_status create_matrix(int side, slab *own)
+static strata_status create_matrix(int side, layers *own)
 {
     SCRATCH_POOL(scratch);
     const count_t count = (count_t)side * side * (own->high[2] - own->low[2] + 1);
@@ -88,7 +88,7 @@ static strata_status create_matrix(int side, slab *own)
     return STRATA_OK;
 }
 
-static HYPRE_StructVector create_vector(slab *own, double *values)
+static HYPRE_StructVector create_vector(layers *own, double *values)
 {
     HYPRE_StructVector vector;
     HYPRE_StructVectorCreate(MPI_COMM_WORLD, own->grid, &vector);
@@ -98,9 +98,9 @@ static HYPRE_StructVector create_vector(slab *own, double *values)
     return vector;
 }
 
-static void release_slab(void *data)
+static void release_layers(void *data)
 {
-    const slab *own = data;
+    const layers *own = data;
     HYPRE_StructVectorDestroy(own->x);
     HYPRE_StructVectorDestroy(own->rhs);
     HYPRE_StructMatrixDestroy(own->matrix);
@@ -108,13 +108,13 @@ static void release_slab(void *data)
     HYPRE_StructGridDestroy(own->grid);
 }
 
-static strata_status take_slab(pool *memory, bench_system *system, int rank, slab *own)
+static strata_status take_layers(pool *memory, bench_system *system, int rank, layers *own)
 {
     int ranks;
     MPI_Comm_size(MPI_COMM_WORLD, &ranks);
     const int side = (int)lround(cbrt((double)system->rows)), below = side * rank / ranks;
     TRY(order_rows(memory, side, system));
-    *own = (slab){
+    *own = (layers){
         {1, 1, below + 1}, {side, side, side * (rank + 1) / ranks}, (count_t)side * side * below};
     HYPRE_StructGridCreate(MPI_COMM_WORLD, 3, &own->grid);
     HYPRE_StructGridSetExtents(own->grid, own->low, own->high);
@@ -122,7 +122,7 @@ static strata_status take_slab(pool *memory, bench_system *system, int rank, sla
     TRY(create_matrix(side, own));
     own->rhs = create_vector(own, system->rhs);
     own->x = create_vector(own, system->rhs);
-    return pool_defer(memory, release_slab, own);
+    return pool_defer(memory, release_layers, own);
 }
 
 static HYPRE_StructSolver create_pfmg(const setting *chosen)
@@ -140,7 +140,7 @@ static HYPRE_StructSolver create_pfmg(const setting *chosen)
     return pfmg;
 }
 
-static void solve(const slab *own, const setting *chosen, bench_solve *done)
+static void solve(const layers *own, const setting *chosen, bench_solve *done)
 {
     HYPRE_StructVectorSetConstantValues(own->x, 0);
     HYPRE_StructSolver cg, pfmg = create_pfmg(chosen);
@@ -162,13 +162,13 @@ static void solve(const slab *own, const setting *chosen, bench_solve *done)
 
 static strata_status run(int count, char *const *words)
 {
-    slab own;
+    layers own;
     bench_system system;
     SCRATCH_POOL(memory);
     int rank;
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
     TRY(bench_system_discretize(memory, count, words, &system));
-    TRY(take_slab(memory, &system, rank, &own));
+    TRY(take_layers(memory, &system, rank, &own));
     for (const setting *chosen = settings; chosen < settings + LENGTH(settings); chosen++) {
         if (!bench_system_wants(&system, chosen->name))
             continue;
