@@ -2,9 +2,9 @@
  * MPI. A thread is alone, as rank 0 of 1, until it joins a team, and always in a serial build.
  *
  * What is called collective must be called by all ranks in the same order. A rank that fails simply
- * returns, as anywhere else, up to ranks_conclude. If the others wait for it meanwhile, the team is
- * broken: from then on nothing waits, sums are NaN, and whatever gives a status fails, so that they
- * all get there too. */
+ * returns, with no further collective call, up to ranks_conclude. If the others wait for it
+ * meanwhile, the team is broken: from then on nothing waits, sums are NaN, and whatever gives a
+ * status fails, so that they all get there too. */
 #ifndef CORE_RANKS_RANKS_H
 #define CORE_RANKS_RANKS_H
 

@@ -17,7 +17,7 @@
 enum { ALARM_TAG = 1, EAGER_POLLS = 200 };
 
 /* As a rule all ranks fail together, and then need not send an alarm each to all. */
-static const double SECONDS_TO_ALARM = 0.1;
+static const double SECONDS_TO_ALARM = 0.02;
 
 static _Thread_local team *current;
 

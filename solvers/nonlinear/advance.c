@@ -101,6 +101,8 @@ static strata_status take_step(solver *self, const double *rhs, double *x, pass 
     strata_status status = STRATA_OK;
     if (self->method->improve) {
         status = self->method->improve(self, rhs, x);
+        if (status == STRATA_SYSTEM_ERROR) /* perhaps on this rank alone */
+            return status;
     } else {
         TRY(self->method->apply(self, rhs, x, (pass){.adjoint = how.adjoint}));
         TRY(inequality_defect(self->posed, rhs, x, self->residual));

@@ -89,6 +89,21 @@ static strata_status find_parts(solver *self)
     return STRATA_OK;
 }
 
+/* In a share nothing holds the velocity on a seam, so a full patch there floats and overshoots. A
+ * larger diagonal stands in for the cells beyond. */
+static const double SEAM_STIFFENING = 1.6;
+
+static void stiffen_seams(const solver *self)
+{
+    const vanka *data = self->data;
+    const sparse *matrix = data->cover.matrix;
+    for (shared_run at = {0};
+         sharing_next(&self->system->shared, &at) && at.run.first < data->cover.first_pressure;)
+        for (count_t i = at.run.first; i < at.run.first + at.run.length; i++)
+            for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+                matrix->value[k] *= matrix->column[k] == i ? SEAM_STIFFENING : 1;
+}
+
 static strata_status setup(solver *self)
 {
     vanka *data;
@@ -104,7 +119,10 @@ static strata_status setup(solver *self)
     TRY(find_diagonal(self));
     if (sharing_is_spread(&self->system->shared))
         TRY(find_parts(self));
-    return option_is(self->options, "patch", "full") ? invert_patches(self) : STRATA_OK;
+    if (!option_is(self->options, "patch", "full"))
+        return STRATA_OK;
+    stiffen_seams(self);
+    return invert_patches(self);
 }
 
 static void solve_diagonal(const vanka *data, count_t patch, const double *r, double *z)

@@ -176,7 +176,7 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
         vector_fill(size, 0, x);
     const bool is_zero = !self->method->measure && level_dot(self->system, x, x) == 0;
     const strata_status status = iteration_run(self, rhs, x, (pass){.from_zero = is_zero});
-    if (!self->system->has_bounds)
+    if (status != STRATA_SYSTEM_ERROR && !self->system->has_bounds)
         null_space_project(&self->system->constants, x);
     return status;
 }
