@@ -46,7 +46,8 @@ test:
 	ctest --test-dir $(BUILD) --output-on-failure --no-tests=error --parallel $(JOBS) $(TESTS)
 
 bench:
-	@.ci/packages build bench
+	@.ci/packages build bench mpi
+	$(call compile,build-mpi,-DSTRATA_MPI=ON)
 	$(call compile,build-bench,-DSTRATA_BENCHMARKS=ON)
 	/usr/bin/python3 tests/bench/run.py build-bench $(ROWS)
 

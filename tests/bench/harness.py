@@ -105,6 +105,13 @@ def output_of(command: Sequence[str | Path], threads: int) -> str:
     return done.stdout
 
 
+def launched(*command: str | Path) -> list[str | Path]:
+    """On one rank a core, over shared memory and loopback."""
+    as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    return ["mpirun", *as_root, "--oversubscribe", "--mca", "btl", "self,vader",
+            "--mca", "oob_tcp_if_include", "lo", "-n", str(CORES), *command]
+
+
 @dataclass(frozen=True)
 class Strata:
     """The command itself, which has just one setting."""
@@ -136,9 +143,7 @@ class Peer:
     def solve(self, build: Path, case: Path, changes: Changes, setting: str) -> list[Run]:
         command: list[str | Path] = [build / "bench" / self.program, setting, case, *changes]
         if self.uses_mpi:
-            as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-            command = ["mpirun", *as_root, "--oversubscribe", "--mca", "btl", "self,vader",
-                       "--mca", "oob_tcp_if_include", "lo", "-n", str(CORES), *command]
+            command = launched(*command)
         lines = output_of(command, 1 if self.uses_mpi else CORES).splitlines()
         if not lines:
             raise Failure(f"{self.name} has no setting {setting}")

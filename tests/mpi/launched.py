@@ -1,0 +1,111 @@
+"""The command under mpirun: what it prints, how it ends, and its files.
+
+LAUNCH is the launcher's command up to the count of ranks. Without it the command runs alone.
+"""
+
+import json
+import os
+import shlex
+import subprocess
+from typing import Any
+from xml.etree import ElementTree
+
+from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
+
+from command import STRATA, CommandTest, main, set_flags
+
+LAUNCH = shlex.split(os.environ["LAUNCH"])
+TOTAL = "measure={total: {integral: u}}"
+HEAT = ("time={end: 0.04, step: 0.01}", "initial={u: x*y*(1 - x)*(1 - y)*(1 + 9*x)}", TOTAL)
+FLOW = ("problem=stokes", "mesh={box: {cells: [1, 1, 1]}, refine: 2}",
+        "coefficients={source: [y*z, 0, x^2]}", "boundary={all: {velocity: [0, 0, 0]}}",
+        "measure={v: {integral: [x*velocity.y, z*velocity.x, y*pressure]}}")
+
+
+class Launched(CommandTest):
+    def launch(self, ranks: int, *words: str, status: int = 0) -> subprocess.CompletedProcess[str]:
+        done = subprocess.run([*LAUNCH, str(ranks), STRATA, *words], cwd=self.folder, text=True,
+                              capture_output=True, timeout=120, check=False)
+        self.assertEqual(done.returncode, status, f"{words}\n{done.stderr}")
+        return done
+
+    def solve_on(self, ranks: int, *changes: str) -> Any:
+        return json.loads(
+            self.launch(ranks, "run", "case.yaml", "--json", *set_flags(*changes)).stdout)
+
+    def integrals(self, name: str) -> tuple[float, float]:
+        """The area, and the integral of u, as VTK finds them."""
+        reader, sums = vtkXMLPUnstructuredGridReader(), vtkIntegrateAttributes()
+        reader.SetFileName(str(self.folder / name))
+        sums.SetInputConnection(reader.GetOutputPort())
+        sums.Update()
+        return (sums.GetOutput().GetCellData().GetArray("Area").GetValue(0),
+                sums.GetOutput().GetPointData().GetArray("u").GetValue(0))
+
+    def test_results_are_in_pieces(self) -> None:
+        done = self.launch(3, "run", "case.yaml", *set_flags(
+            TOTAL, "output={file: [out/u.vtu, out/u.png], report: out/u.json, gradient: true}"))
+        self.assertEqual(done.stderr.count('write "out/u.pvtu"'), 1)
+        self.assertEqual(done.stdout.count("3 ranks of 1 thread"), 1)
+        self.assertEqual(sorted(os.listdir(self.folder / "out")),
+                         ["u.json", "u.png", "u.pvtu", *(f"u_part{n}.vtu" for n in range(3))])
+        area, total = self.integrals("out/u.pvtu")
+        self.assertAlmostEqual(area, 1, 12)
+        self.assertAlmostEqual(
+            total, json.loads(self.files()["out/u.json"])["measures"]["total"], 12)
+        self.solve("output={file: [alone.png, alone.pvtu], gradient: true}")
+        self.assertAlmostEqual(self.integrals("alone.pvtu")[1], total, 8)
+        self.assertAlmostEqual(len(self.files()["out/u.png"]) / len(self.files()["alone.png"]), 1, 2)
+
+    def test_too_few_cells_are_written_once(self) -> None:
+        self.solve_on(3, "mesh={box: {cells: [1, 1]}, refine: 0}",
+                      "output={file: u.pvtu, checkpoint: u.h5}")
+        self.assertAlmostEqual(self.integrals("u.pvtu")[0], 1, 12)
+        self.solve("mesh.box.cells=[1, 1]", "initial={file: u.h5}")
+
+    def test_steps_resume_on_any_ranks(self) -> None:
+        files = "output={file: u.pvd, history: u.csv, checkpoint: u.h5}"
+        resumed = (*HEAT, files, "initial={file: u.h5}")
+        self.solve_on(4, *HEAT, files, "time.end=0.02")
+        self.solve(*resumed, "time.end=0.03")
+        total = self.solve_on(2, *resumed)["measures"]["total"]
+        self.assertAlmostEqual(total / self.solve(*HEAT)["measures"]["total"], 1, 7)
+        frames = [item.attrib["file"] for item in
+                  ElementTree.parse(self.folder / "u.pvd").iter("DataSet")]
+        self.assertEqual(len(frames), 5)
+        self.assertAlmostEqual(self.integrals(frames[-1])[1], total, 12)
+        self.assertEqual(len(self.files()["u.csv"].splitlines()), 1 + 5)
+
+    def test_a_flow_is_read_and_interpolated(self) -> None:
+        self.solve_on(3, *FLOW, "output.checkpoint=flow.h5")
+        self.assertEqual(self.solve(*FLOW, "initial={file: flow.h5}",
+                                    "solver.tolerance=1e-7")["solver"]["iterations"], 0)
+        finer = (*FLOW, "initial={file: flow.h5}", "mesh.refine=3", "solver.tolerance=0.9")
+        alone, together = self.solve(*finer), self.solve_on(2, *finer)
+        self.assertEqual(together["solver"]["iterations"], 0)
+        for found, expected in zip(together["measures"]["v"], alone["measures"]["v"]):
+            self.assertAlmostEqual(found, expected, 13)
+
+    def test_a_failure_has_one_message(self) -> None:
+        (self.folder / "u_part1.vtu").mkdir()
+        for ranks, change, status, text in (
+                (4, "coefficients.diffusion=1.9 - x - y", 2, "diffusion"),
+                (2, "output.file=u.pvtu", 2, "u_part1.vtu"),
+                (2, "output.matrix=a.mtx", 2, "output.matrix cannot run distributed"),
+                (3, "solver={method: jacobi, max_iterations: 2}", 1, "did not converge")):
+            with self.subTest(change=change):
+                done = self.launch(ranks, "run", "case.yaml", "--set", change, status=status)
+                self.assertEqual(done.stderr.count("error: "), 1)
+                self.assertIn(text, done.stderr)
+        self.assertNotIn("u.pvtu", self.files())
+
+    def test_other_commands(self) -> None:
+        study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
+        self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)
+        self.assertEqual(len(self.files()["s.csv"].splitlines()), 1 + 4)
+        self.assertEqual(json.loads(self.launch(2, "analyze", "case.yaml", "--json").stdout)["free"],
+                         15 * 15)
+
+
+main()
