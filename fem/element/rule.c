@@ -49,6 +49,38 @@ strata_status rule_of_degree(pool *memory, const tiling *tiles, int degree, cons
     return STRATA_OK;
 }
 
+/* Of all points of a cell or a facet, the middle has the least sum of squared coordinates. */
+static int middle_tile(const lattice *points, const tile_set *set)
+{
+    int nearest = 0;
+    count_t least = INT64_MAX;
+    for (int tile = 0; tile < set->count; tile++) {
+        int barycentric[MOST_CORNERS];
+        lattice_barycentric(points, set->origins[tile], barycentric);
+        
+        count_t squares = 0;
+        for (int corner = 0; corner <= points->dimension; corner++)
+            squares += (count_t)barycentric[corner] * barycentric[corner];
+        nearest = squares < least ? tile : nearest;
+        least = MIN(squares, least);
+    }
+    return nearest;
+}
+
+strata_status rule_at_middles(pool *memory, const tiling *tiles, const rule **created)
+{
+    tiling *few;
+    ALLOCATE(memory, few, 1);
+    *few = *tiles;
+    for (tile_set *set = few->sets; set < few->sets + few->set_count; set++) {
+        const int tile = middle_tile(&tiles->points, set);
+        set->origins += tile;
+        set->kuhn += tile;
+        set->count = 1;
+    }
+    return rule_of_degree(memory, few, 1, created);
+}
+
 strata_status rule_at_tile_nodes(pool *memory, const tiling *tiles, const rule **created)
 {
     const int dimension = tiles->points.dimension;

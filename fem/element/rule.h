@@ -26,6 +26,9 @@ typedef struct rule {
 /* Quadrature that is exact up to that degree, on the cell and on its facets. */
 strata_status rule_of_degree(pool *memory, const tiling *tiles, int degree, const rule **created);
 
+/* The centre of one tile of each set: that nearest to the middle of the cell, or of the facet. */
+strata_status rule_at_middles(pool *memory, const tiling *tiles, const rule **created);
+
 /* The nodes of each tile of the cell, with equal weights. */
 strata_status rule_at_tile_nodes(pool *memory, const tiling *tiles, const rule **created);
 

@@ -1,20 +1,30 @@
-/* A stage in single precision: the same sweeps, with rounded copies of the weights. */
+/* A stage in single precision: the same sweeps, with a rounded operator. */
 #include "fem/hierarchy/stage.h"
 
 #include "core/base/parallel.h"
 #include "fem/hierarchy/transfers.h"
+#include "fem/operator/rounded.h"
 
 typedef struct single_stage {
     single_level base;
-    cell_operator form;
+    rounded_operator whole;
+    cell_operator *rows[CONSTRAINT_ROWS + 1];
     transfer *link;
 } single_stage;
 
-static void step(const single_level *self, const single_step *asked)
+static const float *from(const float *vector, count_t first)
 {
-    const sweep_finish finish = {asked->y,    asked->x,       asked->rhs,   asked->scale,
-                                 asked->keep, asked->advance, asked->weight};
-    operator_apply(&((const single_stage *)self)->form, asked->x, finish, false);
+    return vector ? vector + first : NULL;
+}
+
+static void step(const single_level *base, const single_step *asked)
+{
+    const single_stage *self = (const single_stage *)base;
+    const count_t first = asked->rows == CONSTRAINT_ROWS ? self->rows[PRIMAL_ROWS]->of->size : 0;
+    const sweep_finish finish = {
+        asked->y + first, asked->x + first, from(asked->rhs, first), from(asked->scale, first),
+        asked->keep,      asked->advance,   asked->weight};
+    operator_apply(self->rows[asked->rows], asked->x, finish, false);
 }
 
 static void prolong(const single_level *self, const float *coarse, float *fine)
@@ -27,36 +37,53 @@ static void restrict_to(const single_level *self, const float *fine, float *coar
     transfer_restrict_single(((const single_stage *)self)->link, fine, coarse);
 }
 
-typedef struct rounding {
-    const double *from;
-    float *to;
-    double factor;
-} rounding;
-
-static void round_range(void *context, count_t begin, count_t end)
+static void set_ones(void *context, count_t begin, count_t end)
 {
-    const rounding job = *(const rounding *)context;
+    float *x = context;
     for (count_t i = begin; i < end; i++)
-        job.to[i] = (float)(job.factor * job.from[i]);
+        x[i] = 1;
 }
 
-static strata_status create(level *system, pool *memory, double factor,
+static void invert_range(void *context, count_t begin, count_t end)
+{
+    float *x = context;
+    for (count_t i = begin; i < end; i++)
+        x[i] = (float)(x[i] > 0) / (x[i] + (float)(x[i] == 0));
+}
+
+/* The operator of the weights' magnitudes maps ones to the row sums. */
+static void find_scale(const single_stage *self, const double factors[2], float *work)
+{
+    const count_t primal = self->rows[PRIMAL_ROWS]->of->size;
+    rounded_fill(&self->whole, factors, ROUNDED_MAGNITUDES);
+    parallel_for(primal, set_ones, work);
+    for (count_t i = primal; i < self->rows[ALL_ROWS]->of->size; i++)
+        work[i] = 0;
+    step(&self->base, &(single_step){self->base.scale, work, .weight = -1, .rows = PRIMAL_ROWS});
+    parallel_for(primal, invert_range, self->base.scale);
+}
+
+static strata_status create(level *system, pool *memory, double factors[2], float *work,
                             const single_level **created)
 {
-    const stage *self = system->data;
-    single_stage *made;
-    ALLOCATE(memory, made, 1);
-    *made = (single_stage){{step, prolong, restrict_to}, *self->form};
+    const stage *original = system->data;
+    single_stage *self;
+    float *scale;
     level *coarse;
-    TRY(level_coarser(system, &coarse, &made->link));
-
-    const count_t count = LANES * self->form->first_weight[self->of->cells->bundle_count];
-    rounding job = {self->form->weights, NULL, factor};
-    ALLOCATE(memory, job.to, count);
-    parallel_for(count, round_range, &job);
-    made->form.weights = job.to;
-    made->form.work = self->form->work->single;
-    *created = &made->base;
+    ALLOCATE(memory, self, 1);
+    ALLOCATE(memory, scale, system->size);
+    self->base = (single_level){step, prolong, restrict_to, scale};
+    *created = &self->base;
+    TRY(level_coarser(system, &coarse, &self->link));
+    TRY(rounded_create(memory, original->form, &original->recipe, &self->whole));
+    self->rows[ALL_ROWS] = self->rows[PRIMAL_ROWS] = &self->whole.form;
+    for (int side = 0; system->is_saddle_point && side < 2; side++)
+        TRY(operator_select(memory, &self->whole.form, original->blocks[side][side]->of,
+                            original->of, &self->rows[PRIMAL_ROWS + side]));
+    if (factors[SADDLE_PRIMAL] == 0)
+        rounded_choose_factors(&self->whole, factors);
+    find_scale(self, factors, work);
+    rounded_fill(&self->whole, factors, ROUNDED_WEIGHTS);
     return STRATA_OK;
 }
 

@@ -133,8 +133,7 @@ static double claimed_sum(const flux_sum *job, const space_component *component,
     for (int k = 0; k < 3 && k < nodes->cells->dimension; k++)
         for (entity_t entity = 0; entity < nodes->cells->grid->count[k]; entity++) {
             const double part = share_of(job, own->tallies[k][entity]);
-            const double *run =
-                x + component->first + nodes->first[k] + (count_t)entity * nodes->run[k];
+            const double *run = x + component->first + numbering_entity_first(nodes, k, entity);
             for (int p = 0; part > 0 && piece_owns(mine, k, entity) && p < nodes->run[k]; p++)
                 sum += part * run[p];
         }

@@ -38,10 +38,16 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
     const sweep_work *work = form->work;
     const bundle *group = &form->of->cells->bundles[index];
     const bool varies = form->varies[index];
+    if (index + 1 < form->of->cells->bundle_count && !form->varies[index + 1])
+        lookahead_add(&work->ahead[thread],
+                      (const char *)form->weights +
+                          form->first_weight[index + 1] * LANES * work->kernels->real_size,
+                      (size_t)(form->first_weight[index + 2] - form->first_weight[index + 1]) *
+                          LANES * work->kernels->real_size);
     unsigned written = 0;
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
-        const space_component *test = &form->of->components[block->test];
+        const delivery to = {&form->of->components[block->test], group, work->partials, &job->finish};
         const count_t first = form->first_weight[index] + block->first_weight[varies];
         const bool is_last = b + 1 == form->block_count || block[1].test != block->test;
         const stencil_pass pass = {
@@ -51,9 +57,8 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
             (const char *)in + sweep_cube_offset(work, form->from, block->trial),
             (char *)out + sweep_cube_offset(work, form->of, block->test),
             written >> block->test & 1,
-            is_last && group->width == LANES ? &job->finish : NULL,
-            test->first + numbering_bundle_first(test->nodes, group)};
-        work->kernels->apply(&pass, &work->ahead[thread]);
+            is_last ? &to : NULL};
+work->kernels->apply(&pass, &work->ahead[thread]);
         written |= 1U << block->test;
     }
     for (int c = 0; c < form->of->component_count; c++)
@@ -66,13 +71,12 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
 void operator_apply(const cell_operator *form, const void *x, sweep_finish finish,
                     bool covers_fixed)
 {
-    /* The inside of a P1 cell is one kind of point. */
-    unsigned linear = 0;
+    unsigned written = 0;
     for (int b = 0; b < form->block_count; b++)
-        linear |= (unsigned)(form->blocks[b].couplings->test_degree == 1) << form->blocks[b].test;
+        written |= 1U << form->blocks[b].test;
     sweep_run(&(sweep){form->work, form->from, form->of, x, apply_bundle,
                        &(application){form, finish}, finish, .covers_fixed = covers_fixed,
-                       .finished_by_body = linear});
+                       .delivered_by_body = written});
 }
 
 typedef struct row_reduction {

@@ -151,7 +151,8 @@ static strata_status survey_part(const builder *job, walk *at, worker *mine, ent
 {
     walk_start(at, job->one_point, side, on_facet);
     walk_first_tile(at);
-    return probe(job, at, mine, &job->made->varies[index]);
+    bool ignored = false;
+    return probe(job, at, mine, job->recipe->freezes ? &ignored : &job->made->varies[index]);
 }
 
 static strata_status survey_bundle(void *context, count_t index, int thread)
@@ -301,7 +302,8 @@ static void measure_state(const builder *job, const space *whole, double typical
 static strata_status prepare_workers(pool *memory, builder *job)
 {
     const space *whole = job->made->of->whole;
-    TRY(rule_of_degree(memory, &whole->tiles, 1, &job->one_point));
+    TRY(job->recipe->freezes ? rule_at_middles(memory, &whole->tiles, &job->one_point)
+                             : rule_of_degree(memory, &whole->tiles, 1, &job->one_point));
     TRY(rule_of_degree(memory, &whole->tiles, 2 * whole->degree, &job->exact));
     const int most_points = job->exact->sets[0].points;
     TRY(walks_create(memory, whole, most_points, job->recipe->time, &job->walks));

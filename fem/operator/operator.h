@@ -27,6 +27,7 @@ typedef struct operator_recipe {
     term_weights terms;
     double time;
     bool stabilizes; /* adds diffusion where the cell Peclet number is over 1: for coarse levels */
+    bool freezes;    /* no bundle varies: the form is taken at the middle of each cell */
     schur_model schur;
 
     /* For a nonlinear form: the state to linearize at, and its past, on the whole space. */

@@ -93,10 +93,8 @@ static strata_status keep_surveys(pool *memory, const survey *surveys, int count
         TRY(stencil_add_kind(memory, map, surveys[k].points, surveys[k].entries));
         int barycentric[MOST_CORNERS];
         const lattice *points = &couplings->tiles->points;
-        map->kinds[k].is_inside =
-            couplings->test_degree == 1 &&
-            corner_count(lattice_barycentric(points, surveys[k].example, barycentric)) >
-                points->dimension;
+        if (couplings->test_degree == 1)
+            map->kinds[k].whole = lattice_barycentric(points, surveys[k].example, barycentric);
     }
     ALLOCATE(memory, couplings->cell_factors, map->weight_count);
     for (int facet = 0; facet < MOST_CORNERS; facet++)

@@ -253,7 +253,7 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     ALLOCATE(memory, region, 1);
     *region = (domain){problem, grid, refinements, {.own = own}, .entities.count = own != NULL};
     const int one_each[4] = {1, grid->dimension > 1, grid->dimension > 2};
-    TRY(seam_of_nodes(memory, own, one_each, region->entities.seams));
+    TRY(seam_of_nodes(memory, own, NULL, one_each, region->entities.seams));
     TRY(label_facets(memory, region));
     TRY(lay_out_cells(memory, region));
     TRY(fix_entities(memory, region));

@@ -134,6 +134,53 @@ static strata_status list_shares(pool *memory, int dimension, layout *cells)
     return STRATA_OK;
 }
 
+/* The first and the last bundle that has an entity. */
+static entity_t bundle_reached(const layout *cells, int dimension, entity_t entity, bool is_last)
+{
+    if (piece_shares(cells->own, dimension, entity))
+        return cells->bundle_count;
+    const int32_t *first = &cells->first_share[dimension][entity];
+    entity_t seat = cells->seat[cells->shares[dimension][first[0]].cell];
+    for (int32_t s = first[0] + 1; s < first[1]; s++) {
+        const entity_t other = cells->seat[cells->shares[dimension][s].cell];
+        seat = is_last ? MAX(seat, other) : MIN(seat, other);
+    }
+    return seat / LANES;
+}
+
+/* Sorts by the last bundle, and then by the first. Those that began on another thread are thus
+ * together, wherever the threads' stretches end. */
+static strata_status place_entities(pool *memory, int dimension, layout *cells)
+{
+    SCRATCH_POOL(scratch);
+    const entity_t count = cells->grid->count[dimension];
+    entity_t *places, *order, *keys;
+    ALLOCATE(memory, places, count);
+    ALLOCATE(memory, order, count);
+    ALLOCATE(scratch, keys, count);
+    for (entity_t entity = 0; entity < count; entity++)
+        order[entity] = entity;
+    for (int is_last = 0; dimension > 0 && is_last < 2; is_last++) {
+        entity_t *next, *sorted = places;
+        ALLOCATE(scratch, next, cells->bundle_count + 2);
+        for (entity_t entity = 0; entity < count; entity++) {
+            keys[entity] = bundle_reached(cells, dimension, entity, is_last);
+            next[keys[entity] + 1]++;
+        }
+        for (entity_t index = 0; index < cells->bundle_count; index++)
+            next[index + 1] += next[index];
+        for (entity_t i = 0; i < count; i++)
+            sorted[next[keys[order[i]]]++] = order[i];
+        places = order;
+        order = sorted;
+    }
+    for (entity_t i = 0; i < count; i++)
+        places[order[i]] = i;
+    cells->place[dimension] = places;
+    cells->entity_at[dimension] = order;
+    return STRATA_OK;
+}
+
 strata_status layout_create(pool *memory, const mesh *grid, const piece *own,
                             const int32_t *cell_kind, int32_t kind_count, layout *created)
 {
@@ -144,8 +191,10 @@ strata_status layout_create(pool *memory, const mesh *grid, const piece *own,
     TRY(deal_cells(memory, cell_kind, kind_count, created));
 
     ALLOCATE(memory, created->owned, count);
-    for (int dimension = 0; dimension < grid->dimension; dimension++)
+    for (int dimension = 0; dimension < grid->dimension; dimension++) {
         TRY(list_shares(memory, dimension, created));
+        TRY(place_entities(memory, dimension, created));
+    }
     return schedule_create(memory, created, &created->plan);
 }
 

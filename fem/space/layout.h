@@ -44,6 +44,11 @@ typedef struct layout {
     uint16_t
         *owned; /* of each cell: a bit for each corner set whose entity it owns, in all pieces */
 
+    /* The order of the entities in a vector: that in which a sweep is done with them, so that it
+     * moves through memory as it moves through the mesh. Vertices keep their own order. Entities
+     * that another piece has too come last, in their own. */
+    entity_t *place[3], *entity_at[3];
+
     const struct schedule *plan;
 } layout;
 

@@ -64,7 +64,7 @@ strata_status numbering_create(pool *memory, const layout *cells, lattice points
         }
     }
     *created = nodes;
-    return seam_of_nodes(memory, cells->own, nodes->run, &nodes->shared);
+    return seam_of_nodes(memory, cells->own, cells->place, nodes->run, &nodes->shared);
 }
 
 /* The bundle that holds the cell of that rank. Few bundles are short, so it is found near by. */
@@ -84,7 +84,7 @@ node_home numbering_home(const numbering *nodes, count_t index)
     const count_t offset = index - nodes->first[k];
     const entity_t entity = (entity_t)(offset / nodes->run[k]);
     if (k < nodes->cells->dimension)
-        return (node_home){k, (int)(offset % nodes->run[k]), entity};
+        return (node_home){k, (int)(offset % nodes->run[k]), nodes->cells->entity_at[k][entity]};
     const bundle *group = bundle_at(nodes->cells, entity);
     const int within = (int)(index - numbering_bundle_first(nodes, group));
     return (node_home){k, within / group->width, group->cells[within % group->width]};

@@ -1,8 +1,9 @@
 /* The numbering of the lattice points of a whole mesh, by the coarse entity that they lie in.
  *
  * Vertices come first, then the points inside each edge, then inside each face, each entity's in a
- * run that is ordered by its own sorted vertices. The insides of the cells come last, a bundle at a
- * time with the lane fastest, so that they are read and written as whole SIMD vectors. */
+ * run that is ordered by its own sorted vertices, at the place that the layout gives it. The
+ * insides of the cells come last, a bundle at a time with the lane fastest, so that they are read
+ * and written as whole SIMD vectors. */
 #ifndef FEM_SPACE_NUMBERING_H
 #define FEM_SPACE_NUMBERING_H
 
@@ -45,6 +46,13 @@ static inline count_t numbering_bundle_first(const numbering *nodes, const bundl
     return nodes->first[dimension] + (count_t)group->first * nodes->run[dimension];
 }
 
+/* The first of the nodes inside an entity of a dimension below the cell's. */
+static inline count_t numbering_entity_first(const numbering *nodes, int dimension, entity_t entity)
+{
+    return nodes->first[dimension] +
+           (count_t)nodes->cells->place[dimension][entity] * nodes->run[dimension];
+}
+
 /* The node at a spot of a cell. */
 static inline count_t numbering_node(const numbering *nodes, entity_t cell, spot_t spot)
 {
@@ -56,8 +64,7 @@ static inline count_t numbering_node(const numbering *nodes, entity_t cell, spot
         return numbering_bundle_first(nodes, group) + rank * group->width +
                cells->seat[cell] % LANES;
     const int k = corner_count(corners) - 1;
-    return nodes->first[k] + (count_t)mesh_cell_entity(cells->grid, cell, corners) * nodes->run[k] +
-           rank;
+    return numbering_entity_first(nodes, k, mesh_cell_entity(cells->grid, cell, corners)) + rank;
 }
 
 /* Where a node lies. */

@@ -35,10 +35,10 @@ static strata_status sort_entities(pool *memory, const layout *cells, int k, sch
     }
     for (entity_t index = 0; index <= cells->bundle_count + 1; index++)
         first[index + 2] += first[index + 1];
-    for (entity_t entity = 0; entity < count; entity++)
-        own->order[first[finisher[entity] + 1]++].entity = entity;
+    for (entity_t i = 0; i < count; i++)
+        own->order[first[finisher[cells->entity_at[k][i]] + 1]++].place = i;
     for (entity_t i = 0; i < count; i++) {
-        const int32_t *shares = &cells->first_share[k][own->order[i].entity];
+        const int32_t *shares = &cells->first_share[k][cells->entity_at[k][own->order[i].place]];
         own->order[i + 1].first_slot = own->order[i].first_slot + shares[1] - shares[0];
     }
     own->first_finished = first;
@@ -49,7 +49,8 @@ static void list_slots(const layout *cells, int k, const schedule *plan, entity_
 {
     const entity_schedule *own = &plan->of[k];
     for (entity_t i = own->first_finished[index]; i < own->first_finished[index + 1]; i++) {
-        const share *part = &cells->shares[k][cells->first_share[k][own->order[i].entity]];
+        const share *part =
+            &cells->shares[k][cells->first_share[k][cells->entity_at[k][own->order[i].place]]];
         for (int32_t s = own->order[i].first_slot; s < own->order[i + 1].first_slot; s++, part++)
             own->slots[s] =
                 schedule_met(cells, plan, layout_bundle_of(cells, part->cell))[part->corners - 1]
@@ -74,7 +75,8 @@ static strata_status assign_slots(pool *memory, const layout *cells, int k, sche
         for (corner_set corners = 1; corners < layout_all_corners(cells); corners++) {
             bundle_entities *met = &schedule_met(cells, plan, group)[corners - 1];
             for (int lane = 0; corner_count(corners) == k + 1 && lane < LANES; lane++) {
-                met->entities[lane] = mesh_cell_entity(cells->grid, group->cells[lane], corners);
+                met->places[lane] =
+                    cells->place[k][mesh_cell_entity(cells->grid, group->cells[lane], corners)];
                 met->slots[lane] = lane >= group->width ? met->slots[MAX(lane, 1) - 1]
                                    : spare_count > 0    ? spare[--spare_count]
                                                         : own->slot_count++;

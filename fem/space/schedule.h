@@ -10,16 +10,16 @@
 
 #include "fem/space/layout.h"
 
-/* The entities that a bundle's cells have at one corner set, and the slots for their partial sums.
- */
+/* The entities that a bundle's cells have at one corner set: their places, and the slots for their
+ * partial sums. */
 typedef struct bundle_entities {
-    entity_t entities[LANES];
+    entity_t places[LANES];
     int32_t slots[LANES];
 } bundle_entities;
 
 /* An entity to finish. Its slots, by rising cell, end where those of the next begin. */
 typedef struct finishing_entity {
-    entity_t entity;
+    entity_t place;
     int32_t first_slot;
 } finishing_entity;
 

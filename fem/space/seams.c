@@ -1,8 +1,8 @@
 #include "fem/space/seams.h"
 
 /* Lists the runs, and the circle of each. */
-static strata_status list_runs(pool *memory, const piece *own, const int run[4], seam *made,
-                               pool *scratch, int32_t **circles)
+static strata_status list_runs(pool *memory, const piece *own, entity_t *const *places,
+                               const int run[4], seam *made, pool *scratch, int32_t **circles)
 {
     const mesh *grid = own->grid;
     count_t count = 0;
@@ -18,8 +18,8 @@ static strata_status list_runs(pool *memory, const piece *own, const int run[4],
                 continue;
             (*circles)[made->run_count] = own->circle[k][entity];
             made->runs[made->run_count++] =
-                (seam_run){made->size + (count_t)entity * run[k], run[k],
-                           .is_copy = !piece_owns(own, k, entity)};
+                (seam_run){made->size + (count_t)(places ? places[k][entity] : entity) * run[k],
+                           run[k], .is_copy = !piece_owns(own, k, entity)};
         }
         made->size += (count_t)grid->count[k] * run[k];
     }
@@ -52,7 +52,8 @@ static strata_status list_sides(pool *memory, const piece *own, const int32_t *c
     return STRATA_OK;
 }
 
-strata_status seam_of_nodes(pool *memory, const piece *own, const int run[4], const seam **created)
+strata_status seam_of_nodes(pool *memory, const piece *own, entity_t *const *places,
+                            const int run[4], const seam **created)
 {
     *created = NULL;
     if (!own)
@@ -61,7 +62,7 @@ strata_status seam_of_nodes(pool *memory, const piece *own, const int run[4], co
     seam *made;
     int32_t *circles;
     ALLOCATE(memory, made, 1);
-    TRY(list_runs(memory, own, run, made, scratch, &circles));
+    TRY(list_runs(memory, own, places, run, made, scratch, &circles));
     TRY(list_sides(memory, own, circles, made));
     *created = made;
     return seam_complete(made);

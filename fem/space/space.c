@@ -15,6 +15,20 @@ static void append_component(space *of, space_component component)
     of->partial_count += component.nodes->partial_count;
 }
 
+static strata_status place_labels(pool *memory, space_component *component)
+{
+    const layout *cells = component->nodes->cells;
+    for (int k = 0; component->fixed_by && k < cells->dimension && component->nodes->run[k] > 0;
+         k++) {
+        label_t *labels;
+        ALLOCATE(memory, labels, cells->grid->count[k]);
+        for (entity_t entity = 0; entity < cells->grid->count[k]; entity++)
+            labels[cells->place[k][entity]] = component->fixed_by[k][entity];
+        component->fixed_at[k] = labels;
+    }
+    return STRATA_OK;
+}
+
 static void count_free(space *of)
 {
     of->free_size = of->size;
@@ -44,6 +58,7 @@ strata_status space_create(pool *memory, const domain *region, int depth, int mo
             made,
             (space_component){nodes[degree], degree,
                               .fixed_by = region->fixed_by[c][0] ? region->fixed_by[c] : NULL});
+        TRY(place_labels(memory, &made->components[c]));
     }
     count_free(made);
     *created = made;
@@ -75,7 +90,10 @@ strata_status space_select(pool *memory, const space *of, int first, int count,
     made->size = made->partial_count = 0;
     for (int c = first; c < first + count; c++) {
         space_component component = of->components[c];
-        component.fixed_by = fixed_by ? fixed_by : component.fixed_by;
+        if (fixed_by) {
+            component.fixed_by = fixed_by;
+            TRY(place_labels(memory, &component));
+        }
         append_component(made, component);
     }
     count_free(made);
@@ -131,7 +149,7 @@ static bool next_fixed_entities(const space *of, fixed_run *run)
     const int k = run->dimension, length = component->nodes->run[k];
     if (!component->fixed_by || length == 0)
         return false;
-    const label_t *labels = component->fixed_by[k];
+    const label_t *labels = component->fixed_at[k];
     const entity_t count = of->cells->grid->count[k];
     while (run->next < count && labels[run->next] == NO_LABEL)
         run->next++;

@@ -9,9 +9,10 @@
 typedef struct space_component {
     const numbering *nodes;
     int degree;
-    count_t first;            /* in a vector */
-    count_t first_partial;    /* in the array of partial sums */
-    label_t *const *fixed_by; /* as in the domain; NULL if it is free everywhere */
+    count_t first;              /* in a vector */
+    count_t first_partial;      /* in the array of partial sums */
+    label_t *const *fixed_by;   /* as in the domain; NULL if it is free everywhere */
+    const label_t *fixed_at[3]; /* the same by place, where entities have nodes */
 } space_component;
 
 typedef struct space {

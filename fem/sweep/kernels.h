@@ -18,6 +18,14 @@ typedef struct sweep_finish {
     const void *lower, *upper;
 } sweep_finish;
 
+/* Where a bundle's results for one component go. */
+typedef struct delivery {
+    const space_component *component;
+    const bundle *group;
+    void *partials;
+    const sweep_finish *finish;
+} delivery;
+
 /* One application of a stencil to a bundle's cube. */
 typedef struct stencil_pass {
     const stencil *map;
@@ -26,10 +34,8 @@ typedef struct stencil_pass {
     void *out;
     bool adds; /* to `out`; else it sets it */
 
-    /* Unless NULL, a kind that is the inside of a full bundle skips `out`, and is finished at once
-     * into the unknowns from `first` on. */
-    const sweep_finish *finish;
-    count_t first;
+    /* Unless NULL, the results are delivered too, and those that can do so skip `out`. */
+    const delivery *to;
 } stencil_pass;
 
 /* Entities of one dimension whose partial sums are all there. */
@@ -47,10 +53,9 @@ typedef struct sweep_kernels {
     /* With `zeros`, cells read that in the place of the entities that they do not own. */
     void (*gather)(const space_component *component, const bundle *group, const void *vector,
                    const void *zeros, void *cube, lookahead *ahead);
-    void (*scatter)(const space_component *component, const bundle *group, const void *cube,
-                    void *partials, lookahead *ahead);
-    void (*finish_inside)(const space_component *component, const bundle *group, const void *cube,
-                          const sweep_finish *finish, lookahead *ahead);
+    
+    /* Scatters the cube's surface to runs of partial sums, and finishes its inside. */
+    void (*deliver)(const delivery *to, const void *cube, lookahead *ahead);
     void (*finish_shared)(const space_component *component, const shared_list *list,
                           const void *partials, const sweep_finish *finish, lookahead *ahead);
 

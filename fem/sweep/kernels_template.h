@@ -1,65 +1,41 @@
 /* The text of the sweep's kernels. The including file defines the type `real`, the WIDTH of a
- * register in such numbers, and the name of the table, KERNELS. */
+ * register in such numbers, the name of the table, KERNELS, and what pack.h asks for. */
 
 #include "fem/sweep/kernels.h"
-
-#define ALWAYS_INLINE static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 16")
-
-/* One register, at any address. The lanes of a bundle fill one or more. */
-typedef real pack
-    __attribute__((vector_size(WIDTH * sizeof(real)), aligned(sizeof(real)), may_alias));
-
-#define PACK_AT(address) (*(pack *)(address))
-#define READ_PACK(address) (*(const pack *)(address))
+#include "fem/sweep/pack.h"
 
 /* Moving between runs and cubes */
 
-/* Swaps the off-diagonal blocks of size `block` throughout a square of numbers. */
-#define SWAP_BLOCKS(rows, block, LOW, HIGH)                                                        \
-    UNROLLED for (int i = 0; i < WIDTH; i++) if (!(i & (block)))                                   \
-    {                                                                                              \
-        const pack upper = (rows)[i], lower = (rows)[i + (block)];                                 \
-        (rows)[i] = __builtin_shufflevector(upper, lower, LIST LOW);                               \
-        (rows)[i + (block)] = __builtin_shufflevector(upper, lower, LIST HIGH);                    \
-    }
-#define LIST(...) __VA_ARGS__
-
-ALWAYS_INLINE void transpose(pack rows[WIDTH])
+/* A square of numbers: `count` of each run from point p on. Padding lands on the spare spot. */
+ALWAYS_INLINE void square_to_cube(const real *const runs[LANES], int p, int count,
+                                  const spot_t *spots, real *cube)
 {
-#if WIDTH == 8
-    SWAP_BLOCKS(rows, 1, (0, 8, 2, 10, 4, 12, 6, 14), (1, 9, 3, 11, 5, 13, 7, 15))
-    SWAP_BLOCKS(rows, 2, (0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15))
-    SWAP_BLOCKS(rows, 4, (0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15))
-#elif WIDTH == 4
-    SWAP_BLOCKS(rows, 1, (0, 4, 2, 6), (1, 5, 3, 7))
-    SWAP_BLOCKS(rows, 2, (0, 1, 4, 5), (2, 3, 6, 7))
-#else
-    SWAP_BLOCKS(rows, 1, (0, 2), (1, 3))
-#endif
+    UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+    {
+        pack square[WIDTH];
+        UNROLLED for (int i = 0; i < WIDTH; i++) square[i] = read_part(runs[lane + i] + p, count);
+        transpose(square);
+        UNROLLED for (int i = 0; i < WIDTH; i++)
+            PACK_AT(cube + (ptrdiff_t)spots[p + i] * LANES + lane) = square[i];
+    }
 }
 
-/* A padded run reads a few numbers past its end, which are later nodes of the same vector, and
- * drops them on the spare spot of the cube. */
+/* The last square of a long run overlaps the one before. */
 ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const spot_t *spots,
                                 real *cube, lookahead *ahead)
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
-            UNROLLED for (int lane = 0; lane < LANES; lane++) cube[spots[p] * LANES + lane] =
-                runs[lane][p];
-        return;
-    }
-    for (int p = 0; p < length; p += WIDTH)
-        UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
-        {
-            pack square[WIDTH];
+UNROLLED for (int lane = 0; lane < LANES; lane++) cube[spots[p] * LANES + lane] = runs[lane][p];
+    } else if (length < WIDTH) {
+        lookahead_step(ahead);
+        square_to_cube(runs, 0, length, spots, cube);
+    } else {
+        for (int p = 0; p < length; p += WIDTH) {
             lookahead_step(ahead);
-            UNROLLED for (int i = 0; i < WIDTH; i++) square[i] = READ_PACK(runs[lane + i] + p);
-            transpose(square);
-            UNROLLED for (int i = 0; i < WIDTH; i++)
-                PACK_AT(cube + (ptrdiff_t)spots[p + i] * LANES + lane) = square[i];
+            square_to_cube(runs, MIN(p, length - WIDTH), WIDTH, spots, cube);
         }
+    }
 }
 
 ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int length,
@@ -67,8 +43,7 @@ ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int lengt
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
-            UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane][p] =
-                cube[spots[p] * LANES + lane];
+UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane][p] = cube[spots[p] * LANES + lane];
         return;
     }
     for (int p = 0; p < length; p += WIDTH)
@@ -91,19 +66,19 @@ static void gather(const space_component *component, const bundle *group, const 
     const corner_set all = layout_all_corners(cells);
     const real *x = (const real *)vector + component->first;
     const bundle_entities *met = schedule_met(cells, cells->plan, group);
-    unsigned owned[LANES];
-    for (int lane = 0; lane < LANES; lane++)
-        owned[lane] = zeros ? cells->owned[group->cells[lane]] : ~0U;
     for (corner_set corners = 1; corners < all; corners++, met++) {
         const int k = corner_count(corners) - 1, length = nodes->run[k];
         if (length == 0)
             continue;
         const real *runs[LANES], *first = x + nodes->first[k];
-        UNROLLED for (int lane = 0; lane < LANES; lane++)
-        {
-            const real *choices[2] = {zeros, first + (count_t)met->entities[lane] * length};
-            runs[lane] = choices[owned[lane] >> corners & 1];
-        }
+        UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane] =
+            first + (count_t)met->places[lane] * length;
+        if (zeros)
+            UNROLLED for (int lane = 0; lane < LANES; lane++)
+            {
+                const real *choices[2] = {zeros, runs[lane]};
+                runs[lane] = choices[cells->owned[group->cells[lane]] >> corners & 1];
+            }
         runs_to_cube(runs, length, nodes->run_spots[group->order][corners], cube, ahead);
     }
 
@@ -122,22 +97,15 @@ static void gather(const space_component *component, const bundle *group, const 
 }
 
 /* The lanes that repeat a bundle's last cell write that cell's run again, with the same numbers. */
-static void scatter(const space_component *component, const bundle *group, const void *cube,
-                    void *partials, lookahead *ahead)
+ALWAYS_INLINE void find_partials(const delivery *to, corner_set corners, real *runs[LANES])
 {
-    const numbering *nodes = component->nodes;
-    const layout *cells = nodes->cells;
-    const bundle_entities *met = schedule_met(cells, cells->plan, group);
-    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++, met++) {
-        const int k = corner_count(corners) - 1;
-        if (nodes->run[k] == 0)
-            continue;
-        real *first = (real *)partials + component->first_partial + nodes->first_partial[k];
-        real *runs[LANES];
-        UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane] =
-            first + (count_t)met->slots[lane] * nodes->padded_run[k];
-        cube_to_runs(cube, nodes->run_spots[group->order][corners], nodes->run[k], runs, ahead);
-    }
+    const numbering *nodes = to->component->nodes;
+    const int k = corner_count(corners) - 1;
+    const int32_t *slots =
+        schedule_met(nodes->cells, nodes->cells->plan, to->group)[corners - 1].slots;
+    real *first = (real *)to->partials + to->component->first_partial + nodes->first_partial[k];
+    UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane] =
+        first + (count_t)slots[lane] * nodes->padded_run[k];
 }
 
 /* Finishing */
@@ -162,45 +130,41 @@ ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
                        finish->upper};
 }
 
-/* A comparison with NaN is false, so NaN stays NaN. */
-ALWAYS_INLINE pack clamp_pack(const finishing *with, count_t i, pack value)
+/* Of `count` unknowns from i on. A comparison with NaN is false, so NaN stays NaN. */
+ALWAYS_INLINE pack finished(const finishing *with, count_t i, int count, pack result)
 {
+    pack value = -result;
+    if (with->rhs)
+        value += read_part(with->rhs + i, count);
+    value *= with->weight;
+    if (with->scale)
+        value *= read_part(with->scale + i, count);
+    if (with->x)
+        value += with->advance * read_part(with->x + i, count);
+    if (with->keep != 0)
+        value += with->keep * read_part(with->y + i, count);
     if (with->lower) {
-        const pack bound = READ_PACK(with->lower + i);
+        const pack bound = read_part(with->lower + i, count);
         _Pragma("omp simd") for (int lane = 0; lane < WIDTH; lane++) value[lane] =
             MAX(bound[lane], value[lane]);
     }
     if (with->upper) {
-        const pack bound = READ_PACK(with->upper + i);
+        const pack bound = read_part(with->upper + i, count);
         _Pragma("omp simd") for (int lane = 0; lane < WIDTH; lane++) value[lane] =
             MIN(bound[lane], value[lane]);
     }
     return value;
 }
 
-ALWAYS_INLINE real clamp_one(const finishing *with, count_t i, real value)
+ALWAYS_INLINE void finish_pack(const finishing *with, count_t i, pack result)
 {
-    value = with->lower ? MAX(with->lower[i], value) : value;
-    return with->upper ? MIN(with->upper[i], value) : value;
+    PACK_AT(with->y + i) = finished(with, i, WIDTH, result);
 }
 
-#define DEFINE_FINISH(name, type, clamp)                                                           \
-    ALWAYS_INLINE type name(const finishing *with, count_t i, type result)                         \
-    {                                                                                              \
-        type value = -result;                                                                      \
-        if (with->rhs)                                                                             \
-            value += *(const type *)(with->rhs + i);                                               \
-        value *= with->weight;                                                                     \
-        if (with->scale)                                                                           \
-            value *= *(const type *)(with->scale + i);                                             \
-        if (with->x)                                                                               \
-            value += with->advance * *(const type *)(with->x + i);                                 \
-        if (with->keep != 0)                                                                       \
-            value += with->keep * *(const type *)(with->y + i);                                    \
-        return clamp(with, i, value);                                                              \
-    }
-DEFINE_FINISH(finished_pack, pack, clamp_pack)
-DEFINE_FINISH(finished_one, real, clamp_one)
+ALWAYS_INLINE void finish_part(const finishing *with, count_t i, int count, pack result)
+{
+    write_part(with->y + i, count, finished(with, i, count, result));
+}
 
 /* A smoother's usual step. Code under this test is compiled without the tests above. */
 ALWAYS_INLINE bool is_smoothing(const finishing *with)
@@ -208,25 +172,51 @@ ALWAYS_INLINE bool is_smoothing(const finishing *with)
     return with->rhs && with->scale && with->x && with->keep != 0 && !with->lower && !with->upper;
 }
 
-static void finish_inside(const space_component *component, const bundle *group, const void *cube,
-                          const sweep_finish *finish, lookahead *ahead)
+ALWAYS_INLINE count_t first_inside(const delivery *to)
 {
-    const numbering *nodes = component->nodes;
+    return to->component->first + numbering_bundle_first(to->component->nodes, to->group);
+}
+
+static void finish_inside(const delivery *to, const real *cube, lookahead *ahead)
+{
+    const numbering *nodes = to->component->nodes;
     const spot_t *spots = nodes->run_spots[0][layout_all_corners(nodes->cells)];
-    const int inside = nodes->run[nodes->cells->dimension], width = group->width;
-    const finishing with = finishing_of(finish);
-    count_t i = component->first + numbering_bundle_first(nodes, group);
+    const int inside = nodes->run[nodes->cells->dimension], width = to->group->width;
+    const finishing with = finishing_of(to->finish);
+    count_t i = first_inside(to);
     for (int p = 0; p < inside; p++, i += width) {
-        const real *point = (const real *)cube + (ptrdiff_t)spots[p] * LANES;
+        const real *point = cube + (ptrdiff_t)spots[p] * LANES;
         if (p % LANES == 0)
             lookahead_step(ahead);
         if (width == LANES)
-            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH) PACK_AT(with.y + i + lane) =
-                finished_pack(&with, i + lane, READ_PACK(point + lane));
+            UNROLLED for (int lane = 0; lane < LANES; lane += WIDTH)
+                finish_pack(&with, i + lane, READ_PACK(point + lane));
         else
-            for (int lane = 0; lane < width; lane++)
-                with.y[i + lane] = finished_one(&with, i + lane, point[lane]);
+            for (int lane = 0; lane < width; lane += WIDTH)
+                finish_part(&with, i + lane, MIN(WIDTH, width - lane), READ_PACK(point + lane));
     }
+}
+
+/* `done` has a bit for each corner set that is delivered already. */
+static void deliver_rest(const delivery *to, const real *cube, unsigned done, lookahead *ahead)
+{
+    const numbering *nodes = to->component->nodes;
+    const corner_set all = layout_all_corners(nodes->cells);
+    for (corner_set corners = 1; corners < all; corners++) {
+        const int length = nodes->run[corner_count(corners) - 1];
+        if (length == 0 || done >> corners & 1)
+            continue;
+        real *runs[LANES];
+        find_partials(to, corners, runs);
+        cube_to_runs(cube, nodes->run_spots[to->group->order][corners], length, runs, ahead);
+    }
+    if (!(done >> all & 1))
+        finish_inside(to, cube, ahead);
+}
+
+static void deliver(const delivery *to, const void *cube, lookahead *ahead)
+{
+    deliver_rest(to, cube, 0, ahead);
 }
 
 /* The runs of one entity's partial sums. */
@@ -236,61 +226,79 @@ typedef struct partial_runs {
     int count, padded;
 } partial_runs;
 
-ALWAYS_INLINE pack sum_runs(const partial_runs *runs, int p)
+/* Writes whole packs. */
+ALWAYS_INLINE void sum_runs(const partial_runs *runs, int begin, int end, real *sums)
 {
-    pack total = {0};
-    for (int s = 0; s < runs->count; s++)
-        total += READ_PACK(runs->first + (ptrdiff_t)runs->slots[s] * runs->padded + p);
-    return total;
-}
-
-ALWAYS_INLINE void finish_entity(const finishing *with, count_t first, int length,
-                                 const partial_runs *runs)
-{
-    if (length < WIDTH) {
-        const pack total = sum_runs(runs, 0);
-        for (int p = 0; p < length; p++)
-            with->y[first + p] = finished_one(with, first + p, total[p]);
+    /* Most points are on facets between two cells. */
+    if (runs->count == 2) {
+        const real *one = runs->first + (ptrdiff_t)runs->slots[0] * runs->padded;
+        const real *other = runs->first + (ptrdiff_t)runs->slots[1] * runs->padded;
+        for (int p = begin; p < end; p += WIDTH, sums += WIDTH)
+            PACK_AT(sums) = READ_PACK(one + p) + READ_PACK(other + p);
         return;
     }
-    /* The last register overlaps the one before, so it is read before that is written. */
-    const int last = length - WIDTH;
-    const pack tail = finished_pack(with, first + last, sum_runs(runs, last));
-    for (int p = 0; p < last; p += WIDTH)
-        PACK_AT(with->y + first + p) = finished_pack(with, first + p, sum_runs(runs, p));
-    PACK_AT(with->y + first + last) = tail;
+    for (int p = begin; p < end; p += WIDTH, sums += WIDTH) {
+        pack total = {0};
+        for (int s = 0; s < runs->count; s++)
+            total += READ_PACK(runs->first + (ptrdiff_t)runs->slots[s] * runs->padded + p);
+        PACK_AT(sums) = total;
+    }
 }
 
+ALWAYS_INLINE void finish_range_with(const finishing *with, count_t first, int count,
+                                     const real *sums)
+{
+    int p = 0;
+    for (; p + WIDTH <= count; p += WIDTH)
+        finish_pack(with, first + p, READ_PACK(sums + p));
+    if (p < count)
+        finish_part(with, first + p, count - p, READ_PACK(sums + p));
+}
+
+static void finish_range(const sweep_finish *finish, count_t first, int count, const real *sums)
+{
+    const finishing with = finishing_of(finish);
+    if (is_smoothing(&with)) /* NOLINT(bugprone-branch-clone): see is_smoothing */
+        finish_range_with(&with, first, count, sums);
+    else
+        finish_range_with(&with, first, count, sums);
+}
+
+/* The entities of a list mostly follow each other in the vector. So their sums are collected, and
+ * finished together with no regard to where one ends. */
 static void finish_shared(const space_component *component, const shared_list *list,
                           const void *partials, const sweep_finish *finish, lookahead *ahead)
 {
+    enum { PIECE = 512 };
     const numbering *nodes = component->nodes;
     const int k = list->dimension, length = nodes->run[k];
     const int32_t *slots = nodes->cells->plan->of[k].slots;
     const count_t begin = component->first + nodes->first[k];
-    const label_t *fixed_by =
-        component->fixed_by && !list->covers_fixed ? component->fixed_by[k] : NULL;
-    const finishing with = finishing_of(finish);
-    const bool smooths = is_smoothing(&with);
+    const label_t *fixed_at = list->covers_fixed ? NULL : component->fixed_at[k];
     partial_runs runs = {(const real *)partials + component->first_partial +
                              nodes->first_partial[k],
                          .padded = nodes->padded_run[k]};
-    for (entity_t i = 0; i < list->count; i++) {
-        const entity_t entity = list->order[i].entity;
-        const count_t first = begin + (count_t)entity * length;
+    real sums[2 * PIECE + WIDTH];
+    count_t first = 0;
+    int filled = 0;
+    for (const finishing_entity *at = list->order; at < list->order + list->count; at++) {
         lookahead_step(ahead);
-        runs.slots = slots + list->order[i].first_slot;
-        runs.count =
-            list->owner_only ? 1 : list->order[i + 1].first_slot - list->order[i].first_slot;
-        if (fixed_by && fixed_by[entity] != NO_LABEL)
+        runs.slots = slots + at->first_slot;
+        runs.count = list->owner_only ? 1 : at[1].first_slot - at->first_slot;
+        if (fixed_at && fixed_at[at->place] != NO_LABEL)
             runs.count = 0;
-        /* Most points are on facets between two cells, for which the sum is unrolled. */
-        if (runs.count == 2 && smooths)
-            finish_entity(&with, first, length,
-                          &(partial_runs){runs.first, runs.slots, 2, runs.padded});
-        else
-            finish_entity(&with, first, length, &runs);
+        for (int p = 0; p < length; p += PIECE) {
+            const count_t unknown = begin + (count_t)at->place * length + p;
+            if (filled > 0 && (unknown != first + filled || filled > PIECE)) {
+                finish_range(finish, first, filled, sums);
+                filled = 0;
+            }
+            first = unknown - filled;
+            sum_runs(&runs, p, MIN(length, p + PIECE), sums + filled);
+            filled += MIN(length - p, PIECE);
+        }
     }
+    finish_range(finish, first, filled, sums);
 }
 
 static void clear(const space_component *component, void *cube)
@@ -314,21 +322,19 @@ typedef struct application {
     count_t first;
 } application;
 
-ALWAYS_INLINE pack start_sum(const application *job, int p, int lane)
+ALWAYS_INLINE pack start_sum(const application *job, spot_t target, int lane)
 {
-    if (job->adds)
-        return READ_PACK(job->out + (ptrdiff_t)job->kind.targets[p] * LANES + lane);
-    return (pack){0};
+    return job->adds ? READ_PACK(job->out + (ptrdiff_t)target * LANES + lane) : (pack){0};
 }
 
 /* To `out`, or with a finish to the unknowns. */
-ALWAYS_INLINE void deliver(const application *job, const finishing *with, int p, int lane, pack sum)
+ALWAYS_INLINE void put(const application *job, const finishing *with, int p, int lane, pack sum)
 {
     const count_t i = job->first + (count_t)p * LANES + lane;
     if (!with)
         PACK_AT(job->out + (ptrdiff_t)job->kind.targets[p] * LANES + lane) = sum;
     else if (p < job->kind.points)
-        PACK_AT(with->y + i) = finished_pack(with, i, sum);
+        finish_pack(with, i, sum);
 }
 
 /* The insides of the cells follow each other in a vector, so what a later block will finish is
@@ -342,30 +348,62 @@ ALWAYS_INLINE void expect_finish(const finishing *with, count_t first)
             __builtin_prefetch((const char *)(operands[i] + first) + DISTANCE + line, 0, 2);
 }
 
-/* `count` points from `first` on, so that each weight is loaded once for all of them. */
+/* `count` points at once, so that each weight is loaded once for all of them. */
+ALWAYS_INLINE void sum_block(const application *job, const spot_t *sources, const spot_t *targets,
+                             int count, int lane, pack sums[LANES])
+{
+    const real *centres[LANES];
+    UNROLLED for (int p = 0; p < count; p++)
+    {
+        centres[p] = job->in + (ptrdiff_t)sources[p] * LANES + lane;
+        sums[p] = start_sum(job, targets[p], lane);
+    }
+    for (int e = 0; e < job->kind.entries; e++) {
+        const pack weight = READ_PACK(job->weights + (ptrdiff_t)e * LANES + lane);
+        const ptrdiff_t offset = (ptrdiff_t)job->kind.offsets[e] * LANES;
+        UNROLLED for (int p = 0; p < count; p++) sums[p] += weight * READ_PACK(centres[p] + offset);
+    }
+}
+
 ALWAYS_INLINE void apply_block(const application *job, const finishing *with, int first, int count,
                                lookahead *ahead)
 {
-    const stencil_kind *kind = &job->kind;
     lookahead_step(ahead);
     lookahead_step(ahead);
     if (with)
         expect_finish(with, job->first + (count_t)first * LANES);
     for (int lane = 0; lane < LANES; lane += WIDTH) {
-        pack sums[2 * STENCIL_BLOCK];
-        const real *centres[2 * STENCIL_BLOCK];
-        UNROLLED for (int p = 0; p < count; p++)
+        pack sums[LANES];
+        sum_block(job, job->kind.sources + first, job->kind.targets + first, count, lane, sums);
+        UNROLLED for (int p = 0; p < count; p++) put(job, with, first + p, lane, sums[p]);
+    }
+}
+
+/* The sums of a block are squares of numbers, which go from the registers to the runs. */
+ALWAYS_INLINE void apply_to_runs(const application *job, const delivery *to, lookahead *ahead)
+{
+    const spot_t *spots = to->component->nodes->run_spots[to->group->order][job->kind.whole];
+    real *runs[LANES];
+    find_partials(to, job->kind.whole, runs);
+    for (int first = 0; first < job->kind.points; first += LANES) {
+        spot_t block[LANES]; /* the padding has no neighbours, so the first point stands in */
+        _Pragma("omp simd") for (int p = 0; p < LANES; p++)
         {
-            centres[p] = job->in + (ptrdiff_t)kind->sources[first + p] * LANES + lane;
-            sums[p] = start_sum(job, first + p, lane);
+            const spot_t spot = spots[first + p], other = spots[0];
+            block[p] = first + p < job->kind.points ? spot : other;
         }
-        for (int e = 0; e < kind->entries; e++) {
-            const pack weight = READ_PACK(job->weights + (ptrdiff_t)e * LANES + lane);
-            const ptrdiff_t offset = (ptrdiff_t)kind->offsets[e] * LANES;
-            UNROLLED for (int p = 0; p < count; p++) sums[p] +=
-                weight * READ_PACK(centres[p] + offset);
+        lookahead_step(ahead);
+        lookahead_step(ahead);
+        for (int lane = 0; lane < LANES; lane += WIDTH) {
+            pack sums[LANES];
+            sum_block(job, block, block, LANES, lane, sums);
+            UNROLLED for (int p = 0; p < LANES; p += WIDTH)
+            {
+                transpose(sums + p);
+                UNROLLED for (int i = 0; i < WIDTH; i++) PACK_AT(runs[lane + i] + first + p) =
+                    sums[p + i];
+            }
         }
-        UNROLLED for (int p = 0; p < count; p++) deliver(job, with, first + p, lane, sums[p]);
     }
 }
 
@@ -388,7 +426,7 @@ ALWAYS_INLINE void apply_stored(const application *job, const finishing *with, c
             lookahead_step(ahead);
         for (int lane = 0; lane < LANES; lane += WIDTH) {
             const real *centre = job->in + (ptrdiff_t)kind->sources[p] * LANES + lane;
-            pack sum = start_sum(job, p, lane), other = {0};
+            pack sum = start_sum(job, kind->targets[p], lane), other = {0};
             for (int e = 0; e < kind->entries; e++) {
                 const pack added =
                     sum + READ_PACK(job->weights + (ptrdiff_t)slots[e] * LANES + lane) *
@@ -396,25 +434,34 @@ ALWAYS_INLINE void apply_stored(const application *job, const finishing *with, c
                 sum = other;
                 other = added;
             }
-            deliver(job, with, p, lane, sum + other);
+            put(job, with, p, lane, sum + other);
         }
     }
 }
 
 static void apply(const stencil_pass *pass, lookahead *ahead)
 {
+    const delivery *to = pass->to;
+    const corner_set all = to ? layout_all_corners(to->component->nodes->cells) : 0;
+    unsigned done = 0;
     for (int k = 0; k < pass->map->kind_count; k++) {
-        application job = {pass->map->kinds[k], pass->weights, pass->in,
-                           pass->out,           pass->adds,    pass->first};
-        const bool finishes = pass->finish && job.kind.is_inside;
-        const finishing with = finishes ? finishing_of(pass->finish) : (finishing){NULL};
+        application job = {pass->map->kinds[k], pass->weights, pass->in, pass->out, pass->adds};
+        const corner_set whole = to ? job.kind.whole : 0;
+        const bool finishes = whole && whole == all && to->group->width == LANES;
+        const bool scatters =
+            whole && whole != all && !pass->slots && job.kind.points >= SHORTEST_PADDED_RUN;
+        const finishing with = finishes ? finishing_of(to->finish) : (finishing){NULL};
+        job.first = finishes ? first_inside(to) : 0;
+        done |= (unsigned)(finishes || scatters) << whole;
         if (pass->slots) {
             apply_stored(&job, finishes ? &with : NULL, pass->slots + job.kind.first_entry, ahead);
             continue;
         }
         job.weights += (ptrdiff_t)job.kind.first_weight * LANES;
         /* NOLINTBEGIN(bugprone-branch-clone): see is_smoothing */
-        if (!finishes)
+        if (scatters)
+            apply_to_runs(&job, to, ahead);
+        else if (!finishes)
             apply_shared(&job, NULL, ahead);
         else if (is_smoothing(&with))
             apply_shared(&job, &with, ahead);
@@ -422,7 +469,9 @@ static void apply(const stencil_pass *pass, lookahead *ahead)
             apply_shared(&job, &with, ahead);
         /* NOLINTEND(bugprone-branch-clone) */
     }
+    if (to)
+        deliver_rest(to, pass->out, done, ahead);
 }
 
-const sweep_kernels SIMD_NAME(KERNELS) = {sizeof(real),  gather, scatter, finish_inside,
+const sweep_kernels SIMD_NAME(KERNELS) = {sizeof(real),  gather, deliver,
                                           finish_shared, apply,  clear};

@@ -13,7 +13,7 @@ enum { STENCIL_BLOCK = 4 };
 typedef struct stencil_kind {
     int points, entries;
     spot_t *targets, *sources, *offsets;
-    bool is_inside; /* its targets are all the nodes inside the cell, in their order */
+    corner_set whole; /* unless 0, its points are all the nodes inside that entity of the cell */
     int first_weight;
     int first_entry; /* of its first point, where each point has weights of its own */
 } stencil_kind;

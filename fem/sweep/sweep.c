@@ -84,10 +84,9 @@ static shared_list finished_by(const sweep *pass, int k, entity_t index)
                          pass->writes_once, pass->covers_fixed};
 }
 
-static bool body_finishes(const sweep *pass, const bundle *group, const space_component *component)
+static bool body_delivers(const sweep *pass, const space_component *component)
 {
-    return group->width == LANES &&
-           pass->finished_by_body >> (component - pass->to->components) & 1;
+    return pass->delivered_by_body >> (component - pass->to->components) & 1;
 }
 
 /* Looking ahead */
@@ -111,8 +110,12 @@ static void expect_list(const sweep *pass, const space_component *component,
     const numbering *nodes = component->nodes;
     const count_t length = nodes->run[list->dimension],
                   first = component->first + nodes->first[list->dimension];
-    for (entity_t i = 0; length >= SHORTEST_PADDED_RUN && i < list->count; i++)
-        expect_operands(pass, first + list->order[i].entity * length, length, with_x, ahead);
+    for (entity_t i = 0, end = 1; list->dimension > 0 && i < list->count; i = end++) {
+        while (end < list->count && list->order[end].place == list->order[end - 1].place + 1)
+            end++;
+        expect_operands(pass, first + list->order[i].place * length, (end - i) * length, with_x,
+                        ahead);
+    }
 }
 
 static void expect_input(const sweep *pass, const space_component *component, const bundle *group,
@@ -122,19 +125,30 @@ static void expect_input(const sweep *pass, const space_component *component, co
     const numbering *nodes = component->nodes;
     const layout *cells = nodes->cells;
     const char *x = (const char *)pass->input + component->first * size;
-    for (corner_set corners = 1; corners < layout_all_corners(cells); corners++) {
-        const int k = corner_count(corners) - 1;
-        const count_t length = k == cells->dimension - 1 ? nodes->run[k] : 0;
-        for (int lane = 0; length >= SHORTEST_PADDED_RUN && lane < group->width; lane++)
-            lookahead_add(
-                ahead,
-                x + (nodes->first[k] +
-                     schedule_met(cells, cells->plan, group)[corners - 1].entities[lane] * length) *
-                        size,
-                length * size);
-    }
+    const int k = cells->dimension - 1;
+    const char *facets = x + nodes->first[k] * size;
+    const size_t length = nodes->run[k] * size;
+    for (int facet = 0; nodes->run[k] >= SHORTEST_PADDED_RUN && facet <= cells->dimension; facet++)
+        lookahead_add_runs(
+            ahead, facets, length, LANES,
+            schedule_met(cells, cells->plan, group)[layout_facet_corners(cells, facet) - 1].places);
     lookahead_add(ahead, x + numbering_bundle_first(nodes, group) * size,
                   (size_t)group->width * nodes->run[cells->dimension] * size);
+}
+
+/* The schedule's entries for the next bundle, and those that will tell what comes after that. */
+static void expect_schedule(const layout *cells, entity_t index, lookahead *ahead)
+{
+    if (index + 2 >= cells->bundle_count)
+        return;
+    lookahead_add(ahead, schedule_met(cells, cells->plan, &cells->bundles[index + 2]),
+                  (layout_all_corners(cells) - 1) * sizeof(bundle_entities));
+    for (const entity_schedule *own = cells->plan->of; own < cells->plan->of + cells->dimension;
+         own++) {
+        const finishing_entity *next = own->order + own->first_finished[index + 1];
+        lookahead_add(ahead, own->order + own->first_finished[index + 2], CHUNK);
+        lookahead_add(ahead, own->slots + next->first_slot, CHUNK);
+    }
 }
 
 /* What finishing this bundle will read, and then what gathering the next one will. */
@@ -143,9 +157,11 @@ static void expect_bundle(const sweep *pass, entity_t index, lookahead *ahead)
     const layout *cells = pass->to->cells;
     const bundle *group = &cells->bundles[index];
     ahead->next = ahead->count = 0;
+    expect_schedule(cells, index, ahead);
     for (const space_component *component = pass->to->components;
          component < pass->to->components + pass->to->component_count; component++) {
-        if (!body_finishes(pass, group, component))
+        /* The kernel for the inside of P1 looks ahead by itself. */
+        if (!body_delivers(pass, component) || component->degree > 1)
             expect_operands(
                 pass, component->first + numbering_bundle_first(component->nodes, group),
                 (count_t)group->width * component->nodes->run[cells->dimension], false, ahead);
@@ -173,10 +189,10 @@ static strata_status sweep_bundle(const sweep *pass, entity_t index, int thread)
     TRY(pass->body(pass->context, index, work->in[thread], work->out[thread], thread));
     for (int c = 0; c < to->component_count; c++) {
         const space_component *component = &to->components[c];
-        const char *cube = (char *)work->out[thread] + sweep_cube_offset(work, to, c);
-        work->kernels->scatter(component, group, cube, work->partials, ahead);
-        if (!body_finishes(pass, group, component))
-            work->kernels->finish_inside(component, group, cube, &pass->finish, ahead);
+        if (!body_delivers(pass, component))
+            work->kernels->deliver(&(delivery){component, group, work->partials, &pass->finish},
+                                   (char *)work->out[thread] + sweep_cube_offset(work, to, c),
+                                   ahead);
         for (int k = 0; k < to->cells->dimension && component->nodes->run[k] > 0; k++) {
             const shared_list list = finished_by(pass, k, index);
             work->kernels->finish_shared(component, &list, work->partials, &pass->finish, ahead);

@@ -42,8 +42,7 @@ typedef struct sweep {
     bool reads_once;   /* a shared input goes to its owner, and is zero in the other cells */
     bool writes_once;  /* a shared result is its owner's, not the sum */
     bool covers_fixed; /* else the result at fixed unknowns is zero */
-    unsigned
-        finished_by_body; /* a bit for each component whose inside it finishes, in a full bundle */
+    unsigned delivered_by_body; /* a bit for each component: see stencil_pass */
 } sweep;
 
 /* Fails only if the body does, and only on that rank. On a piece of a mesh it is collective. */

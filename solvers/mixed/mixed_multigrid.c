@@ -1,11 +1,10 @@
-/* The V-cycle with Chebyshev smoothing, in single precision on the levels that offer it.
+/* The V-cycle in single precision, on the levels that offer it.
  *
- * The operators are scaled by one power of two, and the residual by another, so that no unit of
- * length or of conductivity leaves the range of a float. A power of two changes no digit. The
- * smoother is scaled by the rows' absolute sums, so it needs no estimate of an eigenvalue. */
-#include "core/algebra/single.h"
+ * The operators are scaled by powers of two, and the residual by another, so that no unit of length
+ * or of conductivity leaves the range of a float. A power of two changes no digit. */
 #include "core/base/parallel.h"
 #include "solvers/method.h"
+#include "solvers/mixed/storey.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -17,112 +16,97 @@ enum { MOST_DEGREE = 100, MOST_STOREYS = 64, EXPONENT_SLACK = 16 };
 static const double MOST_CONTRAST = 1e5;
 
 static const option options[] = {
-    {"degree", OPTION_INTEGER, "6", "The degree of the Chebyshev smoother.", NULL, 1, MOST_DEGREE},
+    {"degree", OPTION_INTEGER, "6",
+     "The degree of the Chebyshev smoother; in a flow, on the velocity.", NULL, 1, MOST_DEGREE},
+    {"steps", OPTION_INTEGER, "3", "In a flow, the steps of Uzawa smoothing, before and after.",
+     NULL, 1, MOST_DEGREE},
     {"coarse", OPTION_ANY, NULL,
      "The solver, in double precision, on the first level that is not matrix-free; or on the "
      "finest, if its rows differ in size by more than 1e5. By default multigrid."},
     {NULL}};
 
-typedef struct storey {
-    const single_level *system;
-    count_t size;
-    float *scale, *rhs, *x, *other;
-} storey;
-
 typedef struct mixed_cycle {
-    int count, degree;
+    int count;
+    smoothing_plan plan;
     storey storeys[MOST_STOREYS + 1]; /* the last has only vectors */
-    int operator_exponent, residual_exponent;
+    double factors[2];                /* see single.h */
+    int residual_exponent;
     solver *coarse;
     double *coarse_rhs, *coarse_x;
 } mixed_cycle;
 
+/* Between a storey's vectors and doubles, with a factor for each side. */
 typedef struct conversion {
     const storey *here;
+    double factors[2];
     const double *from;
     double *to;
-    double factor;
 } conversion;
+
+static conversion scaled_by(const mixed_cycle *cycle, int exponent)
+{
+    return (conversion){cycle->storeys,
+                        {ldexp(cycle->factors[0], exponent), ldexp(cycle->factors[1], exponent)}};
+}
+
+/* Where one side ends, within a range. */
+static count_t side_end(const storey *here, int side, count_t begin, count_t end)
+{
+    return side == SADDLE_PRIMAL ? MAX(begin, MIN(end, here->primal_size)) : end;
+}
 
 static void round_range(void *context, count_t begin, count_t end, double *sums)
 {
     const conversion job = *(const conversion *)context;
     float *restrict rhs = job.here->rhs;
-    double square = 0;
+    for (int side = 0; side < 2; side++) {
+        const count_t stop = side_end(job.here, side, begin, end);
+        const double factor = job.factors[side];
+        double square = 0;
 #pragma omp simd reduction(+ : square)
-    for (count_t i = begin; i < end; i++) {
-        square += job.from[i] * job.from[i];
-        rhs[i] = (float)(job.factor * job.from[i]);
+        for (count_t i = begin; i < stop; i++) {
+            const double scaled = factor * job.from[i];
+            square += scaled * scaled;
+            rhs[i] = (float)scaled;
+        }
+        sums[0] += square;
+        begin = stop;
     }
-    sums[0] += square;
 }
 
 static void widen_range(void *context, count_t begin, count_t end)
 {
     const conversion job = *(const conversion *)context;
-    for (count_t i = begin; i < end; i++)
-        job.to[i] = job.factor * job.here->x[i];
-}
-
-/* The first step from zero needs no operator. */
-static void start_range(void *context, count_t begin, count_t end)
-{
-    const conversion job = *(const conversion *)context;
-    const float *scale = job.here->scale, *rhs = job.here->rhs, weight = (float)job.factor;
-    float *restrict x = job.here->x;
-    for (count_t i = begin; i < end; i++)
-        x[i] = weight * scale[i] * rhs[i];
-}
-
-static void swap_iterates(storey *here)
-{
-    float *newer = here->other;
-    here->other = here->x;
-    here->x = newer;
-}
-
-/* The recurrence of chebyshev.c, for the bound 1. */
-static void smooth(storey *here, int degree, bool from_zero)
-{
-    if (from_zero)
-        parallel_for(here->size, start_range, &(conversion){here, .factor = 4.0 / 3});
-    for (int k = from_zero; k < degree; k++) {
-        const double momentum = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
-        const single_step step = {here->other,
-                                  here->x,
-                                  here->rhs,
-                                  here->scale,
-                                  from_zero && k == 1 ? 0 : -momentum,
-                                  1 + momentum,
-                                  (8.0 * k + 4) / (2 * k + 3)};
-        here->system->step(here->system, &step);
-        swap_iterates(here);
-    }
+    for (int side = 0; side < 2; side++)
+        for (const count_t stop = side_end(job.here, side, begin, end); begin < stop; begin++)
+            job.to[begin] = job.factors[side] * job.here->x[begin];
 }
 
 static strata_status solve_coarse(const mixed_cycle *cycle, bool adjoint)
 {
     const storey *last = &cycle->storeys[cycle->count];
+    const double inverses[2] = {1 / cycle->factors[0], 1 / cycle->factors[1]};
     for (count_t i = 0; i < last->size; i++)
-        cycle->coarse_rhs[i] = ldexp(1, cycle->operator_exponent) * last->rhs[i];
+        cycle->coarse_rhs[i] = inverses[i >= last->primal_size] * last->rhs[i];
     project_residual(cycle->coarse->system, cycle->coarse_rhs);
     TRY(solver_apply(cycle->coarse, cycle->coarse_rhs, cycle->coarse_x, (pass){true, adjoint}));
     for (count_t i = 0; i < last->size; i++)
-        last->x[i] = (float)cycle->coarse_x[i];
+        last->x[i] = (float)(inverses[i >= last->primal_size] * cycle->coarse_x[i]);
     return STRATA_OK;
 }
 
 /* The exponent of the last residual is tried first, so that one pass is enough as a rule. */
-static void round_residual(mixed_cycle *cycle, const level *system, const double *r)
+static void round_residual(mixed_cycle *cycle, const double *r)
 {
     for (int attempt = 0; attempt < 2; attempt++) {
         double square;
-        conversion job = {cycle->storeys, r, .factor = ldexp(1, -cycle->residual_exponent)};
-        level_sum(system, round_range, &job, 1, &square);
-        const int exponent = isnormal(square) ? ilogb(square) / 2 : cycle->residual_exponent;
-        if (abs(exponent - cycle->residual_exponent) <= EXPONENT_SLACK)
+        conversion job = scaled_by(cycle, -cycle->residual_exponent);
+        job.from = r;
+        level_sum(cycle->storeys->original, round_range, &job, 1, &square);
+        const int excess = isnormal(square) ? ilogb(square) / 2 : 0;
+        if (abs(excess) <= EXPONENT_SLACK)
             return;
-        cycle->residual_exponent = exponent;
+        cycle->residual_exponent += excess;
     }
 }
 
@@ -133,15 +117,14 @@ static strata_status invert(solver *self, const double *r, double *z, bool adjoi
     if (cycle->count == 0)
         return solver_apply(cycle->coarse, r, z, (pass){true, adjoint});
 
-    /* z has room for two vectors of floats until the end. The iterates swap an odd number of times.
-     */
+    /* z has room for two vectors of floats, until smoothing has left the result in the third. */
     float *own = top->x;
     top->rhs = (float *)z;
     top->x = top->rhs + top->size;
     top->other = own;
-    round_residual(cycle, self->system, r);
+    round_residual(cycle, r);
     for (storey *here = top; here < top + cycle->count; here++) {
-        smooth(here, cycle->degree, true);
+        storey_smooth(here, cycle->plan, true);
         here->system->step(here->system,
                            &(single_step){here->other, here->x, here->rhs, .weight = 1});
         here->system->restrict_to(here->system, here->other, here[1].rhs);
@@ -149,48 +132,64 @@ static strata_status invert(solver *self, const double *r, double *z, bool adjoi
     const strata_status status = solve_coarse(cycle, adjoint);
     for (storey *here = top + cycle->count - 1; here >= top; here--) {
         here->system->prolong(here->system, here[1].x, here->x);
-        smooth(here, cycle->degree, false);
+        storey_smooth(here, cycle->plan, false);
     }
-    parallel_for(
-        top->size, widen_range,
-        &(conversion){top, .to = z,
-                      .factor = ldexp(1, cycle->residual_exponent - cycle->operator_exponent)});
+    conversion job = scaled_by(cycle, cycle->residual_exponent);
+    job.to = z;
+    parallel_for(top->size, widen_range, &job);
     return status;
 }
 
-static void invert_range(void *context, count_t begin, count_t end)
+/* A row that is too small for a float has an infinite scale, or none. */
+static bool is_in_range(const storey *top)
 {
-    const conversion job = *(const conversion *)context;
-    for (count_t i = begin; i < end; i++)
-        job.here->scale[i] = job.from[i] > 0 ? (float)(job.factor / job.from[i]) : 0;
-}
-
-/* False if single precision cannot serve. */
-static bool choose_exponent(mixed_cycle *cycle, const level *system, const double *sums)
-{
-    const count_t size = system->size;
-    double least = INFINITY, most = 0;
-#pragma omp parallel for simd reduction(min : least) reduction(max : most)
-    for (count_t i = 0; i < size; i++) {
-        const double positive = sums[i] > 0 ? sums[i] : INFINITY;
+    const float *scale = top->system->scale;
+    float least = INFINITY, most = 0;
+    count_t scaled = 0;
+#pragma omp parallel for simd reduction(min : least) reduction(max : most) reduction(+ : scaled)
+    for (count_t i = 0; i < top->primal_size; i++) {
+        const float positive = scale[i] > 0 ? scale[i] : INFINITY;
         least = MIN(positive, least);
-        most = MAX(sums[i], most);
+        most = MAX(scale[i], most);
+        scaled += scale[i] > 0;
     }
-    sharing_reduce(&system->shared, RANKS_LEAST, 1, &least);
-    sharing_reduce(&system->shared, RANKS_MOST, 1, &most);
-    cycle->operator_exponent = isnormal(most) ? ilogb(most) : 0;
-    return most <= MOST_CONTRAST * least;
+    const sharing *shared = &top->original->shared;
+    const double rows =
+        sharing_reduced(shared, RANKS_SUM, (double)(scaled + top->size - top->primal_size));
+    const double ratio =
+        sharing_reduced(shared, RANKS_MOST, most) / sharing_reduced(shared, RANKS_LEAST, least);
+    return rows >= (double)top->original->free_size && ratio <= MOST_CONTRAST;
 }
 
-static strata_status add_storey(solver *self, level *system, const double *sums)
+static strata_status create_vectors(pool *memory, level *system, bool is_top, storey *here)
 {
-    mixed_cycle *cycle = self->data;
-    storey *here = &cycle->storeys[cycle->count++];
-    ALLOCATE(self->memory, here->scale, here->size);
-    parallel_for(here->size, invert_range,
-                 &(conversion){here, sums, .factor = ldexp(1, cycle->operator_exponent)});
-    return system->single->create(system, self->memory, ldexp(1, -cycle->operator_exponent),
-                                  &here->system);
+    *here = (storey){system, NULL, system->size,
+                     system->is_saddle_point ? saddle_primal_size(system) : system->size};
+    ALLOCATE(memory, here->x, here->size);
+    if (!is_top || system->is_saddle_point)
+        ALLOCATE(memory, here->other, here->size);
+    if (!is_top)
+        ALLOCATE(memory, here->rhs, here->size);
+    return STRATA_OK;
+}
+
+/* Gives the first level that is left in double precision. */
+static strata_status create_storeys(pool *memory, mixed_cycle *cycle, level **system)
+{
+    for (storey *here = cycle->storeys;; here++, cycle->count++) {
+        TRY(create_vectors(memory, *system, cycle->count == 0, here));
+        if (!(*system)->single)
+            return STRATA_OK;
+        TRY((*system)->single->create(*system, memory, cycle->factors, here->x, &here->system));
+        if (cycle->count == 0 && !is_in_range(here))
+            return STRATA_OK;
+        if ((*system)->is_saddle_point)
+            TRY(storey_prepare_flow(here, cycle->plan, cycle->factors[SADDLE_CONSTRAINT]));
+        if (cycle->count == 0)
+            pool_free(memory, here->other);
+        transfer *link;
+        TRY(level_coarser(*system, system, &link));
+    }
 }
 
 static strata_status setup(solver *self)
@@ -198,44 +197,30 @@ static strata_status setup(solver *self)
     mixed_cycle *cycle;
     ALLOCATE(self->memory, cycle, 1);
     self->data = cycle;
-    cycle->degree = (int)option_integer(self->options, "degree");
     level *system = self->system;
-    SCRATCH_POOL(scratch);
-    double *sums;
-    ALLOCATE(scratch, sums, system->size);
-    for (;;) {
-        storey *here = &cycle->storeys[cycle->count];
-        here->size = system->size;
-        ALLOCATE(self->memory, here->x, here->size);
-        if (cycle->count > 0) {
-            ALLOCATE(self->memory, here->rhs, here->size);
-            ALLOCATE(self->memory, here->other, here->size);
-        }
-        if (!system->single)
-            break;
-        TRY(level_absolute_row_sums(system, sums));
-        if (cycle->count == 0 && !choose_exponent(cycle, system, sums))
-            break;
-        TRY(add_storey(self, system, sums));
-        transfer *link;
-        TRY(level_coarser(system, &system, &link));
-    }
+    const bool is_flow = system->is_saddle_point;
+
+    cycle->plan = (smoothing_plan){(int)option_integer(self->options, "degree"),
+                                   (int)option_integer(self->options, "steps")};
+    TRY(create_storeys(self->memory, cycle, &system));
     ALLOCATE(self->memory, cycle->coarse_rhs, system->size);
     ALLOCATE(self->memory, cycle->coarse_x, system->size);
-    TRY(solver_nest(self, (nesting){"coarse", "multigrid", system}, &cycle->coarse));
-    self->is_symmetric = cycle->coarse->is_symmetric;
+    const char *fallback =
+        is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}" : "multigrid";
+    TRY(solver_nest(self, (nesting){"coarse", fallback, system}, &cycle->coarse));
+    self->is_symmetric = cycle->coarse->is_symmetric && !is_flow;
     return STRATA_OK;
 }
 
 const method mixed_multigrid_method = {
     .about = {"mixed-multigrid", "Multilevel",
-              "The V-cycle of multigrid with Chebyshev smoothing, in single precision on the "
-              "matrix-free levels.",
+              "The V-cycle of multigrid, in single precision on the matrix-free levels. It smooths "
+              "by Chebyshev's method, and a flow by Uzawa's.",
               "z = (one V-cycle from zero for r), in floats",
-              "The fastest preconditioner for cg on a refined mesh: it moves half the bytes of "
-              "multigrid. The solution still has double precision, since cg's residuals do.",
+              "The fastest preconditioner on a refined mesh: it moves half the bytes of multigrid, "
+              "and fewer still where coefficients vary mildly. The solution still has double "
+              "precision, since the Krylov method's residuals do.",
               OPTION_TABLES(options)},
-    .needs_diagonal = true,
     .vectors = 1.3,
     .setup = setup,
     .invert = invert,

@@ -3,13 +3,8 @@
  * which needs no entries. Either converges if the pressure's step is short enough for the largest
  * eigenvalue of inv(S) (B V B' + C), V being the velocity solver. */
 #include "core/algebra/vector.h"
-#include "core/base/random.h"
+#include "solvers/saddle/complement.h"
 #include "solvers/saddle/segregated.h"
-#include "solvers/tree/tridiagonal.h"
-
-#include <math.h>
-
-enum { LANCZOS_STEPS = 6 };
 
 /* The damping times the estimate, which is a little low. Smoothing fails from about 1.8 on. */
 static const double STEP = 1.2;
@@ -26,52 +21,36 @@ typedef struct uzawa {
     double damping;
 } uzawa;
 
-/* defect = (B V B' + C) p */
-static strata_status apply_complement(solver *self, const double *p, double *u)
+typedef struct estimate {
+    solver *owner;
+    const segregated *parts;
+    double *u;
+} estimate;
+
+static strata_status precondition(void *context, const double *r, double *z)
 {
-    const segregated *parts = &((const uzawa *)self->data)->parts;
-    blocks_subtract_gradient(parts->split, NULL, p, self->work);
-    TRY(solver_apply(parts->velocity, self->work, u, FROM_ZERO));
-    blocks_constraint_residual(parts->split, NULL, u, p, parts->defect);
+    return schur_apply(((const estimate *)context)->parts->schur, r, z);
+}
+
+static strata_status apply_complement(void *context, const double *p, double *image)
+{
+    const estimate *job = context;
+    blocks_subtract_gradient(job->parts->split, NULL, p, job->owner->work);
+    TRY(solver_apply(job->parts->velocity, job->owner->work, job->u, FROM_ZERO));
+    blocks_constraint_residual(job->parts->split, NULL, job->u, p, image);
     return STRATA_OK;
 }
 
-/* The Lanczos process in the inner product of inv(S). */
-static strata_status estimate_radius(solver *self, double *radius)
+static strata_status estimate_radius(solver *self, const segregated *parts, double *radius)
 {
     SCRATCH_POOL(scratch);
-    const segregated *parts = &((const uzawa *)self->data)->parts;
-    const count_t size = parts->split->constraint_size;
-    const sharing *shared = &parts->split->shared;
-    double *u, *older, *newer, *p = parts->change;
-    ALLOCATE(scratch, u, parts->split->primal_size);
-    ALLOCATE(scratch, older, size);
-    ALLOCATE(scratch, newer, size);
-    TRY(blocks_schur_scale(parts->split, p));
-    for (count_t i = 0; i < size; i++)
-        newer[i] = p[i] > 0 ? (2 * random_at((uint64_t)i) - 1) / sqrt(p[i]) : 0;
-    sharing_combine(shared, SEAM_OWNERS, newer);
-
-    double diagonal[LANCZOS_STEPS], coupling[LANCZOS_STEPS];
-    tridiagonal matrix = {0, diagonal, coupling};
-    for (int k = 0; k < LANCZOS_STEPS; k++, matrix.size++) {
-        TRY(schur_apply(parts->schur, newer, p));
-        const double length = sqrt(spread_dot(shared, size, newer, p));
-        if (!(length > (k > 0 ? 1e-8 * fabs(diagonal[0]) : 0)))
-            break;
-        vector_scale(size, 1 / length, newer);
-        vector_scale(size, 1 / length, p);
-        TRY(apply_complement(self, p, u));
-        diagonal[k] = spread_dot(shared, size, p, parts->defect);
-        coupling[k] = k > 0 ? length : 0;
-        vector_update(size, 1, parts->defect, -coupling[k], older);
-        vector_update(size, -diagonal[k], newer, 1, older);
-        double *const next = older;
-        older = newer;
-        newer = next;
-    }
-    *radius = matrix.size > 0 ? tridiagonal_eigenvalue(&matrix, matrix.size - 1) : 0;
-    return STRATA_OK;
+    blocks *split = parts->split;
+    estimate job = {self, parts};
+    ALLOCATE(scratch, job.u, split->primal_size);
+    TRY(blocks_schur_scale(split, parts->change));
+    return complement_radius(&(complement){split->constraint_size, split->shared, parts->change,
+                                           &job, precondition, apply_complement},
+                             radius);
 }
 
 static strata_status setup(solver *self)
@@ -86,8 +65,8 @@ static strata_status setup(solver *self)
     data->damping = option_number(self->options, "damping");
     if (data->damping == 0) {
         double radius;
-        TRY(estimate_radius(self, &radius));
-        data->damping = radius > 0 ? STEP / radius : 1;
+        TRY(estimate_radius(self, &data->parts, &radius));
+        data->damping = STEP / radius;
     }
     return STRATA_OK;
 }

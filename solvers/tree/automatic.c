@@ -59,6 +59,11 @@ static strata_status count_levels_to_factorize(const planner *self, double effor
     return STRATA_OK;
 }
 
+static bool single_precision_pays(const level *system)
+{
+    return system->is_symmetric && system->single && level_whole_size(system) >= MIXED;
+}
+
 static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
 {
     const bool is_definite = self->system->is_symmetric;
@@ -66,7 +71,7 @@ static strata_status add_fast_multigrid(planner *self, bool has_cheap_bottom)
     if (!is_definite)
         text_format(outer, sizeof outer, "fgmres, restart: %d", SHORT_RESTART);
     const char *yaml, *coarse = has_cheap_bottom ? "direct" : "{method: amg, iterations: 2}";
-    if (is_definite && self->system->single && level_whole_size(self->system) >= MIXED)
+    if (single_precision_pays(self->system))
         TRY(text_create(self->memory, &yaml,
                         "{method: cg, preconditioner: {method: mixed-multigrid, "
                         "coarse: {method: multigrid, coarse: %s}}}",
@@ -105,15 +110,33 @@ static strata_status add_flow(planner *self, const char *name, int restart,
 }
 
 /* A coarsest mesh that is too large to factorize is left to the block preconditioner. */
+static const char *flow_bottom(bool is_direct)
+{
+    return is_direct ? "direct"
+                     : "{method: scaled-fgmres, tolerance: 0.01, max_iterations: 100, "
+                       "restart: 50, preconditioner: block-triangular}";
+}
+
 static strata_status add_coupled_multigrid(planner *self, const char *name, int restart, int levels,
                                            bool is_direct, const char *smoothing)
 {
     const char *cycle;
     TRY(text_create(self->memory, &cycle, "{method: multigrid, levels: %d, %s, coarse: %s}", levels,
-                    smoothing,
-                    is_direct ? "direct"
-                              : "{method: scaled-fgmres, tolerance: 0.01, max_iterations: 100, "
-                                "restart: 50, preconditioner: block-triangular}"));
+                    smoothing, flow_bottom(is_direct)));
+    return add_flow(self, name, restart, cycle);
+}
+
+static strata_status add_fast_flow(planner *self, bool is_direct)
+{
+    const char *name = "multigrid with Uzawa smoothing", *cycle;
+    const int restart = self->system->is_symmetric ? STOKES_RESTART : CONVECTION_RESTART;
+    if (!single_precision_pays(self->system))
+        return add_coupled_multigrid(self, name, restart, self->levels, is_direct, UZAWA_SMOOTHING);
+    TRY(text_create(
+        self->memory, &cycle,
+        "{method: mixed-multigrid, degree: 3, coarse: {method: multigrid, " UZAWA_SMOOTHING
+        ", coarse: %s}}",
+        flow_bottom(is_direct)));
     return add_flow(self, name, restart, cycle);
 }
 
@@ -121,10 +144,8 @@ static strata_status add_coupled_multigrid(planner *self, const char *name, int 
  * jumps that the meshes do not follow, and AMG on the velocity bears stretched cells. */
 static strata_status plan_flow(planner *self, int cheap, int affordable)
 {
-    const int restart = self->system->is_symmetric ? STOKES_RESTART : CONVECTION_RESTART;
     if (self->levels > 1)
-        TRY(add_coupled_multigrid(self, "multigrid with Uzawa smoothing", restart, self->levels,
-                                  cheap > 0, UZAWA_SMOOTHING));
+        TRY(add_fast_flow(self, cheap > 0));
     else if (cheap == 0)
         TRY(add_flow(self, "a block preconditioner", LONG_RESTART, "block-triangular"));
     if (self->levels > 1 && cheap != 1)

@@ -1,6 +1,8 @@
 /* The single-precision cycle, and the automatic choice's second look at stiff rows. */
 #include "core/base/parallel.h"
 #include "core/base/simd.h"
+#include "fem/operator/frozen.h"
+#include "fem/operator/rounded.h"
 #include "tests/support/check.h"
 #include "tests/support/problems.h"
 
@@ -70,6 +72,74 @@ static void the_default_takes_it_for_a_large_problem_with_a_null_space(void **un
     assert_at_most(run->measured.errors[0].norms[0], 2e-5);
 }
 
+#define CAVITY                                                                                     \
+    "{problem: stokes, mesh: {box: {cells: [2, 2], max: [%s, %s]}, refine: 4}, coefficients: "     \
+    "{%s}, boundary: {all: {velocity: [0, 0]}, ymax: {velocity: [1, 0]}}, measure: {motion: "      \
+    "{integral: velocity.x^2}}, solver: {method: scaled-fgmres, tolerance: 1e-10, "                \
+    "preconditioner: %s}}"
+
+static void it_does_so_in_a_flow_too(void **unused)
+{
+    (void)unused;
+    static const struct {
+        const char *side, *coefficients;
+    } cases[] = {{"1", "viscosity: 1"},
+                 {"1e-9", "viscosity: 1e21"},
+                 {"1e6", "viscosity: 1e-25, reaction: 1e-33"},
+                 {"1", "viscosity: exp(4*x), penalty: 1e-3"}};
+    static const char *const cycles[] = {"{method: multigrid, pre: 3, post: 3, smoother: uzawa}",
+                                         "{method: mixed-multigrid, degree: 3}"};
+    for (int i = 0; i < LENGTH(cases); i++) {
+        SCRATCH_POOL(memory);
+        const simulation *runs[2];
+        for (int k = 0; k < 2; k++)
+            runs[k] = test_run(memory, CAVITY, cases[i].side, cases[i].side, cases[i].coefficients,
+                               cycles[k]);
+        const double motion = test_measure(runs[0], "motion");
+        assert_near(test_measure(runs[1], "motion"), motion, 1e-7 * motion);
+        assert_at_most(runs[1]->outcome.iterations, runs[0]->outcome.iterations + 2);
+    }
+}
+
+/* The share of the bundles that vary too much to be frozen. */
+static double share_that_varies(const char *diffusion)
+{
+    SCRATCH_POOL(memory);
+    const stage *system =
+        test_discretize(memory, TORSION, "[16, 16]", "[1, 1]", 3, 1, diffusion, MIXED)->system;
+    const entity_t bundles = system->of->cells->bundle_count;
+    const cell_operator *frozen;
+    bool *varies = pool_allocate(memory, bundles, sizeof *varies);
+    assert_ok(operator_freeze(memory, system->form, &system->recipe, &frozen, varies));
+    double part = 0;
+    for (entity_t index = 0; index < bundles; index++)
+        part += varies[index] / (double)bundles;
+    return part;
+}
+
+static void only_mild_variation_is_frozen(void **unused)
+{
+    (void)unused;
+    assert_near(share_that_varies("1 + x^2 + y"), 0, 0);
+    assert_near(share_that_varies("2 + sin(200*x)"), 1, 1e-12);
+    const double at_a_jump = share_that_varies("'if(x < 0.53, 1, 100)'");
+    assert_that(at_a_jump > 0 && at_a_jump < 0.3);
+}
+
+static void frozen_stencils_do_not_reach_the_solution(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    const simulation *runs[2];
+    for (int k = 0; k < 2; k++)
+        runs[k] = test_run(memory, TORSION, "[6, 6, 6]", "[1, 1, 1]", 3, 1, "4 + z", k ? MIXED : DOUBLE);
+    rounded_operator rounded;
+    assert_ok(rounded_create(memory, runs[1]->system->form, &runs[1]->system->recipe, &rounded));
+    assert_that(rounded.exact->varies[0] && !rounded.form.varies[0]);
+    assert_same_vector(runs[0]->system->of->size, runs[1]->solution, runs[0]->solution, 1e-9);
+    assert_at_most(runs[1]->outcome.iterations, runs[0]->outcome.iterations + 1);
+}
+
 static void a_stiff_transfer_does_not_excuse_the_inside(void **unused)
 {
     (void)unused;
@@ -91,6 +161,9 @@ int main(void)
         cmocka_unit_test(it_does_what_the_double_cycle_does_in_any_unit),
         cmocka_unit_test(threads_change_no_bit_and_instruction_sets_agree),
         cmocka_unit_test(the_default_takes_it_for_a_large_problem_with_a_null_space),
-        cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
+        cmocka_unit_test(it_does_so_in_a_flow_too),
+        cmocka_unit_test(only_mild_variation_is_frozen),
+        cmocka_unit_test(frozen_stencils_do_not_reach_the_solution),
+cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,142 @@
+#include "fem/operator/rounded.h"
+
+#include "core/base/parallel.h"
+#include "fem/operator/frozen.h"
+
+#include <math.h>
+#include <string.h>
+
+/* So many of a block's weights tell their size. */
+enum { SAMPLE = 64 * LANES };
+
+/* So many weights stay in the cache, and nothing is gained by freezing them. */
+static const double FEW_WEIGHTS = 1e6;
+
+static count_t weights_in(const operator_block *block, bool varies)
+{
+    return varies ? block->slots->count : block->couplings->map.weight_count;
+}
+
+/* What a block of a bundle is rounded from. */
+static const double *source_of(const rounded_operator *self, entity_t index, int b)
+{
+    const bool varies = self->form.varies[index];
+    const cell_operator *from = varies == self->exact->varies[index] ? self->exact : self->frozen;
+    return (const double *)from->weights +
+           LANES * (from->first_weight[index] + from->blocks[b].first_weight[varies]);
+}
+
+static int side_of(const rounded_operator *self, int component)
+{
+    return component >= self->primal_components;
+}
+
+static int sides_of(const rounded_operator *self, const operator_block *block)
+{
+    return side_of(self, block->test) + side_of(self, block->trial);
+}
+
+static bool are_equal(const rounded_operator *self, int a, int b)
+{
+    const operator_block *one = &self->form.blocks[a], *other = &self->form.blocks[b];
+    bool is_equal = one->couplings == other->couplings && one->slots == other->slots &&
+                    sides_of(self, one) == sides_of(self, other);
+    for (entity_t index = 0; is_equal && index < self->form.of->cells->bundle_count; index++)
+        is_equal = memcmp(source_of(self, index, a), source_of(self, index, b),
+                          (size_t)weights_in(one, self->form.varies[index]) * sizeof(lanes)) == 0;
+    return is_equal;
+}
+
+static strata_status lay_out(pool *memory, rounded_operator *self)
+{
+    cell_operator *form = &self->form;
+    count_t sizes[2] = {0, 0};
+    for (int b = 0; b < form->block_count; b++) {
+        operator_block *block = &form->blocks[b];
+        int twin = 0;
+        while (twin < b && !are_equal(self, twin, b))
+            twin++;
+        for (int varies = 0; varies <= (block->slots != NULL); varies++) {
+            block->first_weight[varies] =
+                twin < b ? form->blocks[twin].first_weight[varies] : sizes[varies];
+            sizes[varies] += twin < b ? 0 : weights_in(block, varies);
+        }
+    }
+    const entity_t bundles = form->of->cells->bundle_count;
+    ALLOCATE(memory, form->first_weight, bundles + 1);
+    for (entity_t index = 0; index < bundles; index++)
+        form->first_weight[index + 1] = form->first_weight[index] + sizes[form->varies[index]];
+    form->weights = pool_allocate(memory, form->first_weight[bundles], LANES * sizeof(float));
+    return form->weights ? STRATA_OK : STRATA_SYSTEM_ERROR;
+}
+
+strata_status rounded_create(pool *memory, const cell_operator *exact,
+                             const operator_recipe *recipe, rounded_operator *made)
+{
+    const space *of = exact->of;
+    const bool has_constraint = of->whole == of && of->region->problem->form->has_pressure;
+    *made = (rounded_operator){*exact, exact, NULL, of->component_count - has_constraint};
+    cell_operator *form = &made->form;
+    form->work = exact->work->single;
+    ALLOCATE(memory, form->blocks, exact->block_count);
+    memcpy(form->blocks, exact->blocks, (size_t)exact->block_count * sizeof *form->blocks);
+    ALLOCATE(memory, form->varies, of->cells->bundle_count);
+    const double weights = LANES * (double)exact->first_weight[of->cells->bundle_count];
+    if (sharing_reduced(&of->shared, RANKS_SUM, weights) > FEW_WEIGHTS)
+        TRY(operator_freeze(memory, exact, recipe, &made->frozen, form->varies));
+    else
+        form->varies = exact->varies;
+    return lay_out(memory, made);
+}
+
+void rounded_choose_factors(const rounded_operator *self, double factors[2])
+{
+    const cell_operator *form = &self->form;
+    double largest[3] = {0, 0, 0};
+    for (entity_t index = 0; index < form->of->cells->bundle_count; index++)
+        for (int b = 0; b < form->block_count; b++) {
+            const double *weights = source_of(self, index, b);
+            const count_t count = LANES * weights_in(&form->blocks[b], form->varies[index]);
+            double *most = &largest[sides_of(self, &form->blocks[b])];
+            for (count_t i = 0; i < MIN(count, SAMPLE); i++)
+                *most = MAX(*most, fabs(weights[i]));
+        }
+    sharing_reduce(&form->of->shared, RANKS_MOST, LENGTH(largest), largest);
+    factors[0] = isnormal(largest[0]) ? ldexp(1, -ilogb(largest[0]) / 2) : 1;
+    const double constraint = MAX(factors[0] * largest[1], sqrt(largest[2]));
+    factors[1] = isnormal(constraint) ? ldexp(1, -ilogb(constraint)) : 1;
+}
+
+typedef struct filling {
+    const rounded_operator *self;
+    const double *factors;
+    rounded_kind kind;
+} filling;
+
+static strata_status fill_bundle(void *context, count_t index, int thread)
+{
+    (void)thread;
+    const filling *job = context;
+    const cell_operator *form = &job->self->form;
+    const bool varies = form->varies[index];
+    for (int b = 0; b < form->block_count; b++) {
+        const operator_block *block = &form->blocks[b];
+        const double *from = source_of(job->self, (entity_t)index, b);
+        const double factor = job->factors[side_of(job->self, block->test)] *
+                              job->factors[side_of(job->self, block->trial)];
+        float *to = (float *)form->weights +
+                    LANES * (form->first_weight[index] + block->first_weight[varies]);
+        const count_t count = LANES * weights_in(block, varies);
+        
+        for (count_t i = 0; i < count; i++) {
+            const float weight = (float)(factor * from[i]);
+            to[i] = job->kind == ROUNDED_WEIGHTS ? weight : fabsf(weight);
+}
+    }
+    return STRATA_OK;
+}
+
+void rounded_fill(const rounded_operator *self, const double factors[2], rounded_kind kind)
+{
+    parallel_run(self->form.of->cells->bundle_count, fill_bundle, &(filling){self, factors, kind});
+}
