@@ -43,19 +43,26 @@ static strata_status find_dimension(const msh_content *file, int *dimension)
     return STRATA_OK;
 }
 
-/* The corners of cells become the vertices, in the file's order. */
-static entity_t number_vertices(const msh_content *file, int dimension, entity_t *vertex_of)
+/* The corners of cells become the vertices, in the file's order. They are first marked by bits,
+ * which stay in the cache. */
+static strata_status number_vertices(const msh_content *file, int dimension, entity_t *vertex_of,
+                                     entity_t *count)
 {
+    SCRATCH_POOL(scratch);
+    uint64_t *is_corner;
+    ALLOCATE(scratch, is_corner, file->node_count / 64 + 1);
     for (count_t b = 0; b < file->block_count; b++) {
         const element_block *block = &file->blocks[b];
         for (count_t e = 0; block->shape->dimension == dimension && e < block->count; e++)
-            for (int a = 0; a < block->shape->corners; a++)
-                vertex_of[msh_nodes_of(file, block, e)[a]] = 1;
+            for (int a = 0; a < block->shape->corners; a++) {
+                const uint32_t node = (uint32_t)msh_nodes_of(file, block, e)[a];
+                is_corner[node / 64] |= (uint64_t)1 << node % 64;
+            }
     }
-    entity_t count = 0;
+    *count = 0;
     for (entity_t node = 0; node < file->node_count; node++)
-        vertex_of[node] = vertex_of[node] ? count++ : NO_ENTITY;
-    return count;
+        vertex_of[node] = is_corner[node / 64] >> node % 64 & 1 ? (*count)++ : NO_ENTITY;
+    return STRATA_OK;
 }
 
 /* Widens the bounds to the nodes on the cells' edges. */
@@ -262,7 +269,8 @@ strata_status msh_make_cells(pool *memory, pool *scratch, const msh_content *fil
         if (file->blocks[b].shape->dimension == dimension)
             pieces += file->blocks[b].count * file->blocks[b].shape->pieces;
     ALLOCATE(scratch, numbering->vertex_of, file->node_count);
-    const entity_t vertices = number_vertices(file, dimension, numbering->vertex_of);
+    entity_t vertices;
+    TRY(number_vertices(file, dimension, numbering->vertex_of, &vertices));
 
     mesh *grid;
     TRY(mesh_allocate(memory, file->path, dimension, vertices, (double)pieces, &grid));

@@ -15,6 +15,7 @@ typedef struct bloom_filter {
 
 typedef struct repeat_search {
     const mesh *grid;
+    entity_t *cell_of;
     bloom_filter seen, seen_twice;
 } repeat_search;
 
@@ -71,21 +72,33 @@ static void filter_cells(void *context, count_t begin, count_t end)
     }
 }
 
+/* Leaves NO_ENTITY for each cell that the table must decide on. */
+static void mark_suspects(void *context, count_t begin, count_t end)
+{
+    const repeat_search *search = context;
+    for (entity_t cell = (entity_t)begin; cell < end; cell++) {
+        const uint64_t key = key_of_cell(search->grid, cell);
+        search->cell_of[cell] =
+            bits_of(key) & ~*word_of(&search->seen_twice, key) ? cell : NO_ENTITY;
+    }
+}
+
 strata_status msh_merge_repeated_cells(mesh *grid, entity_t *cell_of)
 {
     SCRATCH_POOL(scratch);
     const int dimension = grid->dimension;
     const entity_t pieces = grid->count[dimension];
-    repeat_search search = {grid, {.count = pieces / 8 + 1}, {.count = pieces / 128 + 1}};
+    repeat_search search = {grid, cell_of, {.count = pieces / 8 + 1}, {.count = pieces / 128 + 1}};
     ALLOCATE(scratch, search.seen.words, search.seen.count);
     ALLOCATE(scratch, search.seen_twice.words, search.seen_twice.count);
     parallel_for(pieces, filter_cells, &search);
+    parallel_for(pieces, mark_suspects, &search);
     key_table known = {0};
     entity_t kept = 0;
     for (entity_t piece = 0; piece < pieces; piece++) {
-        uint64_t key = key_of_cell(grid, piece);
         entity_t cell = kept;
-        if ((bits_of(key) & ~*word_of(&search.seen_twice, key)) == 0) {
+        if (cell_of[piece] == NO_ENTITY) {
+            uint64_t key = key_of_cell(grid, piece);
             TRY(key_table_reserve(scratch, &known, 1));
             do
                 cell = key_table_enter(&known, key++, kept);
