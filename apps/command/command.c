@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <locale.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
@@ -175,7 +176,7 @@ static void silence_other_ranks(void)
     close(nowhere);
 }
 
-int command_main(int count, char *const *words)
+static int run_and_report(int count, char *const *words)
 {
     signal(SIGXFSZ, SIG_IGN); /* so that a limit on file size is an error like a full disk */
     notice_listen(terminal_notice, NULL);
@@ -191,4 +192,15 @@ int command_main(int count, char *const *words)
     if (status != STRATA_OK)
         terminal_say("%s\n", strata_error_message());
     return (int)status;
+}
+
+/* A program that runs the command as its own may have set a locale with a decimal comma. */
+int command_main(int count, char *const *words)
+{
+    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0), before = uselocale(plain);
+    const int status = run_and_report(count, words);
+    uselocale(before);
+    if (plain)
+        freelocale(plain);
+    return status;
 }
