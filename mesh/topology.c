@@ -91,7 +91,8 @@ static void choose_diagonals(void *context, count_t begin, count_t end)
     const mesh *grid = context;
     const double clearly_shorter = (1 - 1e-8) * (1 - 1e-8);
     for (entity_t cell = (entity_t)begin; cell < end; cell++) {
-        mesh_prefetch_positions(grid, cell);
+        if (cell + CELLS_AHEAD < end) /* later cells may be changing on another thread */
+            mesh_prefetch_positions(grid, cell);
         entity_t *corner = mesh_vertices_of(grid, 3, cell);
         const double to_first = diagonal_squared(grid, corner, 1);
         const double to_third = diagonal_squared(grid, corner, 3);
