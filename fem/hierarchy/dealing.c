@@ -6,7 +6,8 @@
 
 enum {
     CELLS_A_RANK = 32,
-    /* A case that would have fewer is small. Its balance matters less than its coarser levels do. */
+    /* A case that would have fewer is small. Its balance matters less than its coarser levels do.
+     */
     LEVELS_ABOVE = 3,
     /* A cell with weights for each point, against one with stencils: it reads 8 weights a point
      * besides the 3 or 4 numbers of the vectors. */
@@ -20,7 +21,8 @@ int dealing_refinements(const model *problem, int refine)
     if (ranks == 1 || ldexp(cells, dimension * refine) < ranks)
         return NOT_DEALT;
     int refinements = 0;
-    while (ldexp(cells, dimension * refinements) < (refinements + LEVELS_ABOVE < refine ? CELLS_A_RANK : 1) * ranks)
+    while (ldexp(cells, dimension * refinements) <
+           (refinements + LEVELS_ABOVE < refine ? CELLS_A_RANK : 1) * ranks)
         refinements++;
     return refinements;
 }

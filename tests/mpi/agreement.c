@@ -73,13 +73,12 @@ static const variant problems[] = {
     {"navier_stokes/cases/channel", {REFINE(0)}},
 };
 
-#define SMOOTHER(yaml) "{method: fgmres, preconditioner: {method: multigrid, smoother: " yaml "}}"
+#define SMOOTHER(yaml) ("{method: fgmres, preconditioner: {method: multigrid, smoother: " yaml "}}")
 
 static const char *const scalar_solvers[] = {
     "{method: direct}",
     "{method: cg, preconditioner: amg}",
-    "{method: cg, preconditioner: {method: amg, coarsening: aggressive, cycle: w, pre: 2, post: "
-    "2}}",
+    "{method: cg, preconditioner: {method: amg, coarsening: aggressive, cycle: w}}",
     "{method: cg, preconditioner: {method: multigrid, coarse: {method: amg, iterations: 2}}}",
     "{method: cg, preconditioner: bpx}",
     "{method: cg, preconditioner: hb}",

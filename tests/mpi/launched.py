@@ -56,7 +56,8 @@ class Launched(CommandTest):
             total, json.loads(self.files()["out/u.json"])["measures"]["total"], 12)
         self.solve("output={file: [alone.png, alone.pvtu], gradient: true}")
         self.assertAlmostEqual(self.integrals("alone.pvtu")[1], total, 8)
-        self.assertAlmostEqual(len(self.files()["out/u.png"]) / len(self.files()["alone.png"]), 1, 2)
+        files = self.files()
+        self.assertAlmostEqual(len(files["out/u.png"]) / len(files["alone.png"]), 1, 2)
 
     def test_too_few_cells_are_written_once(self) -> None:
         self.solve_on(3, "mesh={box: {cells: [1, 1]}, refine: 0}",
@@ -104,8 +105,8 @@ class Launched(CommandTest):
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
         self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)
         self.assertEqual(len(self.files()["s.csv"].splitlines()), 1 + 4)
-        self.assertEqual(json.loads(self.launch(2, "analyze", "case.yaml", "--json").stdout)["free"],
-                         15 * 15)
+        analysis = self.launch(2, "analyze", "case.yaml", "--json")
+        self.assertEqual(json.loads(analysis.stdout)["free"], 15 * 15)
 
 
 main()
