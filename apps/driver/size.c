@@ -67,7 +67,8 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     const double surface_points = cell_points - inner_points(dimension, ldexp(degree, depth));
 
     const double vectors =
-        (is_transient ? 7.0 : 2.0) * sizeof(double) + (depth * degree < 2 ? 12 * entries : 0) +
+        (is_transient ? 7.0 : 2.0) * sizeof(double) +
+        (depth + degree < (dimension < 3 ? 4 : 3) ? 12 * entries : 0) +
         (problem->form->has_pressure
              ? solver_flow_bytes_per_unknown(solver_tree, entries, is_symmetric, refine)
              : solver_bytes_per_unknown(solver_tree, entries, is_symmetric, refine + degree - 1));

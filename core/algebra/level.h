@@ -31,12 +31,15 @@ typedef struct level_step {
     const double *x, *rhs, *scale;
     double keep, advance, weight;
     const double *lower, *upper; /* y is then clamped to those that are not NULL */
+    const double *stiffness;     /* unless NULL, a diagonal that is added to A */
 } level_step;
 
 /* Entry i of a step, given that of rhs - A x. */
 static inline void level_step_finish(const level_step *step, count_t i, double residual)
 {
     const double kept = step->keep == 0 ? 0 : step->keep * step->y[i];
+    if (step->stiffness)
+        residual -= step->stiffness[i] * step->x[i];
     const double change = step->scale ? step->scale[i] * residual : residual;
     double value = kept + step->advance * step->x[i] + step->weight * change;
     value = step->lower ? MAX(step->lower[i], value) : value;

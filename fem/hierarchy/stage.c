@@ -6,8 +6,8 @@
 #include "fem/hierarchy/rotations.h"
 #include "fem/hierarchy/transfers.h"
 
-/* Below this lattice size a sparse matrix takes less memory and time than stencils. */
-enum { SMALLEST_STENCIL_LATTICE = 4 };
+/* Below this lattice size, by dimension, a sparse matrix takes less time than stencils. */
+static const int SMALLEST_STENCIL_LATTICE[] = {0, 8, 8, 4};
 
 static bool drops_degree(const space *of)
 {
@@ -19,8 +19,9 @@ static bool drops_degree(const space *of)
 
 void stage_step(const stage *self, const cell_operator *form, const level_step *step)
 {
-    const sweep_finish finish = {step->y,       step->x,      step->rhs,   step->scale, step->keep,
-                                 step->advance, step->weight, step->lower, step->upper};
+    const sweep_finish finish = {step->y,     step->x,        step->rhs,    step->scale,
+                                 step->keep,  step->advance,  step->weight, step->lower,
+                                 step->upper, step->stiffness};
     if (self->slides)
         sliding_step(self->slides, form, step);
     else
@@ -171,7 +172,7 @@ static strata_status create_level(pool *memory, stage *self, bool is_nonlinear)
     system->free_size = space_count_free(of);
     system->meshes = space_refinements(of) - self->meshes->coarsest + 1;
     system->levels_below = system->meshes - 1 + drops_degree(of);
-    system->is_matrix_free = of->tiles.points.size >= SMALLEST_STENCIL_LATTICE;
+    system->is_matrix_free = of->tiles.points.size >= SMALLEST_STENCIL_LATTICE[problem->dimension];
     system->is_saddle_point = problem->form->has_pressure && of->whole == of;
     system->is_nonlinear = is_nonlinear;
     list_fields(of, system);

@@ -15,7 +15,7 @@ typedef struct sweep_finish {
     void *y;
     const void *x, *rhs, *scale;
     double keep, advance, weight;
-    const void *lower, *upper;
+    const void *lower, *upper, *stiffness;
 } sweep_finish;
 
 /* Where a bundle's results for one component go. */
@@ -53,7 +53,7 @@ typedef struct sweep_kernels {
     /* With `zeros`, cells read that in the place of the entities that they do not own. */
     void (*gather)(const space_component *component, const bundle *group, const void *vector,
                    const void *zeros, void *cube, lookahead *ahead);
-    
+
     /* Scatters the cube's surface to runs of partial sums, and finishes its inside. */
     void (*deliver)(const delivery *to, const void *cube, lookahead *ahead);
     void (*finish_shared)(const space_component *component, const shared_list *list,

@@ -26,7 +26,8 @@ ALWAYS_INLINE void runs_to_cube(const real *const runs[LANES], int length, const
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
-UNROLLED for (int lane = 0; lane < LANES; lane++) cube[spots[p] * LANES + lane] = runs[lane][p];
+            UNROLLED for (int lane = 0; lane < LANES; lane++) cube[spots[p] * LANES + lane] =
+                runs[lane][p];
     } else if (length < WIDTH) {
         lookahead_step(ahead);
         square_to_cube(runs, 0, length, spots, cube);
@@ -43,7 +44,8 @@ ALWAYS_INLINE void cube_to_runs(const real *cube, const spot_t *spots, int lengt
 {
     if (length < SHORTEST_PADDED_RUN) {
         for (int p = 0; p < length; p++)
-UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane][p] = cube[spots[p] * LANES + lane];
+            UNROLLED for (int lane = 0; lane < LANES; lane++) runs[lane][p] =
+                cube[spots[p] * LANES + lane];
         return;
     }
     for (int p = 0; p < length; p += WIDTH)
@@ -114,20 +116,21 @@ typedef struct finishing {
     real *y;
     const real *x, *rhs, *scale;
     real keep, advance, weight;
-    const real *lower, *upper;
+    const real *lower, *upper, *stiffness;
 } finishing;
 
 ALWAYS_INLINE finishing finishing_of(const sweep_finish *finish)
 {
     return (finishing){finish->y,
-                       finish->advance != 0 ? finish->x : NULL,
+                       finish->advance != 0 || finish->stiffness ? finish->x : NULL,
                        finish->rhs,
                        finish->scale,
                        (real)finish->keep,
                        (real)finish->advance,
                        (real)finish->weight,
                        finish->lower,
-                       finish->upper};
+                       finish->upper,
+                       finish->stiffness};
 }
 
 /* Of `count` unknowns from i on. A comparison with NaN is false, so NaN stays NaN. */
@@ -136,6 +139,8 @@ ALWAYS_INLINE pack finished(const finishing *with, count_t i, int count, pack re
     pack value = -result;
     if (with->rhs)
         value += read_part(with->rhs + i, count);
+    if (with->stiffness)
+        value -= read_part(with->stiffness + i, count) * read_part(with->x + i, count);
     value *= with->weight;
     if (with->scale)
         value *= read_part(with->scale + i, count);
@@ -169,7 +174,8 @@ ALWAYS_INLINE void finish_part(const finishing *with, count_t i, int count, pack
 /* A smoother's usual step. Code under this test is compiled without the tests above. */
 ALWAYS_INLINE bool is_smoothing(const finishing *with)
 {
-    return with->rhs && with->scale && with->x && with->keep != 0 && !with->lower && !with->upper;
+    return with->rhs && with->scale && with->x && with->keep != 0 && !with->lower && !with->upper &&
+           !with->stiffness;
 }
 
 ALWAYS_INLINE count_t first_inside(const delivery *to)
@@ -342,7 +348,8 @@ ALWAYS_INLINE void put(const application *job, const finishing *with, int p, int
 ALWAYS_INLINE void expect_finish(const finishing *with, count_t first)
 {
     enum { DISTANCE = 2048, BLOCK_BYTES = sizeof(real) * 2 * STENCIL_BLOCK * LANES };
-    const real *const operands[] = {with->y, with->rhs, with->scale, with->lower, with->upper};
+    const real *const operands[] = {with->y,     with->rhs,   with->scale,
+                                    with->lower, with->upper, with->stiffness};
     UNROLLED for (int i = 0; i < LENGTH(operands); i++) if (operands[i])
         UNROLLED for (int line = 0; line < BLOCK_BYTES; line += CACHE_LINE)
             __builtin_prefetch((const char *)(operands[i] + first) + DISTANCE + line, 0, 2);

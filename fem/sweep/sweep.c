@@ -96,9 +96,13 @@ static void expect_operands(const sweep *pass, count_t first, count_t count, boo
 {
     const size_t size = pass->work->kernels->real_size;
     const sweep_finish *finish = &pass->finish;
-    const char *const operands[] = {
-        finish->y,     finish->rhs,   finish->scale,
-        finish->lower, finish->upper, with_x && finish->advance != 0 ? finish->x : NULL};
+    const char *const operands[] = {finish->y,
+                                    finish->rhs,
+                                    finish->scale,
+                                    finish->lower,
+                                    finish->upper,
+                                    finish->stiffness,
+                                    with_x && finish->advance != 0 ? finish->x : NULL};
     for (int i = 0; i < LENGTH(operands); i++)
         if (operands[i])
             lookahead_add(ahead, operands[i] + first * size, count * size);

@@ -45,11 +45,11 @@ static strata_status apply(solver *self, const double *rhs, double *x, pass how)
 static double uniform_scale(const level *system, const double *scale)
 {
     double least = INFINITY, most = 0;
-    for (count_t i = 0; i < system->size && most <= UNIFORM_SPREAD * least; i++) {
-        if (scale[i] == 0 || scale[i] == least)
-            continue;
-        least = fmin(least, scale[i]);
-        most = fmax(most, scale[i]);
+#pragma omp parallel for simd reduction(min : least) reduction(max : most)
+    for (count_t i = 0; i < system->size; i++) {
+        const double positive = scale[i] > 0 ? scale[i] : INFINITY;
+        least = MIN(positive, least);
+        most = MAX(scale[i], most);
     }
     sharing_reduce(&system->shared, RANKS_LEAST, 1, &least);
     sharing_reduce(&system->shared, RANKS_MOST, 1, &most);
@@ -64,7 +64,7 @@ static strata_status setup(solver *self)
     TRY(polynomial_bound(self, &bound));
     const double uniform = uniform_scale(self->system, terms->scale);
     if (uniform > 0) {
-        terms->scale = NULL;
+        polynomial_drop_scale(self);
         bound /= uniform;
     }
     const double lower_end = fmin(LOWER_END / (terms->degree * terms->degree), HIGHEST_LOWER_END);

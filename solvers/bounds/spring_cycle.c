@@ -24,11 +24,20 @@ struct spring_cycle {
     solver *coarse;
 };
 
+/* A frozen unknown has no scale, so it stays zero with no spring at all. */
 static void scale_range(void *context, count_t begin, count_t end)
 {
     const sprung_level here = *(const sprung_level *)context;
-    for (count_t i = begin; i < end; i++)
+    for (count_t i = begin; i < end; i++) {
         here.scale[i] = here.row_sums[i] > 0 ? 1 / (here.row_sums[i] + here.stiffness[i]) : 0;
+        here.stiffness[i] = here.scale[i] > 0 ? here.stiffness[i] : 0;
+    }
+}
+
+static void take_step(const sprung_level *here, level_step step)
+{
+    step.stiffness = here->stiffness;
+    here->held.system->methods->step(here->held.system, &step);
 }
 
 static strata_status set_up_coarse_solver(spring_cycle *self, const sprung_level *last)
@@ -73,7 +82,7 @@ static void smooth(const sprung_level *here, int degree, bool from_zero)
         if (from_zero && k == 0)
             vector_multiply(size, step.weight, here->scale, here->rhs, step.y);
         else
-            springs_step(&here->held, &step);
+            take_step(here, step);
     }
 }
 
@@ -84,7 +93,7 @@ static strata_status solve_level(const spring_cycle *self, int depth, shape_kind
         return solver_apply(self->coarse, here->rhs, here->x, FROM_ZERO);
     for (int visit = 0; visit < cycle_plan_visits(&self->plan, shape, depth); visit++) {
         smooth(here, self->plan.pre, visit == 0);
-        springs_step(&here->held, &(level_step){here->work, here->x, here->rhs, .weight = 1});
+        take_step(here, (level_step){here->work, here->x, here->rhs, .weight = 1});
         springs_restrict(&here->held, here->link, here->work, here->work, here[1].rhs);
         TRY(solve_level(self, depth + 1, shape_of_visit(shape, visit)));
         springs_prolong(&here->held, here->link, here[1].x, here->work, here->x);
@@ -113,18 +122,24 @@ static strata_status create_level(pool *memory, level *system, bool is_last, spr
 }
 
 strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
-                                  spring_cycle **created, spring_cycle_top *top)
+                                  const spring_cycle *lender, spring_cycle **created,
+                                  spring_cycle_top *top)
 {
     spring_cycle *self;
     ALLOCATE(owner->memory, self, 1);
     *self = (spring_cycle){owner, plan};
-    ALLOCATE(owner->memory, self->levels, plan.levels);
-    level *system = first;
-    for (int depth = 0; depth < plan.levels; depth++) {
-        const bool is_last = depth == plan.levels - 1;
-        TRY(create_level(owner->memory, system, is_last, &self->levels[depth]));
-        if (!is_last)
-            TRY(level_coarser(system, &system, &self->levels[depth].link));
+    const int spare = lender ? lender->plan.levels - plan.levels : -1;
+    if (spare >= 0 && lender->levels[spare].held.system == first) {
+        self->levels = lender->levels + spare;
+    } else {
+        ALLOCATE(owner->memory, self->levels, plan.levels);
+        level *system = first;
+        for (int depth = 0; depth < plan.levels; depth++) {
+            const bool is_last = depth == plan.levels - 1;
+            TRY(create_level(owner->memory, system, is_last, &self->levels[depth]));
+            if (!is_last)
+                TRY(level_coarser(system, &system, &self->levels[depth].link));
+        }
     }
     TRY(pool_create(owner->memory, &self->coarse_memory));
     *top = (spring_cycle_top){self->levels->stiffness, self->levels->rhs, self->levels->x};

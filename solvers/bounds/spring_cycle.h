@@ -13,9 +13,12 @@ typedef struct spring_cycle_top {
 } spring_cycle_top;
 
 /* A cycle on `first` and the levels below it, plan.levels in all, with Chebyshev smoothing of
- * degree plan.pre before and plan.post after. The owner's option `coarse` solves on the last. */
+ * degree plan.pre before and plan.post after. The owner's option `coarse` solves on the last.
+ * If `lender` is a cycle that ends in the same levels, this one uses its vectors, and each must be
+ * updated after the other has run. */
 strata_status spring_cycle_create(solver *owner, level *first, cycle_plan plan,
-                                  spring_cycle **created, spring_cycle_top *top);
+                                  const spring_cycle *lender, spring_cycle **created,
+                                  spring_cycle_top *top);
 
 /* Takes in a new stiffness, and overwrites it. */
 strata_status spring_cycle_update(spring_cycle *self);

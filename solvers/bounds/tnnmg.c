@@ -11,6 +11,7 @@
 #include "solvers/nonlinear/advance.h"
 #include "solvers/nonlinear/inner.h"
 #include "solvers/nonlinear/line_search.h"
+#include "solvers/nonlinear/ramp.h"
 
 static const option options[] = {
     {"cycle", OPTION_CHOICE, "f",
@@ -144,15 +145,16 @@ static strata_status improve(solver *base, const double *rhs, double *x)
                                                : STRATA_OK;
 }
 
-/* The first contact set is not to be trusted before any smoothing. */
+/* The first contact set is not to be trusted before any smoothing. A ramp has had the vectors. */
 static strata_status start(solver *base, const double *rhs, double *x, bool is_cold)
 {
     (void)is_cold;
-    const tnnmg *self = base->data;
+    tnnmg *self = base->data;
+    self->is_current = false;
     return self->plan.pre == 0 ? smooth_alone(base, rhs, x, self->plan.post) : STRATA_OK;
 }
 
-static strata_status set_up_correction(solver *base, tnnmg *self)
+static strata_status set_up_correction(solver *base, tnnmg *self, const tnnmg *lender)
 {
     level *first = base->system;
     if (node_find(base->options, "linear")) {
@@ -164,7 +166,8 @@ static strata_status set_up_correction(solver *base, tnnmg *self)
     const cycle_plan below = {self->plan.shape, degree, degree, MAX(self->plan.levels - 1, 1)};
     if (self->plan.levels > 1)
         TRY(level_coarser(base->system, &first, &self->link));
-    return spring_cycle_create(base, first, below, &self->cycle, &self->top);
+    return spring_cycle_create(base, first, below, lender ? lender->cycle : NULL, &self->cycle,
+                               &self->top);
 }
 
 static strata_status setup(solver *base)
@@ -173,11 +176,21 @@ static strata_status setup(solver *base)
     ALLOCATE(base->memory, self, 1);
     base->data = self;
     TRY(cycle_plan_read(base, &self->plan));
-    ALLOCATE(base->memory, self->origin, base->system->size);
-    TRY(springs_create(base->memory, base->system, NULL, &self->contact));
+
+    /* The levels of a ramp are solved one by one, before their owner's. */
+    const tnnmg *lender = ramp_is_part(base) ? base->parent->data : NULL;
+    self->contact = (springs){base->system};
+    TRY(level_inverse_diagonal(base->system, &self->contact.inverse_diagonal));
+    if (lender) {
+        self->origin = lender->origin;
+        self->contact.grip = lender->contact.grip;
+    } else {
+        ALLOCATE(base->memory, self->origin, base->system->size);
+        ALLOCATE(base->memory, self->contact.grip, base->system->size);
+    }
     TRY(solver_nest(base, (nesting){"smoother", "projected-chebyshev", base->system, base->work},
                     &self->smoother));
-    return set_up_correction(base, self);
+    return set_up_correction(base, self, lender);
 }
 
 const method tnnmg_method = {

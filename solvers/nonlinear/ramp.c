@@ -17,8 +17,7 @@ static strata_status create_solver(solver *owner, level *system, solver **create
 
 strata_status ramp_create(solver *owner, ramp **created)
 {
-    /* The solvers of a ramp have their owner's options, and need no ramp again. */
-    if (owner->parent && owner->parent->options == owner->options)
+    if (ramp_is_part(owner))
         return STRATA_OK;
     ramp *self;
     ALLOCATE(owner->memory, self, 1);

@@ -16,6 +16,12 @@ typedef struct ramp {
     ramp_level *levels; /* the owner's first */
 } ramp;
 
+/* Whether a solver is that of a coarser level in its parent's ramp. */
+static inline bool ramp_is_part(const solver *self)
+{
+    return self->parent && self->parent->options == self->options;
+}
+
 /* Sets up the owner's method, with its options, on each level below. */
 strata_status ramp_create(solver *owner, ramp **created);
 

@@ -32,9 +32,16 @@ strata_status polynomial_create(solver *self, polynomial **created)
         ALLOCATE(self->memory, sums, self->system->size);
         TRY(level_absolute_row_sums(self->system, sums));
         parallel_for(self->system->size, invert_range, sums);
-        terms->scale = sums;
+        terms->scale = terms->own_scale = sums;
     }
     return STRATA_OK;
+}
+
+void polynomial_drop_scale(solver *self)
+{
+    polynomial *terms = self->data;
+    pool_free(self->memory, terms->own_scale);
+    terms->scale = terms->own_scale = NULL;
 }
 
 strata_status polynomial_bound(solver *self, double *bound)

@@ -13,6 +13,7 @@ enum { MOST_DEGREE = 100 };
 typedef struct polynomial {
     int degree;
     const double *scale;                               /* S; NULL for the identity */
+    double *own_scale;                                 /* the same, if it is not borrowed */
     double momentum[MOST_DEGREE], weight[MOST_DEGREE]; /* momentum[0] is 0 */
 } polynomial;
 
@@ -21,6 +22,9 @@ extern const option polynomial_scaling_options[];
 
 /* Makes self->data a polynomial with the `degree` and the `scaling` of the options. */
 strata_status polynomial_create(solver *self, polynomial **created);
+
+/* Makes S the identity. */
+void polynomial_drop_scale(solver *self);
 
 /* A number above the spectral radius of S A. */
 strata_status polynomial_bound(solver *self, double *bound);
