@@ -8,9 +8,9 @@ HMIS = "hmis-aggressive"
 ROWS = [
     Race("bracket", BRACKET, BOOMERAMG, HMIS, least_ratio=25),
     Race("bracket-p2", BRACKET, BOOMERAMG, HMIS, least_ratio=20,
-         changes=("degree=2", "mesh.refine=3")),
+         changes=("degree=2", "mesh.refine=3"), small=("mesh.refine=0",)),
     Race("cube", CASES / "cube.yaml", Peer("PFMG", "hypre_pfmg"), "red-black-skip", least_ratio=3,
-         small=("mesh.refine=3",)),
+         small=("mesh.refine=2",)),
     Race("ball", CASES / "ball.yaml", BOOMERAMG, HMIS, least_ratio=8, most_bytes=200),
     Race("varying", BRACKET, BOOMERAMG, HMIS, least_ratio=8, most_bytes=200,
          changes=("coefficients.diffusion=1 + x^2 + y",)),
