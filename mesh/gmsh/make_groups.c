@@ -137,22 +137,24 @@ static void notice_strays(const group_maker *maker)
            maker->file->path, elements, name ? name : number, groups > 1 ? " and others" : "");
 }
 
-/* `seen_in` holds, for each entity, one more than the last group that listed it. */
+/* `is_listed` is false for each entity, before and after. */
 static strata_status add_group(pool *memory, const group_maker *maker, const group_draft *draft,
-                               int *seen_in)
+                               bool *is_listed)
 {
     mesh *grid = maker->grid;
     mesh_group *group = &grid->groups[grid->group_count++];
     *group = (mesh_group){NULL, draft->tag, draft->dimension, 0, draft->entities};
     for (count_t i = 0; i < draft->count; i++) {
         const entity_t entity = draft->entities[i];
-        if (seen_in[entity] == grid->group_count)
+        if (is_listed[entity])
             continue;
-        seen_in[entity] = grid->group_count;
+        is_listed[entity] = true;
         draft->entities[group->count++] = entity;
         if (draft->dimension == grid->dimension && grid->cell_region[entity] == 0)
             grid->cell_region[entity] = draft->tag;
     }
+    for (entity_t i = 0; i < group->count; i++)
+        is_listed[group->entities[i]] = false;
     const char *name = name_of(maker->file, draft);
     return name ? text_create(memory, &group->name, "%s", name) : STRATA_OK;
 }
@@ -168,12 +170,12 @@ strata_status msh_make_groups(pool *memory, const msh_content *file, const msh_n
     qsort(maker.drafts, (size_t)maker.index.used, sizeof *maker.drafts, compare_drafts);
     notice_strays(&maker);
 
-    int *seen_in;
-    ALLOCATE(scratch, seen_in,
+    bool *is_listed;
+    ALLOCATE(scratch, is_listed,
              MAX(MAX(grid->count[0], grid->count[1]), MAX(grid->count[2], grid->count[3])));
     ALLOCATE(memory, grid->groups, maker.index.used);
     for (count_t g = 0; g < maker.index.used; g++)
         if (maker.drafts[g].count > 0)
-            TRY(add_group(memory, &maker, &maker.drafts[g], seen_in));
+            TRY(add_group(memory, &maker, &maker.drafts[g], is_listed));
     return STRATA_OK;
 }
