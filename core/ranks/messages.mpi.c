@@ -16,7 +16,6 @@ static bool all_have_come(team *self)
     return team_await(self, 1, &request);
 }
 
-/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows no way to end a request but a wait */
 static void reduce_short(team *self, MPI_Op operation, int count, double *values)
 {
     MPI_Request request;
@@ -25,7 +24,6 @@ static void reduce_short(team *self, MPI_Op operation, int count, double *values
     if (team_await(self, 1, &request))
         memcpy(values, self->reduced, (size_t)count * sizeof *values);
 }
-/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 void ranks_reduce(ranks_operation operation, count_t count, double *values)
 {

@@ -180,7 +180,6 @@ strata_status ranks_agree(strata_status status)
     return first < self->count ? share_failure(self->work, first, status) : STRATA_OK;
 }
 
-/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it knows no way to end a request but a wait */
 static void send_alarms(const team *self)
 {
     for (int rank = 0; rank < self->count; rank++) {
@@ -191,7 +190,6 @@ static void send_alarms(const team *self)
         MPI_Request_free(&request);
     }
 }
-/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 /* Waits until all ranks are here. Tells whether this one sent alarms. */
 static bool assemble(const team *self, bool has_failed)

@@ -55,6 +55,8 @@ static const variant problems[] = {
       {"boundary", "{xmin: {u: y}, ymin: {u: x}, zmax: {transfer: 2, ambient: z}}"},
       {"measure", "{a: {flux: xmin}, b: {flux: zmax}, c: {integral: u*x, over: ymax}, d: {value: "
                   "u, at: [0.5, 0.5, 0.5]}}"}}},
+    {"poisson/cases/square", {CUBE(3, 4), {"coefficients.diffusion", "1 + x*y + sin(5*z)^2"}}},
+    {"stokes/cases/cavity", {CUBE(4, 2)}}, /* in single precision */
     {"elasticity/cases/cantilever", {REFINE(2)}},
     {"elasticity/cases/membrane", {REFINE(1)}},
     {"elasticity/cases/bracket", {REFINE(0)}},
