@@ -33,9 +33,9 @@ static bool are_equal(const cell_operator *one, const cell_operator *other)
 {
     const entity_t bundles = one->of->cells->bundle_count;
     const count_t count = one->first_weight[bundles];
-    return count == other->first_weight[bundles] &&
-           memcmp((const void *)one->weights, (const void *)other->weights,
-                  (size_t)count * sizeof(lanes)) == 0;
+    return !ranks_any(count != other->first_weight[bundles] ||
+                      memcmp((const void *)one->weights, (const void *)other->weights,
+                             (size_t)count * sizeof(lanes)) != 0);
 }
 
 /* Makes a new stage, unless `may_keep` and the operators come out as they were: the coefficient

@@ -43,6 +43,10 @@ static const variant problems[] = {
     {"poisson/cases/cooling", {REFINE(2)}},
     {"poisson/cases/cooling",
      {REFINE(2), {"time.scheme", "crank-nicolson"}, {"coefficients.capacity", "1 + u^2"}}},
+    {"poisson/cases/square", /* the operator changes on one rank only */
+     {SQUARE(4, 2),
+      {"time", "{end: 0.04, step: 0.01}"},
+      {"coefficients.diffusion", "'1 + 90*t*max(x + y - 1.7, 0)'"}}},
     {"poisson/cases/solvers/one_dimension", {REFINE(7)}},
     {"poisson/cases/square", {SQUARE(1, 0), {"degree", "2"}}},
     {"poisson/cases/square", {SQUARE(1, 1)}},
