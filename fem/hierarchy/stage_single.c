@@ -4,6 +4,7 @@
 #include "core/base/parallel.h"
 #include "fem/hierarchy/transfers.h"
 #include "fem/operator/rounded.h"
+#include "fem/operator/slivers.h"
 
 typedef struct single_stage {
     single_level base;
@@ -21,9 +22,13 @@ static void step(const single_level *base, const single_step *asked)
 {
     const single_stage *self = (const single_stage *)base;
     const count_t first = asked->rows == CONSTRAINT_ROWS ? self->rows[PRIMAL_ROWS]->of->size : 0;
-    const sweep_finish finish = {
-        asked->y + first, asked->x + first, from(asked->rhs, first), from(asked->scale, first),
-        asked->keep,      asked->advance,   asked->weight};
+    const sweep_finish finish = {asked->y + first,
+                                 asked->x + first,
+                                 from(asked->rhs, first),
+                                 from(asked->scale, first),
+                                 asked->keep,
+                                 asked->advance,
+                                 asked->weight};
     operator_apply(self->rows[asked->rows], asked->x, finish, false);
 }
 
@@ -63,6 +68,41 @@ static void find_scale(const single_stage *self, const double factors[2], float 
     parallel_for(primal, invert_range, self->base.scale);
 }
 
+typedef struct sliver_level {
+    single_level base;
+    const slivers *part;
+    float *others; /* the row sums of the other cells */
+} sliver_level;
+
+static void step_slivers(const single_level *base, const single_step *asked)
+{
+    const sliver_level *self = (const sliver_level *)base;
+    const sweep_finish finish = {
+        asked->y,    asked->x,       asked->rhs,    asked->scale,
+        asked->keep, asked->advance, asked->weight, .stiffness = self->others};
+    operator_apply(&self->part->form, asked->x, finish, false);
+}
+
+/* The stage has the magnitudes of its weights, and `ones` are ones. */
+static strata_status add_slivers(pool *memory, single_stage *whole, const slivers *part,
+                                 const float *ones)
+{
+    const count_t size = part->form.of->size;
+    sliver_level *self;
+    ALLOCATE(memory, self, 1);
+    *self = (sliver_level){{step_slivers}, part};
+    ALLOCATE(memory, self->base.scale, size);
+    ALLOCATE(memory, self->others, size);
+    slivers_copy_weights(part);
+    operator_apply(&part->form, ones, sweep_store_in(self->others), false);
+    for (count_t i = 0; i < size; i++) {
+        const float scale = self->base.scale[i] = whole->base.scale[part->unknowns[i]];
+        self->others[i] = scale > 0 ? MAX(1 / scale - self->others[i], 0) : 0;
+    }
+    whole->base.slivers = (single_part){size, part->unknowns, &self->base, part->distortion};
+    return STRATA_OK;
+}
+
 static strata_status create(level *system, pool *memory, double factors[2], float *work,
                             const single_level **created)
 {
@@ -83,7 +123,14 @@ static strata_status create(level *system, pool *memory, double factors[2], floa
     if (factors[SADDLE_PRIMAL] == 0)
         rounded_choose_factors(&self->whole, factors);
     find_scale(self, factors, work);
+    const slivers *part = NULL;
+    if (!system->is_saddle_point)
+        TRY(slivers_create(memory, &self->whole.form, &part));
+    if (part)
+        TRY(add_slivers(memory, self, part, work));
     rounded_fill(&self->whole, factors, ROUNDED_WEIGHTS);
+    if (part)
+        slivers_copy_weights(part);
     return STRATA_OK;
 }
 

@@ -101,6 +101,26 @@ strata_status space_select(pool *memory, const space *of, int first, int count,
     return STRATA_OK;
 }
 
+strata_status space_on_cells(pool *memory, const space *of, const layout *cells,
+                             const space **created)
+{
+    space *made;
+    ALLOCATE(memory, made, 1);
+    *made = (space){
+        NULL, cells, of->depth, of->degree, of->tiles, .cube_spots = of->cube_spots, .whole = made};
+    const numbering *nodes[MOST_DEGREE + 1] = {NULL};
+    for (int c = 0; c < of->component_count; c++) {
+        const int degree = of->components[c].degree;
+        if (!nodes[degree])
+            TRY(numbering_create(memory, cells, of->tiles.points, of->degree / degree,
+                                 &nodes[degree]));
+        append_component(made, (space_component){nodes[degree], degree});
+    }
+    made->free_size = made->size;
+    *created = made;
+    return STRATA_OK;
+}
+
 int space_refinements(const space *of)
 {
     return of->region->refinements + of->depth;

@@ -43,6 +43,10 @@ space space_nodal(const space *of, int components);
 strata_status space_select(pool *memory, const space *of, int first, int count,
                            label_t *const *fixed_by, const space **selection);
 
+/* The same lattices and degrees on other cells, with nothing fixed: enough for sweeps alone. */
+strata_status space_on_cells(pool *memory, const space *of, const layout *cells,
+                             const space **created);
+
 /* The times that the model's mesh is refined. */
 int space_refinements(const space *of);
 

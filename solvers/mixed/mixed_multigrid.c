@@ -4,7 +4,7 @@
  * or of conductivity leaves the range of a float. A power of two changes no digit. */
 #include "core/base/parallel.h"
 #include "solvers/method.h"
-#include "solvers/mixed/storey.h"
+#include "solvers/mixed/sliver_step.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -183,6 +183,7 @@ static strata_status create_storeys(pool *memory, mixed_cycle *cycle, level **sy
         TRY((*system)->single->create(*system, memory, cycle->factors, here->x, &here->system));
         if (cycle->count == 0 && !is_in_range(here))
             return STRATA_OK;
+        TRY(sliver_step_create(memory, here, &here->slivers));
         if ((*system)->is_saddle_point)
             TRY(storey_prepare_flow(here, cycle->plan, cycle->factors[SADDLE_CONSTRAINT]));
         if (cycle->count == 0)

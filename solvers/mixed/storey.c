@@ -3,6 +3,7 @@
 #include "solvers/mixed/storey.h"
 
 #include "core/base/parallel.h"
+#include "solvers/mixed/sliver_step.h"
 #include "solvers/saddle/complement.h"
 #include "solvers/saddle/probing.h"
 
@@ -21,10 +22,14 @@ static void start_range(void *context, count_t begin, count_t end)
         x[i] = 4.0F / 3 * scale[i] * rhs[i];
 }
 
-static void smooth_primal(storey *here, int degree, bool from_zero)
+void storey_smooth_primal(storey *here, int degree, bool from_zero)
 {
-    if (from_zero)
+    if (from_zero) {
+        const single_step start = {here->x};
+        sliver_step_prepare(here->slivers, &start);
         parallel_for(here->primal_size, start_range, here);
+        sliver_step_amend(here->slivers, &start);
+    }
     for (int k = from_zero; k < degree; k++) {
         const double momentum = k > 0 ? (2.0 * k - 1) / (2 * k + 3) : 0;
         const single_step step = {here->other,
@@ -35,7 +40,9 @@ static void smooth_primal(storey *here, int degree, bool from_zero)
                                   1 + momentum,
                                   (8.0 * k + 4) / (2 * k + 3),
                                   PRIMAL_ROWS};
+        sliver_step_prepare(here->slivers, &step);
         here->system->step(here->system, &step);
+        sliver_step_amend(here->slivers, &step);
         here->other = here->x;
         here->x = step.y;
     }
@@ -51,7 +58,7 @@ static void share_pressure(const storey *here)
 void storey_smooth(storey *here, smoothing_plan plan, bool from_zero)
 {
     if (!here->original->is_saddle_point) {
-        smooth_primal(here, plan.degree, from_zero);
+        storey_smooth_primal(here, plan.degree, from_zero);
         return;
     }
     const size_t bytes = (size_t)(here->size - here->primal_size) * sizeof(float);
@@ -59,7 +66,7 @@ void storey_smooth(storey *here, smoothing_plan plan, bool from_zero)
         memset(here->x + here->primal_size, 0, bytes);
     memcpy(here->other + here->primal_size, here->x + here->primal_size, bytes);
     for (int step = 0; step < plan.steps; step++) {
-        smooth_primal(here, plan.degree, from_zero && step == 0);
+        storey_smooth_primal(here, plan.degree, from_zero && step == 0);
         here->system->step(here->system,
                            &(single_step){here->other, here->x, here->rhs, here->system->scale,
                                           .advance = 1, .weight = -STEP / here->radius,
@@ -88,7 +95,7 @@ static strata_status apply_complement(void *context, const double *p, double *im
     memset(here->x, 0, (size_t)here->primal_size * sizeof(float));
     for (count_t i = here->primal_size; i < here->size; i++)
         here->x[i] = here->other[i] = (float)p[i - here->primal_size];
-    smooth_primal(here, job->degree, false);
+    storey_smooth_primal(here, job->degree, false);
     here->system->step(here->system,
                        &(single_step){here->other, here->x, .weight = 1, .rows = CONSTRAINT_ROWS});
     for (count_t i = here->primal_size; i < here->size; i++)

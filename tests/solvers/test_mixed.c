@@ -1,6 +1,7 @@
 /* The single-precision cycle, and the automatic choice's second look at stiff rows. */
 #include "core/base/parallel.h"
 #include "core/base/simd.h"
+#include "fem/hierarchy/linear_system.h"
 #include "fem/operator/frozen.h"
 #include "fem/operator/rounded.h"
 #include "tests/support/check.h"
@@ -140,6 +141,49 @@ static void frozen_stencils_do_not_reach_the_solution(void **unused)
     assert_at_most(runs[1]->outcome.iterations, runs[0]->outcome.iterations + 1);
 }
 
+/* A box in which one inner vertex has moved almost onto the next. */
+static const mesh *box_with_slivers(pool *memory, int dimension, count_t side)
+{
+    const count_t cells[3] = {side, side, side}, row = side + 1;
+    mesh *grid;
+    assert_ok(mesh_box(memory, dimension, cells, (double[3]){0, 0, 0}, (double[3]){1, 1, 1}, &grid));
+    grid->position[2 + 2 * row + (dimension > 2 ? 2 * row * row : 0)][0] += 0.98 / (double)side;
+    return grid;
+}
+
+static int iterations_on(pool *memory, const mesh *grid, int degree, const char *cycle, double **x)
+{
+    const stage *system = test_stage(memory, test_form(memory, "poisson"), grid, 4 - degree,
+                   "{degree: %d, coefficients: {source: 1}, boundary: {all: {u: 0}}}", degree);
+    double *rhs = pool_allocate(memory, system->of->size, sizeof *rhs);
+    *x = pool_allocate(memory, system->of->size, sizeof **x);
+    assert_ok(linear_system_rhs(system, rhs, *x));
+    node *tree;
+    assert_ok(node_parse(memory, NULL, "{method: cg, tolerance: 1e-10}", &tree));
+    assert_ok(node_put_yaml(memory, tree, "preconditioner", cycle));
+    assert_ok(solver_resolve(memory, tree));
+    solver *root;
+    solver_report report;
+    assert_ok(solver_create(memory, tree, system->system, &root));
+    assert_ok(solver_solve(root, rhs, *x, NULL, &report));
+    return report.iterations;
+}
+
+static void slivers_do_not_set_the_rate(void **unused)
+{
+    (void)unused;
+    for (int dimension = 2; dimension <= 3; dimension++)
+        for (int degree = 1; degree <= 2; degree++) {
+            SCRATCH_POOL(memory);
+            const mesh *grid = box_with_slivers(memory, dimension, dimension == 2 ? 14 : 5);
+            double *plain, *treated;
+            const int slow = iterations_on(memory, grid, degree, DOUBLE, &plain);
+            const int fast = iterations_on(memory, grid, degree, MIXED, &treated);
+            assert_at_most(fast, 0.75 * slow);
+            assert_same_vector(grid->count[0], treated, plain, 1e-8);
+        }
+}
+
 static void a_stiff_transfer_does_not_excuse_the_inside(void **unused)
 {
     (void)unused;
@@ -164,6 +208,7 @@ int main(void)
         cmocka_unit_test(it_does_so_in_a_flow_too),
         cmocka_unit_test(only_mild_variation_is_frozen),
         cmocka_unit_test(frozen_stencils_do_not_reach_the_solution),
+cmocka_unit_test(slivers_do_not_set_the_rate),
 cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,140 @@
+/* A sliver's couplings across its thin direction make up nearly all of its rows' sums D, so a step
+ * with inv(D) hardly changes an error that is constant that way. A few such cells then set the rate
+ * of the whole mesh. With A' the slivers' part of A and D' its row sums,
+ *
+ *   M = A' + D - D'
+ *
+ * bounds A from above, as D does, but sees those errors at their true size. So the smoother takes
+ * inv(M) for inv(D). M is diagonal outside the slivers, and inside them a polynomial inverts it
+ * well enough. Where ranks meet, each adds what its own slivers change. */
+#include "solvers/mixed/sliver_step.h"
+
+#include "core/base/parallel.h"
+
+#include <math.h>
+
+/* The polynomial's degree grows with the distortion. Past the most, it costs more than it saves. */
+enum { LEAST_DEGREE = 3, MOST_DEGREE = 7 };
+
+/* The polynomial exceeds the inverse by at most this factor, which would break the bound. */
+static const float OVERSHOOT = 1.25F;
+
+struct sliver_step {
+    const level *whole;
+    const count_t *unknowns;
+    storey local;
+    int degree;
+    float *base; /* what a step gives with no residual; then the change to it */
+    const single_step *step;
+
+    /* Of the slivers' unknowns that are on a seam: their numbers here, and their places there. */
+    count_t on_seams, seam_length;
+    count_t (*crossings)[2];
+};
+
+static strata_status list_crossings(pool *memory, sliver_step *self)
+{
+    SCRATCH_POOL(scratch);
+    int32_t *places; /* from 1 */
+    ALLOCATE(scratch, places, self->whole->size);
+    for (shared_run at = {0}; sharing_next(&self->whole->shared, &at);
+         self->seam_length += at.run.length)
+        for (count_t k = 0; k < at.run.length; k++)
+            places[at.run.first + k] = (int32_t)(at.run.place + k + 1);
+    ALLOCATE(memory, self->crossings, MIN(self->local.size, self->seam_length));
+    for (count_t i = 0; i < self->local.size; i++)
+        if (places[self->unknowns[i]]) {
+            self->crossings[self->on_seams][0] = i;
+            self->crossings[self->on_seams++][1] = places[self->unknowns[i]] - 1;
+        }
+    return STRATA_OK;
+}
+
+strata_status sliver_step_create(pool *memory, const storey *here, sliver_step **created)
+{
+    const single_part *part = &here->system->slivers;
+    *created = NULL;
+    if (sharing_reduced(&here->original->shared, RANKS_MOST, (double)part->size) == 0)
+        return STRATA_OK;
+    sliver_step *self;
+    ALLOCATE(memory, self, 1);
+    *self =
+        (sliver_step){here->original, part->unknowns, {NULL, part->system, part->size, part->size}};
+    self->degree = (int)MAX(LEAST_DEGREE, MIN(1.5 * sqrt(part->distortion), MOST_DEGREE));
+ALLOCATE(memory, self->local.rhs, part->size);
+    ALLOCATE(memory, self->local.x, part->size);
+    ALLOCATE(memory, self->local.other, part->size);
+    ALLOCATE(memory, self->base, part->size);
+    *created = self;
+    return sharing_is_spread(&here->original->shared) ? list_crossings(memory, self) : STRATA_OK;
+}
+
+static void keep_base(void *context, count_t begin, count_t end)
+{
+    const sliver_step *self = context;
+    const single_step step = *self->step;
+    for (count_t i = begin; i < end; i++) {
+        const count_t at = self->unknowns[i];
+        self->base[i] = (step.keep != 0 ? (float)step.keep * step.y[at] : 0) +
+                        (step.advance != 0 ? (float)step.advance * step.x[at] : 0);
+    }
+}
+
+void sliver_step_prepare(sliver_step *self, const single_step *step)
+{
+    if (!self)
+        return;
+    self->step = step;
+    parallel_for(self->local.size, keep_base, self);
+}
+
+/* The step has added inv(D) times the weighted residual. */
+static void recover_residual(void *context, count_t begin, count_t end)
+{
+    const sliver_step *self = context;
+    const float *y = self->step->y, *scale = self->local.system->scale;
+    for (count_t i = begin; i < end; i++) {
+        self->base[i] = y[self->unknowns[i]] - self->base[i];
+        self->local.rhs[i] = scale[i] > 0 ? self->base[i] / (OVERSHOOT * scale[i]) : 0;
+    }
+}
+
+static void replace_change(void *context, count_t begin, count_t end)
+{
+    const sliver_step *self = context;
+    for (count_t i = begin; i < end; i++)
+        self->step->y[self->unknowns[i]] += self->local.x[i] - self->base[i];
+}
+
+/* All ranks must get the same bits, so what is on a seam changes only by the sum that they share.
+ */
+static void change_seams(sliver_step *self)
+{
+    double *changes = sharing_outbox();
+    for (count_t k = 0; k < self->seam_length; k++)
+        changes[k] = 0;
+    for (count_t k = 0; k < self->on_seams; k++) {
+        const count_t i = self->crossings[k][0];
+        changes[self->crossings[k][1]] = self->local.x[i] - self->base[i];
+        self->local.x[i] = self->base[i];
+    }
+    sharing_send(&self->whole->shared);
+    const double *totals = sharing_receive(&self->whole->shared, SEAM_SUM);
+    for (shared_run at = {0}; sharing_next(&self->whole->shared, &at);)
+        for (count_t k = 0; k < at.run.length; k++)
+            self->step->y[at.run.first + k] += (float)totals[at.run.place + k];
+}
+
+void sliver_step_amend(sliver_step *self, const single_step *step)
+{
+    if (!self)
+        return;
+    self->step = step;
+    if (self->local.size > 0) {
+        parallel_for(self->local.size, recover_residual, self);
+        storey_smooth_primal(&self->local, self->degree, true);
+    }
+    if (sharing_is_spread(&self->whole->shared))
+        change_seams(self);
+    parallel_for(self->local.size, replace_change, self);
+}
