@@ -47,10 +47,12 @@ static pool_block *map_block(size_t bytes)
     char *mapping = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED)
         return NULL;
+    char *aligned = mapping + (0 - (uintptr_t)mapping) % HUGE_PAGE;
 #ifdef MADV_HUGEPAGE
-    madvise(mapping, length, MADV_HUGEPAGE);
+    /* A huge page for the last part would be mostly waste. */
+    madvise(aligned, (stagger + bytes) / HUGE_PAGE * HUGE_PAGE, MADV_HUGEPAGE);
 #endif
-    pool_block *block = (pool_block *)(mapping + (0 - (uintptr_t)mapping) % HUGE_PAGE + stagger);
+    pool_block *block = (pool_block *)(aligned + stagger);
     block->mapping = mapping;
     block->mapped_bytes = length;
     return block;
