@@ -2,9 +2,11 @@
  *
  * The operators are scaled by powers of two, and the residual by another, so that no unit of length
  * or of conductivity leaves the range of a float. A power of two changes no digit. */
+#include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 #include "solvers/method.h"
 #include "solvers/mixed/sliver_step.h"
+#include "solvers/multilevel/full.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -33,6 +35,10 @@ typedef struct mixed_cycle {
     int residual_exponent;
     solver *coarse;
     double *coarse_rhs, *coarse_x;
+
+    /* With `tolerance: discretization`. */
+    hierarchy chain;
+    full_multigrid *full;
 } mixed_cycle;
 
 /* Between a storey's vectors and doubles, with a factor for each side. */
@@ -43,9 +49,9 @@ typedef struct conversion {
     double *to;
 } conversion;
 
-static conversion scaled_by(const mixed_cycle *cycle, int exponent)
+static conversion scaled_by(const mixed_cycle *cycle, const storey *here, int exponent)
 {
-    return (conversion){cycle->storeys,
+    return (conversion){here,
                         {ldexp(cycle->factors[0], exponent), ldexp(cycle->factors[1], exponent)}};
 }
 
@@ -96,13 +102,13 @@ static strata_status solve_coarse(const mixed_cycle *cycle, bool adjoint)
 }
 
 /* The exponent of the last residual is tried first, so that one pass is enough as a rule. */
-static void round_residual(mixed_cycle *cycle, const double *r)
+static void round_residual(mixed_cycle *cycle, const storey *here, const double *r)
 {
     for (int attempt = 0; attempt < 2; attempt++) {
         double square;
-        conversion job = scaled_by(cycle, -cycle->residual_exponent);
+        conversion job = scaled_by(cycle, here, -cycle->residual_exponent);
         job.from = r;
-        level_sum(cycle->storeys->original, round_range, &job, 1, &square);
+        level_sum(here->original, round_range, &job, 1, &square);
         const int excess = isnormal(square) ? ilogb(square) / 2 : 0;
         if (abs(excess) <= EXPONENT_SLACK)
             return;
@@ -110,34 +116,59 @@ static void round_residual(mixed_cycle *cycle, const double *r)
     }
 }
 
-static strata_status invert(solver *self, const double *r, double *z, bool adjoint)
+/* z = B r, on the storey `top` and those below it. */
+static strata_status run_cycle(mixed_cycle *cycle, storey *top, const double *r, double *z,
+                               bool adjoint)
 {
-    mixed_cycle *cycle = self->data;
-    storey *top = cycle->storeys;
-    if (cycle->count == 0)
+    storey *const last = cycle->storeys + cycle->count;
+    if (top == last)
         return solver_apply(cycle->coarse, r, z, (pass){true, adjoint});
 
     /* z has room for two vectors of floats, until smoothing has left the result in the third. */
-    float *own = top->x;
-    top->rhs = (float *)z;
-    top->x = top->rhs + top->size;
-    top->other = own;
-    round_residual(cycle, r);
-    for (storey *here = top; here < top + cycle->count; here++) {
+    if (top == cycle->storeys) {
+        top->other = top->x;
+        top->rhs = (float *)z;
+        top->x = top->rhs + top->size;
+    }
+    round_residual(cycle, top, r);
+    for (storey *here = top; here < last; here++) {
         storey_smooth(here, cycle->plan, true);
         here->system->step(here->system,
                            &(single_step){here->other, here->x, here->rhs, .weight = 1});
         here->system->restrict_to(here->system, here->other, here[1].rhs);
     }
     const strata_status status = solve_coarse(cycle, adjoint);
-    for (storey *here = top + cycle->count - 1; here >= top; here--) {
+    for (storey *here = last - 1; here >= top; here--) {
         here->system->prolong(here->system, here[1].x, here->x);
         storey_smooth(here, cycle->plan, false);
     }
-    conversion job = scaled_by(cycle, cycle->residual_exponent);
+    conversion job = scaled_by(cycle, top, cycle->residual_exponent);
     job.to = z;
     parallel_for(top->size, widen_range, &job);
     return status;
+}
+
+/* Floats could not hold the solution to its discretization error, so they only correct it. */
+static strata_status correct(solver *self, int depth, const double *rhs, double *x, double *change)
+{
+    mixed_cycle *cycle = self->data;
+    storey *here = &cycle->storeys[depth];
+    if (depth == cycle->count)
+        return run_cycle(cycle, here, rhs, x, false);
+    level_residual(here->original, rhs, x, self->work);
+    project_residual(here->original, self->work);
+    TRY(run_cycle(cycle, here, self->work, change, false));
+    vector_update(here->size, 1, change, 1, x);
+    return STRATA_OK;
+}
+
+static strata_status invert(solver *self, const double *r, double *z, bool adjoint)
+{
+    mixed_cycle *cycle = self->data;
+    const bool is_first = r != self->work; /* later steps are given a residual */
+    if (cycle->full && is_first)
+        return full_multigrid_run(cycle->full, r, z);
+    return run_cycle(cycle, cycle->storeys, r, z, adjoint);
 }
 
 /* A row that is too small for a float has an infinite scale, or none. */
@@ -193,6 +224,15 @@ static strata_status create_storeys(pool *memory, mixed_cycle *cycle, level **sy
     }
 }
 
+static strata_status set_up_full(solver *self, mixed_cycle *cycle)
+{
+    if (cycle->count == 0)
+        return solver_refuse(self, "has no level in single precision here, and needs one for "
+                                   "\"tolerance: discretization\"\n  use multigrid");
+    TRY(hierarchy_gather(self->memory, self->system, cycle->count + 1, false, &cycle->chain));
+    return full_multigrid_create(self, &cycle->chain, correct, &cycle->full);
+}
+
 static strata_status setup(solver *self)
 {
     mixed_cycle *cycle;
@@ -210,7 +250,8 @@ static strata_status setup(solver *self)
         is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}" : "multigrid";
     TRY(solver_nest(self, (nesting){"coarse", fallback, system}, &cycle->coarse));
     self->is_symmetric = cycle->coarse->is_symmetric && !is_flow;
-    return STRATA_OK;
+    return option_is(self->options, "tolerance", "discretization") ? set_up_full(self, cycle)
+                                                                   : STRATA_OK;
 }
 
 const method mixed_multigrid_method = {

@@ -154,10 +154,18 @@ static strata_status visit(const cycle *self, int depth, cycle_shape shape, cons
     return STRATA_OK;
 }
 
-strata_status cycle_from(solver *self, int depth, const double *rhs, double *x, pass how)
+static strata_status cycle_from(solver *self, int depth, const double *rhs, double *x,
+                                double *change)
 {
     const cycle *data = self->data;
-    return visit(data, depth, data->shape, rhs, x, how);
+    const count_t size = data->chain.tiers[depth].system->size;
+    if (change)
+        vector_copy(size, x, change);
+    TRY(visit(data, depth, data->shape, rhs, x,
+              (pass){.from_zero = depth == data->chain.count - 1}));
+    if (change)
+        vector_update(size, 1, x, -1, change);
+    return STRATA_OK;
 }
 
 strata_status cycle_apply(solver *self, const double *rhs, double *x, pass how)
@@ -165,7 +173,7 @@ strata_status cycle_apply(solver *self, const double *rhs, double *x, pass how)
     const cycle *data = self->data;
     if (data->full && how.from_zero)
         return full_multigrid_run(data->full, rhs, x);
-    return cycle_from(self, 0, rhs, x, how);
+    return visit(data, 0, data->shape, rhs, x, how);
 }
 
 /* The cycle's contraction number is 1 - a, and the power method finds it. */
@@ -248,7 +256,7 @@ strata_status cycle_setup(solver *self, level *top, const char *smoother)
     for (int depth = data->chain.count - 2; depth > 0 && data->shape == CYCLE_AMLI; depth--)
         TRY(estimate_weight(data, depth));
     if (option_boolean(options, "full") || option_is(options, "tolerance", "discretization"))
-        TRY(full_multigrid_create(self, &data->chain, &data->full));
+        TRY(full_multigrid_create(self, &data->chain, cycle_from, &data->full));
 
     /* The F-cycle differs from its adjoint only in the order of two coarse cycles: CG bears that.
      */

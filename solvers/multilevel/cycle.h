@@ -16,7 +16,4 @@ strata_status cycle_setup(solver *self, level *top, const char *smoother);
 
 strata_status cycle_apply(solver *self, const double *rhs, double *x, pass how);
 
-/* One cycle that starts at that depth of the hierarchy; at the last, the coarse solver. */
-strata_status cycle_from(solver *self, int depth, const double *rhs, double *x, pass how);
-
 #endif

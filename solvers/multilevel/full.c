@@ -1,7 +1,6 @@
 #include "solvers/multilevel/full.h"
 
 #include "core/algebra/vector.h"
-#include "solvers/multilevel/cycle.h"
 
 #include <math.h>
 
@@ -18,14 +17,16 @@ static const double ROUND_OFF = 1e-11;
 struct full_multigrid {
     solver *owner;
     const hierarchy *chain;
+    full_cycle *cycle;
     double *change; /* of a cycle, on any level; NULL if there is one cycle a level */
 };
 
-strata_status full_multigrid_create(solver *owner, const hierarchy *chain, full_multigrid **created)
+strata_status full_multigrid_create(solver *owner, const hierarchy *chain, full_cycle *cycle,
+                                    full_multigrid **created)
 {
     full_multigrid *self;
     ALLOCATE(owner->memory, self, 1);
-    *self = (full_multigrid){owner, chain};
+    *self = (full_multigrid){owner, chain, cycle};
     if (option_is(owner->options, "tolerance", "discretization"))
         ALLOCATE(owner->memory, self->change, owner->system->size);
     *created = self;
@@ -52,12 +53,10 @@ static strata_status cycle_to_discretization_error(const full_multigrid *self, i
                                                    const double *rhs, double *x)
 {
     const tier *here = &self->chain->tiers[depth];
-    const count_t size = here->system->size;
+
     double allowed = 0, last = 0, length = 0;
     for (int count = 0; count < MOST_CYCLES; count++) {
-        vector_copy(size, x, self->change);
-        TRY(cycle_from(self->owner, depth, rhs, x, FROM_GIVEN));
-        vector_update(size, 1, x, -1, self->change);
+        TRY(self->cycle(self->owner, depth, rhs, x, self->change));
         null_space_project(&here->system->constants, self->change);
         const double change = level_norm(here->system, self->change);
         if (count == 0) {
@@ -84,7 +83,7 @@ strata_status full_multigrid_run(const full_multigrid *self, const double *rhs, 
     const hierarchy *chain = self->chain;
     const tier *coarsest = &chain->tiers[chain->count - 1];
     if (chain->count == 1)
-        return cycle_from(owner, 0, rhs, x, FROM_ZERO);
+        return self->cycle(owner, 0, rhs, x, NULL);
 
     /* A nested solver is given residuals, which have no boundary values. */
     vector_fill(owner->system->size, 0, x);
@@ -93,7 +92,7 @@ strata_status full_multigrid_run(const full_multigrid *self, const double *rhs, 
         level_residual(owner->system, rhs, x, owner->work);
     }
     hierarchy_restrict(chain, owner->parent ? rhs : owner->work);
-    TRY(cycle_from(owner, chain->count - 1, coarsest->rhs, coarsest->x, FROM_ZERO));
+    TRY(self->cycle(owner, chain->count - 1, coarsest->rhs, coarsest->x, NULL));
 
     for (int depth = chain->count - 2; depth >= 0; depth--) {
         const tier *here = &chain->tiers[depth];
@@ -105,7 +104,7 @@ strata_status full_multigrid_run(const full_multigrid *self, const double *rhs, 
         if (self->change)
             TRY(cycle_to_discretization_error(self, depth, level_rhs, level_x));
         else
-            TRY(cycle_from(owner, depth, level_rhs, level_x, FROM_GIVEN));
+            TRY(self->cycle(owner, depth, level_rhs, level_x, NULL));
     }
     return STRATA_OK;
 }

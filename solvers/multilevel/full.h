@@ -6,9 +6,14 @@
 
 typedef struct full_multigrid full_multigrid;
 
-/* For a solver that cycle_setup sets up on that hierarchy. It takes one cycle on each level, or
- * with `tolerance: discretization` as many as it needs to get below that level's error. */
-strata_status full_multigrid_create(solver *owner, const hierarchy *chain,
+/* One cycle at that depth of the hierarchy. At the last it is the coarse solver, which does not
+ * read x. Unless `change` is NULL, it gets what was added to x. */
+typedef strata_status full_cycle(solver *owner, int depth, const double *rhs, double *x,
+                                 double *change);
+
+/* It takes one cycle on each level, or with `tolerance: discretization` as many as it needs to get
+ * below that level's error. */
+strata_status full_multigrid_create(solver *owner, const hierarchy *chain, full_cycle *cycle,
                                     full_multigrid **created);
 
 /* Does not read x. */

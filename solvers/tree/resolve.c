@@ -134,7 +134,9 @@ static bool has_option(const method *chosen, const char *name)
 
 static bool can_stop_at_discretization(const method *chosen)
 {
-    return chosen->takes_bounds ? has_option(chosen, "full") : chosen == method_find("multigrid");
+    return chosen->takes_bounds
+               ? has_option(chosen, "full")
+               : chosen == method_find("multigrid") || chosen == method_find("mixed-multigrid");
 }
 
 /* To call `smoother` an unknown key would hide what is missing. */

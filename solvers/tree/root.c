@@ -47,7 +47,8 @@ static strata_status read_rung(pool *memory, const tree_state *top, int index, n
         TRY(node_copy(memory, top->given->items[i], &item));
         TRY(node_put(memory, *tree, top->given->items[i]->key, item));
     }
-    if (option_is(*tree, "tolerance", "discretization") && !node_find(*tree, "full"))
+    const bool is_full = node_find(*tree, "full") || option_is(*tree, "method", "mixed-multigrid");
+    if (option_is(*tree, "tolerance", "discretization") && !is_full)
         TRY(node_put_yaml(memory, *tree, "tolerance", "1e-8"));
     return solver_resolve(memory, *tree);
 }

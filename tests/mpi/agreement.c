@@ -60,6 +60,8 @@ static const variant problems[] = {
       {"measure", "{a: {flux: xmin}, b: {flux: zmax}, c: {integral: u*x, over: ymax}, d: {value: "
                   "u, at: [0.5, 0.5, 0.5]}}"}}},
     {"poisson/cases/square", {CUBE(3, 4), {"coefficients.diffusion", "1 + x*y + sin(5*z)^2"}}},
+    {"poisson/cases/bracket", {REFINE(3), {"mesh.file", SOURCE_DIR "/meshes/bracket_slivers.msh"}}},
+    {"poisson/cases/square", {CUBE(3, 4), SOLVER("{tolerance: discretization}")}},
     {"stokes/cases/cavity", {CUBE(4, 2)}}, /* in single precision */
     {"elasticity/cases/cantilever", {REFINE(2)}},
     {"elasticity/cases/membrane", {REFINE(1)}},

@@ -133,7 +133,8 @@ static void frozen_stencils_do_not_reach_the_solution(void **unused)
     SCRATCH_POOL(memory);
     const simulation *runs[2];
     for (int k = 0; k < 2; k++)
-        runs[k] = test_run(memory, TORSION, "[6, 6, 6]", "[1, 1, 1]", 3, 1, "4 + z", k ? MIXED : DOUBLE);
+        runs[k] =
+            test_run(memory, TORSION, "[6, 6, 6]", "[1, 1, 1]", 3, 1, "4 + z", k ? MIXED : DOUBLE);
     rounded_operator rounded;
     assert_ok(rounded_create(memory, runs[1]->system->form, &runs[1]->system->recipe, &rounded));
     assert_that(rounded.exact->varies[0] && !rounded.form.varies[0]);
@@ -146,14 +147,16 @@ static const mesh *box_with_slivers(pool *memory, int dimension, count_t side)
 {
     const count_t cells[3] = {side, side, side}, row = side + 1;
     mesh *grid;
-    assert_ok(mesh_box(memory, dimension, cells, (double[3]){0, 0, 0}, (double[3]){1, 1, 1}, &grid));
+    assert_ok(
+        mesh_box(memory, dimension, cells, (double[3]){0, 0, 0}, (double[3]){1, 1, 1}, &grid));
     grid->position[2 + 2 * row + (dimension > 2 ? 2 * row * row : 0)][0] += 0.98 / (double)side;
     return grid;
 }
 
 static int iterations_on(pool *memory, const mesh *grid, int degree, const char *cycle, double **x)
 {
-    const stage *system = test_stage(memory, test_form(memory, "poisson"), grid, 4 - degree,
+    const stage *system =
+        test_stage(memory, test_form(memory, "poisson"), grid, 4 - degree,
                    "{degree: %d, coefficients: {source: 1}, boundary: {all: {u: 0}}}", degree);
     double *rhs = pool_allocate(memory, system->of->size, sizeof *rhs);
     *x = pool_allocate(memory, system->of->size, sizeof **x);
@@ -184,6 +187,25 @@ static void slivers_do_not_set_the_rate(void **unused)
         }
 }
 
+static void full_multigrid_reaches_the_discretization_error(void **unused)
+{
+    (void)unused;
+    static const char *const solvers[] = {
+        "{tolerance: 1e-12}", "{method: mixed-multigrid, degree: 3, tolerance: discretization}"};
+    for (int degree = 1; degree <= 2; degree++) {
+        SCRATCH_POOL(memory);
+        const simulation *runs[2];
+        for (int k = 0; k < 2; k++)
+            runs[k] =
+                test_run(memory,
+                         "{problem: poisson, mesh: {box: {cells: [3, 5], max: [0.7, 1.3]}, refine: "
+                         "%d}, degree: %d, coefficients: {diffusion: 0.37}, boundary: {all: {u: "
+                         "exp(x)*sin(y)}}, exact: {u: exp(x)*sin(y)}, solver: %s}",
+                         8 - 2 * degree, degree, solvers[k]);
+        assert_at_most(test_error(runs[1], 0), 1.5 * test_error(runs[0], 0));
+    }
+}
+
 static void a_stiff_transfer_does_not_excuse_the_inside(void **unused)
 {
     (void)unused;
@@ -208,7 +230,8 @@ int main(void)
         cmocka_unit_test(it_does_so_in_a_flow_too),
         cmocka_unit_test(only_mild_variation_is_frozen),
         cmocka_unit_test(frozen_stencils_do_not_reach_the_solution),
-cmocka_unit_test(slivers_do_not_set_the_rate),
-cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
+        cmocka_unit_test(slivers_do_not_set_the_rate),
+        cmocka_unit_test(full_multigrid_reaches_the_discretization_error),
+        cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
