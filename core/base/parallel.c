@@ -22,25 +22,29 @@ int parallel_thread(void)
     return omp_get_thread_num();
 }
 
+/* Each thread starts with the tasks of its own number, whose data it may still have in its cache.
+ */
 strata_status parallel_run(count_t count, parallel_task *task, void *context)
 {
     strata_status status = STRATA_OK;
     char message[MESSAGE_CAPACITY];
-    atomic_llong first_failed = count;
+    atomic_llong first_failed = count, taken = 0;
+    const count_t batch = 1 + count / 1024;
 
-#pragma omp parallel for schedule(dynamic, 1 + count / 1024) if (count > 1)
-    for (count_t i = 0; i < count; i++) {
-        const strata_status result =
-            i < first_failed ? task(context, i, parallel_thread()) : STRATA_OK;
-        if (result != STRATA_OK) {
+#pragma omp parallel if (count > 1)
+    for (count_t first = batch * parallel_thread(); first < count;
+         first = batch * (omp_get_num_threads() + taken++))
+        for (count_t i = first; i < MIN(first + batch, count) && i < first_failed; i++) {
+            const strata_status result = task(context, i, parallel_thread());
+            if (result != STRATA_OK) {
 #pragma omp critical(parallel_failure)
-            if (i < first_failed) {
-                first_failed = i;
-                status = result;
-                text_format(message, sizeof message, "%s", strata_error_message());
+                if (i < first_failed) {
+                    first_failed = i;
+                    status = result;
+                    text_format(message, sizeof message, "%s", strata_error_message());
+                }
             }
         }
-    }
     if (status != STRATA_OK)
         message_adopt(message);
     return status;

@@ -2,8 +2,12 @@
 
 #include "core/base/parallel.h"
 
-/* More stretches balance the threads better, and leave more entities late. */
-enum { STRETCHES_A_THREAD = 2 };
+/* With one stretch a thread, few entities are late and each thread keeps to its own memory. Curved
+ * cells cost more than straight ones, and then more stretches balance the threads better. */
+static entity_t stretches_wanted(const layout *cells)
+{
+    return parallel_threads() * (cells->grid->bulge && parallel_threads() > 1 ? 2 : 1);
+}
 
 /* The bundle that finishes an entity; the bundle count if it is late, and one more on a seam. */
 static entity_t finisher_of(const layout *cells, const schedule *plan, int k, entity_t entity)
@@ -96,7 +100,7 @@ strata_status schedule_create(pool *memory, const layout *cells, const schedule 
 {
     schedule *plan;
     ALLOCATE(memory, plan, 1);
-    const entity_t wanted = parallel_threads() > 1 ? STRETCHES_A_THREAD * parallel_threads() : 1;
+    const entity_t wanted = stretches_wanted(cells);
     plan->stretch = (cells->bundle_count + wanted - 1) / wanted;
     plan->stretch_count = (cells->bundle_count + plan->stretch - 1) / plan->stretch;
     ALLOCATE(memory, plan->met, (count_t)cells->bundle_count * (layout_all_corners(cells) - 1));
