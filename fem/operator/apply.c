@@ -47,18 +47,19 @@ static strata_status apply_bundle(void *context, entity_t index, const void *in,
     unsigned written = 0;
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
-        const delivery to = {&form->of->components[block->test], group, work->partials, &job->finish};
+        const delivery to = {&form->of->components[block->test], group, work->partials,
+                             &job->finish};
         const count_t first = form->first_weight[index] + block->first_weight[varies];
         const bool is_last = b + 1 == form->block_count || block[1].test != block->test;
         const stencil_pass pass = {
-            &block->couplings->map,
+            block->pruned && !varies ? block->pruned : &block->couplings->map,
             varies ? block->slots->of_entry : NULL,
             (const char *)form->weights + first * LANES * work->kernels->real_size,
             (const char *)in + sweep_cube_offset(work, form->from, block->trial),
             (char *)out + sweep_cube_offset(work, form->of, block->test),
             written >> block->test & 1,
             is_last ? &to : NULL};
-work->kernels->apply(&pass, &work->ahead[thread]);
+        work->kernels->apply(&pass, &work->ahead[thread]);
         written |= 1U << block->test;
     }
     for (int c = 0; c < form->of->component_count; c++)

@@ -16,6 +16,8 @@ typedef struct operator_block {
     const pattern *couplings;
     const slot_table *slots; /* NULL if no bundle varies */
     count_t first_weight[2]; /* within a constant bundle's weights, and a varying one's */
+    const stencil
+        *pruned; /* unless NULL, what constant bundles have of the couplings: see rounded.h */
 } operator_block;
 
 /* In the place of the form itself, an operator on the pressure that is close to the Schur

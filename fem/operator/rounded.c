@@ -12,6 +12,9 @@ enum { SAMPLE = 64 * LANES };
 /* So many weights stay in the cache, and nothing is gained by freezing them. */
 static const double FEW_WEIGHTS = 1e6;
 
+/* A float could not tell so small a share of a row from zero. */
+static const double NEGLIGIBLE = 1e-12;
+
 static count_t weights_in(const operator_block *block, bool varies)
 {
     return varies ? block->slots->count : block->couplings->map.weight_count;
@@ -47,20 +50,54 @@ static bool are_equal(const rounded_operator *self, int a, int b)
     return is_equal;
 }
 
+/* Marks the entries of a kind that count in any lane, and tells how many were not marked before. */
+static int keep_entries(const stencil_kind *kind, const double *weights, bool *is_kept)
+{
+    double least[LANES] = {0};
+    for (int i = 0; i < kind->entries * LANES; i++)
+        least[i % LANES] += NEGLIGIBLE * fabs(weights[i]);
+    int added = 0;
+    for (int e = 0; e < kind->entries; e++)
+        for (int lane = 0; !is_kept[e] && lane < LANES; lane++)
+            added += is_kept[e] = fabs(weights[e * LANES + lane]) > least[lane];
+    return added;
+}
+
+static strata_status prune(pool *memory, rounded_operator *self, int b)
+{
+    const cell_operator *form = &self->form;
+    const stencil *map = &form->blocks[b].couplings->map;
+    ALLOCATE(memory, self->is_kept[b], map->weight_count);
+    int kept = 0;
+    for (entity_t index = 0; kept < map->weight_count && index < form->of->cells->bundle_count;
+         index++)
+        for (int k = 0; !form->varies[index] && k < map->kind_count; k++) {
+            const ptrdiff_t first = map->kinds[k].first_weight;
+            kept += keep_entries(&map->kinds[k], source_of(self, index, b) + first * LANES,
+                                 self->is_kept[b] + first);
+        }
+    return stencil_select(memory, map, self->is_kept[b], &form->blocks[b].pruned);
+}
+
 static strata_status lay_out(pool *memory, rounded_operator *self)
 {
     cell_operator *form = &self->form;
     count_t sizes[2] = {0, 0};
+    ALLOCATE(memory, self->is_kept, form->block_count);
     for (int b = 0; b < form->block_count; b++) {
         operator_block *block = &form->blocks[b];
         int twin = 0;
         while (twin < b && !are_equal(self, twin, b))
             twin++;
-        for (int varies = 0; varies <= (block->slots != NULL); varies++) {
-            block->first_weight[varies] =
-                twin < b ? form->blocks[twin].first_weight[varies] : sizes[varies];
-            sizes[varies] += twin < b ? 0 : weights_in(block, varies);
+        if (twin < b) {
+            block->pruned = form->blocks[twin].pruned;
+            memcpy(block->first_weight, form->blocks[twin].first_weight, sizeof sizes);
+            continue;
         }
+        TRY(prune(memory, self, b));
+        memcpy(block->first_weight, sizes, sizeof sizes);
+        sizes[0] += block->pruned->weight_count;
+        sizes[1] += block->slots ? block->slots->count : 0;
     }
     const entity_t bundles = form->of->cells->bundle_count;
     ALLOCATE(memory, form->first_weight, bundles + 1);
@@ -121,17 +158,17 @@ static strata_status fill_bundle(void *context, count_t index, int thread)
     const bool varies = form->varies[index];
     for (int b = 0; b < form->block_count; b++) {
         const operator_block *block = &form->blocks[b];
+        const bool *is_kept = job->self->is_kept[b];
         const double *from = source_of(job->self, (entity_t)index, b);
         const double factor = job->factors[side_of(job->self, block->test)] *
                               job->factors[side_of(job->self, block->trial)];
         float *to = (float *)form->weights +
                     LANES * (form->first_weight[index] + block->first_weight[varies]);
-        const count_t count = LANES * weights_in(block, varies);
-        
-        for (count_t i = 0; i < count; i++) {
-            const float weight = (float)(factor * from[i]);
-            to[i] = job->kind == ROUNDED_WEIGHTS ? weight : fabsf(weight);
-}
+        for (count_t w = 0; is_kept && w < weights_in(block, varies); w++, from += LANES)
+            for (int lane = 0; (varies || is_kept[w]) && lane < LANES; lane++) {
+                const float weight = (float)(factor * from[lane]);
+                *to++ = job->kind == ROUNDED_WEIGHTS ? weight : fabsf(weight);
+            }
     }
     return STRATA_OK;
 }

@@ -23,6 +23,28 @@ void stencil_pad(stencil *map)
         }
 }
 
+strata_status stencil_select(pool *memory, const stencil *map, const bool *is_kept,
+                             const stencil **selection)
+{
+    stencil *made;
+    spot_t *offsets;
+    ALLOCATE(memory, made, 1);
+    ALLOCATE(memory, made->kinds, map->kind_count);
+    ALLOCATE(memory, offsets, map->weight_count);
+    for (const stencil_kind *from = map->kinds; from < map->kinds + map->kind_count; from++) {
+        stencil_kind *kind = &made->kinds[made->kind_count++];
+        *kind = *from;
+        kind->first_weight = made->weight_count;
+        kind->offsets = offsets + made->weight_count;
+        for (int e = 0; e < from->entries; e++)
+            if (is_kept[from->first_weight + e])
+                offsets[made->weight_count++] = from->offsets[e];
+        kind->entries = made->weight_count - kind->first_weight;
+    }
+    *selection = made;
+    return STRATA_OK;
+}
+
 static int row_length(const sparse *matrix, spot_t row)
 {
     return (int)(matrix->start[row + 1] - matrix->start[row]);

@@ -29,6 +29,10 @@ strata_status stencil_add_kind(pool *memory, stencil *map, int points, int entri
 /* Pads the lists, once they are filled in. */
 void stencil_pad(stencil *map);
 
+/* The same points with only the entries whose weights are marked, in their order. */
+strata_status stencil_select(pool *memory, const stencil *map, const bool *is_kept,
+                             const stencil **selection);
+
 /* The stencil of a matrix whose rows and columns are spots, and its weights. Empty rows are no
  * points of it. */
 strata_status stencil_from_matrix(pool *memory, const sparse *matrix, stencil *map,

@@ -206,6 +206,21 @@ static void full_multigrid_reaches_the_discretization_error(void **unused)
     }
 }
 
+static void a_box_keeps_seven_of_fifteen_entries(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    const stage *system =
+        test_discretize(memory, TORSION, "[4, 4, 4]", "[1, 2, 3]", 3, 1, "1", MIXED)->system;
+    rounded_operator rounded;
+    assert_ok(rounded_create(memory, system->form, &system->recipe, &rounded));
+    const stencil *pruned = rounded.form.blocks->pruned;
+    int most = 0;
+    for (int k = 0; k < pruned->kind_count; k++)
+        most = MAX(most, pruned->kinds[k].entries);
+    assert_int_equal(most, 7);
+}
+
 static void a_stiff_transfer_does_not_excuse_the_inside(void **unused)
 {
     (void)unused;
@@ -232,6 +247,7 @@ int main(void)
         cmocka_unit_test(frozen_stencils_do_not_reach_the_solution),
         cmocka_unit_test(slivers_do_not_set_the_rate),
         cmocka_unit_test(full_multigrid_reaches_the_discretization_error),
+        cmocka_unit_test(a_box_keeps_seven_of_fifteen_entries),
         cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
