@@ -24,7 +24,8 @@ typedef struct single_part {
     count_t size;
     const count_t *unknowns;
     const single_level *system;
-    double distortion; /* about the ratio of the longest extent of a cell to its shortest, at worst */
+    double
+        distortion; /* about the ratio of the longest extent of a cell to its shortest, at worst */
 } single_part;
 
 /* The operator F A F, and the transfer to the next coarser level. F brings it into the range of a

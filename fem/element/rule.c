@@ -57,7 +57,7 @@ static int middle_tile(const lattice *points, const tile_set *set)
     for (int tile = 0; tile < set->count; tile++) {
         int barycentric[MOST_CORNERS];
         lattice_barycentric(points, set->origins[tile], barycentric);
-        
+
         count_t squares = 0;
         for (int corner = 0; corner <= points->dimension; corner++)
             squares += (count_t)barycentric[corner] * barycentric[corner];

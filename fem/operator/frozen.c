@@ -19,7 +19,7 @@ static bool kind_is_close(const lanes *weights, const int32_t *slots, const lane
                           const stencil_kind *kind)
 {
     double allowed[LANES] = {0}, excess = 0;
-    
+
     for (int e = 0; e < kind->entries; e++)
         for (int lane = 0; lane < LANES; lane++)
             allowed[lane] += MOST_DEVIATION * fabs(frozen[e][lane]);
@@ -45,9 +45,9 @@ static strata_status compare_bundle(void *context, count_t index, int thread)
     const comparison *job = context;
     const cell_operator *exact = job->exact, *frozen = job->frozen;
     const layout *cells = exact->of->cells;
-    bool is_close = exact->varies[index] &&
-                    (exact->of->component_count == 1 ||
-                     !mesh_cell_is_curved(cells->grid, cells->bundles[index].cells[0]));
+    bool is_close =
+        exact->varies[index] && (exact->of->component_count == 1 ||
+                                 !mesh_cell_is_curved(cells->grid, cells->bundles[index].cells[0]));
     for (int b = 0; is_close && b < exact->block_count; b++) {
         const operator_block *block = &exact->blocks[b];
         const stencil *map = &block->couplings->map;

@@ -17,7 +17,7 @@ static const double NEGLIGIBLE = 1e-12;
 
 static count_t weights_in(const operator_block *block, bool varies)
 {
-    return varies ? block->slots->count : block->couplings->map.weight_count;
+    return varies && block->slots ? block->slots->count : block->couplings->map.weight_count;
 }
 
 /* What a block of a bundle is rounded from. */

@@ -7,9 +7,9 @@
 typedef struct slivers {
     cell_operator form; /* its space has no fixed unknowns, and is on this rank alone */
     const cell_operator *whole;
-    count_t *unknowns;  /* for each of its own, that of the whole operator */
+    count_t *unknowns;     /* for each of its own, that of the whole operator */
     const entity_t *cells; /* likewise */
-    double distortion; /* of the worst cell: 1 for a regular one */
+    double distortion;     /* of the worst cell: 1 for a regular one */
 } slivers;
 
 /* For an operator in single precision; NULL if this rank has no slivers. */

@@ -61,7 +61,7 @@ strata_status sliver_step_create(pool *memory, const storey *here, sliver_step *
     *self =
         (sliver_step){here->original, part->unknowns, {NULL, part->system, part->size, part->size}};
     self->degree = (int)MAX(LEAST_DEGREE, MIN(1.5 * sqrt(part->distortion), MOST_DEGREE));
-ALLOCATE(memory, self->local.rhs, part->size);
+    ALLOCATE(memory, self->local.rhs, part->size);
     ALLOCATE(memory, self->local.x, part->size);
     ALLOCATE(memory, self->local.other, part->size);
     ALLOCATE(memory, self->base, part->size);

@@ -4,6 +4,7 @@
 #include "fem/hierarchy/linear_system.h"
 #include "fem/operator/frozen.h"
 #include "fem/operator/rounded.h"
+#include "solvers/relaxation/spectrum.h"
 #include "tests/support/check.h"
 #include "tests/support/problems.h"
 
@@ -206,6 +207,46 @@ static void full_multigrid_reaches_the_discretization_error(void **unused)
     }
 }
 
+static void check_single_residual(pool *memory, level *system)
+{
+    const count_t size = system->size;
+    const count_t primal = system->is_saddle_point ? saddle_primal_size(system) : size;
+    double *x = pool_allocate(memory, 3 * size, sizeof *x), *expected = x + size,
+           *found = x + 2 * size;
+    float *single_x = pool_allocate(memory, 2 * size, sizeof *single_x), *image = single_x + size;
+    double factors[2] = {0, 0};
+    const single_level *single;
+    const sparse *matrix;
+    assert_ok(system->single->create(system, memory, factors, image, &single));
+    assert_ok(level_matrix(system, &matrix));
+    assert_ok(spectrum_random_start(system, x));
+    for (count_t i = 0; i < size; i++) {
+        single_x[i] = (float)x[i];
+        x[i] *= factors[i >= primal];
+    }
+    single->step(single, &(single_step){image, single_x, .weight = -1});
+    for (count_t i = 0; i < size; i++) {
+        expected[i] = factors[i >= primal] * sparse_row_dot(matrix, i, x);
+        found[i] = image[i];
+    }
+    assert_same_vector(size, found, expected, 2e-6);
+}
+
+static void the_rounded_operator_is_the_assembled_one_on_each_instruction_set(void **unused)
+{
+    (void)unused;
+    for (int k = 0; k < 3; k++) {
+        SCRATCH_POOL(memory);
+        simd_limit(k == 0 ? SIMD_PORTABLE : k == 1 ? SIMD_AVX2 : SIMD_AVX512);
+        const simulation *runs[] = {
+            test_discretize(memory, TORSION, "[3, 3, 5]", "[1, 1, 2]", 3, 1, "1", MIXED),
+            test_discretize(memory, TORSION, "[3, 2]", "[1, 1]", 4, 2, "1 + x*y", MIXED),
+            test_discretize(memory, CAVITY, "1e-3", "2e-3", "viscosity: 7, penalty: 1e-3", MIXED)};
+        for (int i = 0; i < LENGTH(runs); i++)
+            check_single_residual(memory, runs[i]->system->system);
+    }
+}
+
 static void a_box_keeps_seven_of_fifteen_entries(void **unused)
 {
     (void)unused;
@@ -248,6 +289,7 @@ int main(void)
         cmocka_unit_test(slivers_do_not_set_the_rate),
         cmocka_unit_test(full_multigrid_reaches_the_discretization_error),
         cmocka_unit_test(a_box_keeps_seven_of_fifteen_entries),
+        cmocka_unit_test(the_rounded_operator_is_the_assembled_one_on_each_instruction_set),
         cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

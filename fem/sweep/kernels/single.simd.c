@@ -19,4 +19,4 @@ typedef float real;
 #endif
 #define KERNELS sweep_kernels_single
 
-#include "fem/sweep/kernels_template.h"
+#include "fem/sweep/kernels/table.h"

@@ -2,8 +2,8 @@
  *
  * Where the processor can move part of a register, the including file defines
  * MASKED_READ(address, count), and perhaps MASKED_WRITE(address, count, value). */
-#ifndef FEM_SWEEP_PACK_H
-#define FEM_SWEEP_PACK_H
+#ifndef FEM_SWEEP_KERNELS_PACK_H
+#define FEM_SWEEP_KERNELS_PACK_H
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("GCC unroll 16")

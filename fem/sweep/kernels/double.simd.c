@@ -18,4 +18,4 @@ typedef double real;
 #endif
 #define KERNELS sweep_kernels_double
 
-#include "fem/sweep/kernels_template.h"
+#include "fem/sweep/kernels/table.h"
