@@ -10,6 +10,7 @@
 #include "solvers/mixed/sliver_step.h"
 
 #include "core/base/parallel.h"
+#include "core/ranks/selection.h"
 
 #include <math.h>
 
@@ -20,32 +21,38 @@ enum { LEAST_DEGREE = 3, MOST_DEGREE = 7 };
 static const float OVERSHOOT = 1.25F;
 
 struct sliver_step {
-    const level *whole;
+
     const count_t *unknowns;
     storey local;
     int degree;
     float *base; /* what a step gives with no residual; then the change to it */
     const single_step *step;
 
-    /* Of the slivers' unknowns that are on a seam: their numbers here, and their places there. */
+    /* The runs of the seams that any rank's slivers touch; and of this rank's unknowns on them, the
+     * numbers here and the places there. */
+    sharing seams;
     count_t on_seams, seam_length;
     count_t (*crossings)[2];
 };
 
-static strata_status list_crossings(pool *memory, sliver_step *self)
+static strata_status list_crossings(pool *memory, const level *whole, sliver_step *self)
 {
     SCRATCH_POOL(scratch);
-    int32_t *places; /* from 1 */
-    ALLOCATE(scratch, places, self->whole->size);
-    for (shared_run at = {0}; sharing_next(&self->whole->shared, &at);
-         self->seam_length += at.run.length)
+    double *marks;
+    ALLOCATE(scratch, marks, whole->size);
+    for (count_t i = 0; i < self->local.size; i++)
+        marks[self->unknowns[i]] = 1;
+    TRY(sharing_select(memory, &whole->shared, marks, &self->seams));
+
+    /* An unknown on a seam is now marked with minus its place, counted from 1. */
+    for (shared_run at = {0}; sharing_next(&self->seams, &at); self->seam_length += at.run.length)
         for (count_t k = 0; k < at.run.length; k++)
-            places[at.run.first + k] = (int32_t)(at.run.place + k + 1);
+            marks[at.run.first + k] = -(double)(at.run.place + k + 1);
     ALLOCATE(memory, self->crossings, MIN(self->local.size, self->seam_length));
     for (count_t i = 0; i < self->local.size; i++)
-        if (places[self->unknowns[i]]) {
+        if (marks[self->unknowns[i]] < 0) {
             self->crossings[self->on_seams][0] = i;
-            self->crossings[self->on_seams++][1] = places[self->unknowns[i]] - 1;
+            self->crossings[self->on_seams++][1] = (count_t)-marks[self->unknowns[i]] - 1;
         }
     return STRATA_OK;
 }
@@ -58,15 +65,15 @@ strata_status sliver_step_create(pool *memory, const storey *here, sliver_step *
         return STRATA_OK;
     sliver_step *self;
     ALLOCATE(memory, self, 1);
-    *self =
-        (sliver_step){here->original, part->unknowns, {NULL, part->system, part->size, part->size}};
+    *self = (sliver_step){part->unknowns, {NULL, part->system, part->size, part->size}};
     self->degree = (int)MAX(LEAST_DEGREE, MIN(1.5 * sqrt(part->distortion), MOST_DEGREE));
     ALLOCATE(memory, self->local.rhs, part->size);
     ALLOCATE(memory, self->local.x, part->size);
     ALLOCATE(memory, self->local.other, part->size);
     ALLOCATE(memory, self->base, part->size);
     *created = self;
-    return sharing_is_spread(&here->original->shared) ? list_crossings(memory, self) : STRATA_OK;
+    return sharing_is_spread(&here->original->shared) ? list_crossings(memory, here->original, self)
+                                                      : STRATA_OK;
 }
 
 static void keep_base(void *context, count_t begin, count_t end)
@@ -118,9 +125,9 @@ static void change_seams(sliver_step *self)
         changes[self->crossings[k][1]] = self->local.x[i] - self->base[i];
         self->local.x[i] = self->base[i];
     }
-    sharing_send(&self->whole->shared);
-    const double *totals = sharing_receive(&self->whole->shared, SEAM_SUM);
-    for (shared_run at = {0}; sharing_next(&self->whole->shared, &at);)
+    sharing_send(&self->seams);
+    const double *totals = sharing_receive(&self->seams, SEAM_SUM);
+    for (shared_run at = {0}; sharing_next(&self->seams, &at);)
         for (count_t k = 0; k < at.run.length; k++)
             self->step->y[at.run.first + k] += (float)totals[at.run.place + k];
 }
@@ -134,7 +141,7 @@ void sliver_step_amend(sliver_step *self, const single_step *step)
         parallel_for(self->local.size, recover_residual, self);
         storey_smooth_primal(&self->local, self->degree, true);
     }
-    if (sharing_is_spread(&self->whole->shared))
+    if (sharing_is_spread(&self->seams))
         change_seams(self);
     parallel_for(self->local.size, replace_change, self);
 }
