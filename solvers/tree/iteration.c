@@ -346,7 +346,9 @@ strata_status iteration_run(solver *self, const double *rhs, double *x, pass how
         bool is_over;
         TRY(judge(self, x, norm, &is_over));
         bool goes_on = !is_over;
-        if (is_over && run->guards_rows && !run->is_fixed)
+        /* At the round-off floor, further steps would only look slow. */
+        if (is_over && run->guards_rows && !run->is_fixed &&
+            norm <= run->tolerance * run->reference)
             TRY(test_scaled_rows(self, rhs, &goes_on));
         if (!goes_on)
             return STRATA_OK;
