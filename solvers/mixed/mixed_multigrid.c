@@ -14,8 +14,9 @@
 enum { MOST_DEGREE = 100, MOST_STOREYS = 64, EXPONENT_SLACK = 16 };
 
 /* A float's rounding error weighs in the energy norm as the root of the condition number. Past this
- * ratio of the largest row sum to the smallest, the whole cycle is left to `coarse`. */
-static const double MOST_CONTRAST = 1e5;
+ * condition number, or this ratio of the largest row sum to the smallest, the whole cycle is left
+ * to `coarse`. */
+static const double MOST_CONDITION = 1e11, MOST_CONTRAST = 1e5;
 
 static const option options[] = {
     {"degree", OPTION_INTEGER, "6",
@@ -24,7 +25,8 @@ static const option options[] = {
      NULL, 1, MOST_DEGREE},
     {"coarse", OPTION_ANY, NULL,
      "The solver, in double precision, on the first level that is not matrix-free; or on the "
-     "finest, if its rows differ in size by more than 1e5. By default multigrid."},
+     "finest, if its rows differ in size by more than 1e5 or its condition number is over about "
+     "1e11. By default multigrid."},
     {NULL}};
 
 typedef struct mixed_cycle {
@@ -233,22 +235,55 @@ static strata_status set_up_full(solver *self, mixed_cycle *cycle)
     return full_multigrid_create(self, &cycle->chain, correct, &cycle->full);
 }
 
+static strata_status create_coarse(solver *self, pool *memory, level *system, mixed_cycle *cycle)
+{
+    ALLOCATE(memory, cycle->coarse_rhs, system->size);
+    ALLOCATE(memory, cycle->coarse_x, system->size);
+    const char *fallback = system->is_saddle_point
+                               ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}"
+                               : "multigrid";
+    return solver_nest(self, (nesting){"coarse", fallback, system, .memory = memory},
+                       &cycle->coarse);
+}
+
+/* With d the diagonal of the coarse level, d . inv(A) d / d . 1 is near the condition number of
+ * inv(D) A, and each level above has four times that. A fine 1D mesh has a large one with no
+ * contrast at all. */
+static strata_status estimate_condition(const mixed_cycle *cycle, double *condition)
+{
+    level *system = cycle->coarse->system;
+    TRY(level_diagonal(system, cycle->coarse_rhs));
+    vector_fill(system->size, 1, cycle->coarse_x);
+    const double trace = level_dot(system, cycle->coarse_rhs, cycle->coarse_x);
+    project_residual(system, cycle->coarse_rhs);
+    TRY(solver_apply(cycle->coarse, cycle->coarse_rhs, cycle->coarse_x, FROM_ZERO));
+    const double quotient = level_dot(system, cycle->coarse_rhs, cycle->coarse_x) / trace;
+    *condition = ldexp(quotient, 2 * cycle->count);
+    return STRATA_OK;
+}
+
 static strata_status setup(solver *self)
 {
     mixed_cycle *cycle;
+    pool *trial;
     ALLOCATE(self->memory, cycle, 1);
+    TRY(pool_create(self->memory, &trial));
     self->data = cycle;
     level *system = self->system;
     const bool is_flow = system->is_saddle_point;
 
     cycle->plan = (smoothing_plan){(int)option_integer(self->options, "degree"),
                                    (int)option_integer(self->options, "steps")};
-    TRY(create_storeys(self->memory, cycle, &system));
-    ALLOCATE(self->memory, cycle->coarse_rhs, system->size);
-    ALLOCATE(self->memory, cycle->coarse_x, system->size);
-    const char *fallback =
-        is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}" : "multigrid";
-    TRY(solver_nest(self, (nesting){"coarse", fallback, system}, &cycle->coarse));
+    TRY(create_storeys(trial, cycle, &system));
+    TRY(create_coarse(self, trial, system, cycle));
+    double condition = 0;
+    if (cycle->count > 0 && !is_flow)
+        TRY(estimate_condition(cycle, &condition));
+    if (condition > MOST_CONDITION) {
+        pool_release(trial);
+        *cycle = (mixed_cycle){0};
+        TRY(create_coarse(self, trial, self->system, cycle));
+    }
     self->is_symmetric = cycle->coarse->is_symmetric && !is_flow;
     return option_is(self->options, "tolerance", "discretization") ? set_up_full(self, cycle)
                                                                    : STRATA_OK;

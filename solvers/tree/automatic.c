@@ -242,9 +242,11 @@ strata_status ladder_plan(pool *memory, level *system, bool is_full, ladder *pla
     if (system->meshes <= system->levels_below)
         plan->entries_per_row *= 2;
 
-    if (is_full && single_precision_pays(system) && !system->is_saddle_point)
+    if (is_full && single_precision_pays(system) && !system->is_saddle_point) {
         add(&self, "full multigrid in single precision",
             "{method: mixed-multigrid, degree: 3, coarse: {method: multigrid, full: true}}");
+        plan->rungs[0].is_tentative = true;
+    }
     if (is_full && system->levels_below > 0)
         add(&self, "full multigrid",
             system->is_saddle_point ? "{method: multigrid, full: true, " UZAWA_SMOOTHING "}"

@@ -16,6 +16,7 @@ typedef struct rung {
     const char *yaml;
     const char *name; /* in words, for the notice */
     int patience; /* the further iterations that the next rung is worth; 0 if only a failure is */
+    bool is_tentative; /* the next rung is the same method, so moving on needs no notice */
 } rung;
 
 typedef struct ladder {

@@ -111,7 +111,7 @@ static strata_status climb(solver *self, strata_status failure)
     tree_state *top = self->tree;
     while (failure != STRATA_OK && failure != STRATA_SYSTEM_ERROR && top->next_rung &&
            !ranks_are_broken()) {
-        if (!top->inner || !top->inner->is_quiet)
+        if (!top->plan.rungs[top->rung].is_tentative && (!top->inner || !top->inner->is_quiet))
             announce(top);
         top->rung = top->next_rung;
         if (top->inner)

@@ -262,6 +262,48 @@ static void a_box_keeps_seven_of_fifteen_entries(void **unused)
     assert_int_equal(most, 7);
 }
 
+static void an_ill_conditioned_problem_is_left_to_doubles(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    const simulation *run = test_run(memory, TORSION, "[7]", "[1]", 17, 1, "1.3", MIXED);
+    assert_near(test_measure(run, "total"), 1 / (12 * 1.3), 1e-7);
+    assert_at_most(run->outcome.iterations, 6);
+}
+
+static void count_notice(const char *text, void *count)
+{
+    (void)text;
+    ++*(int *)count;
+}
+
+static void full_multigrid_takes_doubles_for_a_contrast_with_no_notice(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    static int notices;
+    notice_listen(count_notice, &notices);
+    const simulation *run =
+        test_run(memory, "{problem: poisson, mesh: {box: {cells: [6, 5]}, refine: 6}, "
+                         "coefficients: {source: 1}, boundary: {all: {transfer: 1e12, ambient: "
+                         "0}}, solver: {tolerance: discretization}}");
+    notice_listen(NULL, NULL);
+    assert_that(option_is(run->tree_that_ran, "method", "multigrid"));
+    assert_int_equal(notices, 0);
+}
+
+static void a_slender_beam_stops_at_the_round_off_floor(void **unused)
+{
+    (void)unused;
+    SCRATCH_POOL(memory);
+    const simulation *run =
+        test_run(memory, "{problem: elasticity, mesh: {box: {cells: [50, 1], max: [50, 1]}, "
+                         "refine: 5}, coefficients: {young: 2e11, poisson: 0.3, source: [0, 1e4]}, "
+                         "boundary: {xmin: {displacement: [0, 0]}}}");
+    assert_that(run->outcome.at_round_off);
+    assert_at_most(run->outcome.iterations, 30);
+}
+
 static void a_stiff_transfer_does_not_excuse_the_inside(void **unused)
 {
     (void)unused;
@@ -290,6 +332,9 @@ int main(void)
         cmocka_unit_test(full_multigrid_reaches_the_discretization_error),
         cmocka_unit_test(a_box_keeps_seven_of_fifteen_entries),
         cmocka_unit_test(the_rounded_operator_is_the_assembled_one_on_each_instruction_set),
+        cmocka_unit_test(an_ill_conditioned_problem_is_left_to_doubles),
+        cmocka_unit_test(full_multigrid_takes_doubles_for_a_contrast_with_no_notice),
+        cmocka_unit_test(a_slender_beam_stops_at_the_round_off_floor),
         cmocka_unit_test(a_stiff_transfer_does_not_excuse_the_inside)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
