@@ -59,9 +59,6 @@ strata_status study_carry_out(pool *memory, const study_plan *given, study *done
 /* Finds the quantities in the runs' reports, and their orders and limits. */
 strata_status study_tabulate(pool *memory, study *done);
 
-/* From a quantity on three levels, each of half the mesh size of the one before. */
-study_value study_extrapolate(double coarse, double middle, double fine);
-
 static inline study_run *study_run_at(const study *done, int solver_index, int level_index)
 {
     return &done->runs[solver_index * done->level_count + level_index];

@@ -13,7 +13,7 @@ static const double MOST_RATIO = 16;
 
 /* If q(h) = q + c h^p, then each difference is 2^p times the next, and the rest of that geometric
  * series leads to q. Differences that do not shrink, or that change sign, fit no such law. */
-study_value study_extrapolate(double coarse, double middle, double fine)
+static study_value study_extrapolate(double coarse, double middle, double fine)
 {
     const double change = fine - middle, ratio = (middle - coarse) / change;
     if (fabs(change) + fabs(middle - coarse) <= ROUND_OFF * fabs(fine))

@@ -101,7 +101,7 @@ void level_residual(level *self, const double *rhs, const double *x, double *r);
 count_t level_whole_size(const level *self);
 bool level_has_fixed(const level *self);
 
-/* vector_dot, vector_norm, vector_add_and_norm and parallel_sum for a level's vectors. */
+/* spread_dot, spread_norm, spread_add_and_norm and parallel_sum for a level's vectors. */
 double level_dot(const level *self, const double *x, const double *y);
 double level_norm(const level *self, const double *x);
 double level_add_and_norm(const level *self, double a, const double *x, double *y);

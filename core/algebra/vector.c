@@ -74,11 +74,6 @@ double spread_norm(const sharing *shared, count_t size, const double *x)
 
 static const sharing WHOLE;
 
-double vector_add_and_norm(count_t size, double a, const double *x, double *y)
-{
-    return spread_add_and_norm(&WHOLE, size, a, x, y);
-}
-
 double vector_dot(count_t size, const double *x, const double *y)
 {
     return spread_dot(&WHOLE, size, x, y);

@@ -14,13 +14,13 @@ void vector_update(count_t size, double a, const double *x, double b, double *y)
 void vector_scale(count_t size, double a, double *x);
 void vector_multiply(count_t size, double a, const double *scale, const double *x, double *y);
 
-/* y += a x, and the 2-norm of the new y, in one pass. These three are for vectors that one rank
- * holds whole. Those of a level may be spread, and take level_dot and its like. */
-double vector_add_and_norm(count_t size, double a, const double *x, double *y);
+/* For vectors that one rank holds whole. Those of a level may be spread, and take level_dot and its
+ * like. */
 double vector_dot(count_t size, const double *x, const double *y);
 double vector_norm(count_t size, const double *x);
 
-/* The same for vectors that may be spread over the ranks. */
+/* For vectors that may be spread over the ranks. The first does y += a x, and gives the 2-norm of
+ * the new y, in one pass. */
 double spread_add_and_norm(const sharing *shared, count_t size, double a, const double *x,
                            double *y);
 double spread_dot(const sharing *shared, count_t size, const double *x, const double *y);

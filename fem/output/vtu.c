@@ -18,7 +18,8 @@ typedef struct vtu_writer {
     } * waiting;
 } vtu_writer;
 
-void xml_write_escaped(file_writer *file, const char *text)
+/* Writes text so that it stays text, also inside an attribute. */
+static void xml_write_escaped(file_writer *file, const char *text)
 {
     for (; *text; text++) {
         const unsigned char character = (unsigned char)*text;

@@ -13,7 +13,4 @@ strata_status vtu_write(const char *path, const fine_mesh *arrays, bool appended
 /* Collective: NAME.pvtu, which lists a file NAME_partN.vtu from each rank that has a piece. */
 strata_status pvtu_write(const char *path, const fine_mesh *arrays, bool appended);
 
-/* Writes text so that it stays text in XML or HTML, also inside an attribute. */
-void xml_write_escaped(file_writer *file, const char *text);
-
 #endif

@@ -169,7 +169,7 @@ unsigned domain_normal_axes(const domain *region, entity_t facet)
     return axes;
 }
 
-bool domain_facet_slips(const domain *region, entity_t facet)
+static bool domain_facet_slips(const domain *region, entity_t facet)
 {
     const label_t label = region->facet_condition[facet];
     return label != NO_LABEL && region->problem->conditions[label].slips;

@@ -42,8 +42,6 @@ const material *domain_material(const domain *region, entity_t cell);
 /* The axes along which a facet's normal has a part, at any of its corners: a bit each. */
 unsigned domain_normal_axes(const domain *region, entity_t facet);
 
-bool domain_facet_slips(const domain *region, entity_t facet);
-
 /* Whether it slips, and no fixed component says so. */
 bool domain_facet_slips_obliquely(const domain *region, entity_t facet);
 
