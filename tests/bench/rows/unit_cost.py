@@ -14,7 +14,7 @@ def nanoseconds(runs: list[Run]) -> float:
 
 
 class Scale:
-    """The bracket with 1.9, 15 and 119 million unknowns. The last has one run and no warm-up.
+    """The bracket with 1.9, 15 and 119 million unknowns. The last has one timed run.
 
     The memory is judged on the two larger, where the program's own size does not count.
     """
@@ -24,7 +24,7 @@ class Scale:
     def figures(self, given: Options) -> Iterable[Figure]:
         first = 1 if given.small else 4
         sizes = []
-        for step, options in enumerate((given, given, replace(given, rounds=0))):
+        for step, options in enumerate((given, given, replace(given, rounds=min(given.rounds, 1)))):
             runs = our_series(options, BRACKET, f"mesh.refine={first + step}")
             sizes.append(runs)
             yield Figure("unknowns", runs[0].unknowns)
