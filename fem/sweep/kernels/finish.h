@@ -127,6 +127,17 @@ typedef struct partial_runs {
 /* Writes whole packs. */
 ALWAYS_INLINE void sum_runs(const partial_runs *runs, int begin, int end, real *sums)
 {
+    /* What follows a run without padding may be changing on another thread. */
+    if (runs->padded < SHORTEST_PADDED_RUN) {
+        for (int p = begin; p < end; p += WIDTH, sums += WIDTH) {
+            pack total = {0};
+            for (int s = 0; s < runs->count; s++)
+                total += read_part(runs->first + (ptrdiff_t)runs->slots[s] * runs->padded + p,
+                                   MIN(end - p, WIDTH));
+            PACK_AT(sums) = total;
+        }
+        return;
+    }
     /* Most points are on facets between two cells. */
     if (runs->count == 2) {
         const real *one = runs->first + (ptrdiff_t)runs->slots[0] * runs->padded;
