@@ -11,6 +11,7 @@
 #include "mesh/geometry.h"
 #include "mesh/space.h"
 #include "mesh/topology.h"
+#include "core/base/disjoint_sets.h"
 
 #include <float.h>
 
@@ -74,13 +75,6 @@ static strata_status find_pinch(const overlap_search *search, bool *is_pinched)
     return STRATA_OK;
 }
 
-static entity_t root_of(entity_t *parent, entity_t cell)
-{
-    while (parent[cell] != cell)
-        cell = parent[cell] = parent[parent[cell]];
-    return cell;
-}
-
 /* A piece is named by its first cell. */
 static strata_status find_pieces(pool *memory, const mesh *grid, const entity_t **pieces)
 {
@@ -95,7 +89,7 @@ static strata_status find_pieces(pool *memory, const mesh *grid, const entity_t 
             entity_t *first = &first_cell[mesh_facet_opposite(grid, cell, a)];
             if (!*first)
                 *first = cell + 1;
-            const entity_t own = root_of(parent, cell), other = root_of(parent, *first - 1);
+            const entity_t own = set_root(parent, cell), other = set_root(parent, *first - 1);
             parent[MAX(own, other)] = MIN(own, other);
         }
     }

@@ -3,6 +3,7 @@
 #include "core/base/parallel.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
+#include "core/base/disjoint_sets.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>
@@ -181,13 +182,6 @@ static strata_status find_boundary(pool *memory, mesh *grid)
     return STRATA_OK;
 }
 
-static entity_t find_root(entity_t *parent, entity_t vertex)
-{
-    while (parent[vertex] != vertex)
-        vertex = parent[vertex] = parent[parent[vertex]];
-    return vertex;
-}
-
 /* Union-find along the edges. Parts are numbered in the order of their first cells. */
 static strata_status find_parts(pool *memory, mesh *grid)
 {
@@ -199,14 +193,14 @@ static strata_status find_parts(pool *memory, mesh *grid)
     entity_t parts = grid->count[0];
     for (entity_t edge = 0; edge < grid->count[1] && parts > 1; edge++) {
         const entity_t *ends = mesh_vertices_of(grid, 1, edge);
-        const entity_t a = find_root(parent, ends[0]), b = find_root(parent, ends[1]);
+        const entity_t a = set_root(parent, ends[0]), b = set_root(parent, ends[1]);
         parent[MAX(a, b)] = MIN(a, b);
         parts -= a != b;
     }
     ALLOCATE(memory, grid->cell_part, grid->count[grid->dimension]);
     grid->part_count = parts == 1;
     for (entity_t cell = 0; parts > 1 && cell < grid->count[grid->dimension]; cell++) {
-        const entity_t root = find_root(parent, *mesh_vertices_of(grid, grid->dimension, cell));
+        const entity_t root = set_root(parent, *mesh_vertices_of(grid, grid->dimension, cell));
         if (!part_after[root])
             part_after[root] = ++grid->part_count;
         grid->cell_part[cell] = part_after[root] - 1;

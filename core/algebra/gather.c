@@ -30,37 +30,29 @@ static count_t whole_start(const level *spread, count_t start)
     return sharing_whole_size(&before, start);
 }
 
-static strata_status list_entries(pool *memory, level *spread, const count_t *number, entry **all,
-                                  count_t *total)
+static strata_status list_entries(pool *memory, const sparse *share, const count_t *number,
+                                  entry **all, count_t *total)
 {
     SCRATCH_POOL(scratch);
-    const sparse *matrix;
-    const bool *is_fixed;
     entry *own;
-    TRY(level_matrix(spread, &matrix));
-    TRY(level_fixed(spread, &is_fixed));
-    ALLOCATE(scratch, own, matrix->start[matrix->rows]);
+    ALLOCATE(scratch, own, share->start[share->rows]);
     count_t count = 0;
-    for (count_t i = 0; i < matrix->rows; i++) {
-        if (is_fixed[i] && !sharing_owns(&spread->shared, i))
-            continue;
-        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+    for (count_t i = 0; i < share->rows; i++)
+        for (count_t k = share->start[i]; number[i] >= 0 && k < share->start[i + 1]; k++)
             own[count++] =
-                (entry){(column_t)number[i], (column_t)number[matrix->column[k]], matrix->value[k]};
-    }
+                (entry){(column_t)number[i], (column_t)number[share->column[k]], share->value[k]};
     return ranks_gather(memory, own, count, sizeof *own, (void **)all, total);
 }
 
-static strata_status gather_matrix(pool *memory, level *spread, const count_t *number,
-                                   sparse **matrix)
+strata_status sparse_gather(pool *memory, const sparse *share, const count_t *number, count_t size,
+                            sparse **matrix)
 {
     SCRATCH_POOL(scratch);
-    const count_t size = level_whole_size(spread);
     entry *all;
     count_t total, *start; /* counted two places up, so that filling puts each start in place */
     column_t *column;
     double *value;
-    TRY(list_entries(scratch, spread, number, &all, &total));
+    TRY(list_entries(scratch, share, number, &all, &total));
     ALLOCATE(scratch, start, size + 2);
     ALLOCATE(scratch, column, total);
     ALLOCATE(scratch, value, total);
@@ -132,11 +124,16 @@ strata_status level_gather(pool *memory, level *spread, gathered *created)
     sparse *matrix;
     double *kinds;
     bool *is_fixed;
-    TRY(gather_matrix(memory, spread, created->number, &matrix));
+    const sparse *share;
+ TRY(level_matrix(spread, &share));
+ TRY(sparse_gather(memory, share, created->number, size, &matrix));
     TRY(gather_kinds(scratch, spread, created, &kinds));
     ALLOCATE(memory, is_fixed, size);
-    for (count_t i = 0; i < size; i++)
+    for (count_t i = 0; i < size; i++) {
         is_fixed[i] = kinds[i] == -2;
+        if (is_fixed[i]) /* each of its holders has given a 1 */
+            matrix->value[matrix->start[i]] = 1;
+    }
     TRY(level_from_matrix(memory, matrix, is_fixed, spread->is_symmetric, &created->whole));
     return copy_traits(memory, spread, kinds, created->whole);
 }

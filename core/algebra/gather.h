@@ -14,6 +14,12 @@ typedef struct gathered {
 /* Collective. */
 strata_status level_gather(pool *memory, level *spread, gathered *created);
 
+/* Collective: the sum of the ranks' shares of a matrix, as one of that size in which unknown i has
+ * the row and the column number[i]. Rows with a negative number are left out, and must be coupled to
+ * no others. */
+strata_status sparse_gather(pool *memory, const sparse *share, const count_t *number, count_t size,
+                            sparse **matrix);
+
 /* Collective: the whole vector of which x is this rank's part. */
 void gathered_collect(const gathered *self, const double *x, double *whole);
 

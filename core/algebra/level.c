@@ -239,6 +239,30 @@ strata_status level_near_null_space(level *self, int *count, const double **vect
     return STRATA_OK;
 }
 
+level_traits level_find_traits(level *self)
+{
+    level_traits traits = {1, 1, 1, self->meshes};
+    if (self->methods->traits)
+        self->methods->traits(self, &traits);
+    return traits;
+}
+
+strata_status level_clusters(level *self, pool *memory, count_t most_nodes, sparse **blocks)
+{
+    *blocks = NULL;
+    return self->methods->clusters ? self->methods->clusters(self, memory, most_nodes, blocks)
+                                   : STRATA_OK;
+}
+
+strata_status level_keeping_degree(level *self, level **twin)
+{
+    *twin = self->kept.keeping_degree ? self->kept.keeping_degree : self;
+    if (!self->kept.keeping_degree && self->methods->keeping_degree)
+        TRY(self->methods->keeping_degree(self, twin));
+    self->kept.keeping_degree = *twin;
+    return STRATA_OK;
+}
+
 void level_link(level *fine, level *coarse, transfer *link)
 {
     fine->kept.coarse = coarse;

@@ -52,6 +52,16 @@ static inline void level_step_finish(const level_step *step, count_t i, double p
     y[i] = upper ? MIN(upper[i], value) : value;
 }
 
+/* What the cells and the coefficients tell of a level, before any iteration. Lengths are those in
+ * which the diffusion is isotropic. */
+typedef struct level_traits {
+    /* A cell's distortion is the condition number of the map from a regular simplex: about 0.4
+     * times its width over its thickness. These are the largest, and that but for a few cells. */
+    double worst_distortion, distortion;
+    double bulk_ratio;      /* of a vector field, (lambda + 2 mu) / mu at most; else 1 */
+    int even_meshes; /* from here down, those in whose cells the diffusion has no high contrast */
+} level_traits;
+
 typedef struct level level;
 
 /* What a kind of level implements. All but `step` may be NULL. */
@@ -62,6 +72,9 @@ typedef struct level_methods {
     strata_status (*matrix)(level *self, const sparse **matrix);
     strata_status (*coarser)(level *self, level **coarse, transfer **link);
     strata_status (*near_null_space)(level *self, int *count, const double **vectors);
+    void (*traits)(level *self, level_traits *traits);
+    strata_status (*clusters)(level *self, pool *memory, count_t most_nodes, sparse **blocks);
+    strata_status (*keeping_degree)(level *self, level **twin);
     void (*mark_fixed)(const level *self, bool *is_fixed);
     void (*impose)(const level *self, double *x);
 
@@ -100,9 +113,9 @@ struct level {
         const sparse *matrix;
         const double *inverse_diagonal;
         const bool *is_fixed;
-        level *coarse;
-        transfer *link;
-    } kept; /* private to the functions below */
+        level *coarse, *keeping_degree;
+ transfer *link;
+ } kept; /* private to the functions below */
 };
 
 static inline precision level_precision(const level *self)
@@ -167,6 +180,19 @@ strata_status level_coarser(level *self, level **coarse, transfer **link);
 /* Vectors of low energy, one after the other, for aggregation. By default, a constant for each
  * component of each field. */
 strata_status level_near_null_space(level *self, int *count, const double **vectors);
+
+/* A level that is only a matrix has those of a regular mesh. */
+level_traits level_find_traits(level *self);
+
+/* The diagonal blocks of A on its clusters, the sets of strongly coupled nodes, as a matrix whose
+ * other rows are empty; NULL if it has no clusters. A level that is spread gives this rank's share.
+ * If A is not symmetric, the diagonal has gained half the sum of |a_ij - a_ji| over the j in other
+ * clusters, so that convection does not overturn a relaxation. */
+strata_status level_clusters(level *self, pool *memory, count_t most_nodes, sparse **blocks);
+
+/* The same level, at the head of a hierarchy that keeps P2 down to the coarsest mesh and only then
+ * drops to P1. It is the level itself if that makes no difference. */
+strata_status level_keeping_degree(level *self, level **twin);
 
 /* A level of one scalar field, with nothing fixed and no coarser level, for the caller to amend. */
 strata_status level_create(pool *memory, const level_methods *methods, void *data, count_t size,

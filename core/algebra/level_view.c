@@ -27,6 +27,16 @@ static strata_status pass_near_null_space(level *self, int *count, const double 
     return level_near_null_space(self->data, count, vectors);
 }
 
+static void pass_traits(level *self, level_traits *traits)
+{
+    *traits = level_find_traits(self->data);
+}
+
+static strata_status pass_clusters(level *self, pool *memory, count_t most_nodes, sparse **blocks)
+{
+    return level_clusters(self->data, memory, most_nodes, blocks);
+}
+
 static void pass_impose(const level *self, double *x)
 {
     level_impose(self->data, x);
@@ -45,7 +55,7 @@ strata_status level_view(pool *memory, level *original, level **view)
                                           .absolute_row_sums = pass_row_sums,
                                           .matrix = pass_matrix,
                                           .near_null_space = pass_near_null_space,
-                                          .impose = pass_impose};
+                                          .traits = pass_traits, .clusters = pass_clusters, .impose = pass_impose};
     const bool *is_fixed;
     TRY(level_fixed(original, &is_fixed)); /* the view starts with what the original has kept */
     level *copy;
@@ -60,7 +70,7 @@ strata_status level_view(pool *memory, level *original, level **view)
     copy->memory = memory;
     copy->levels_below = 0;
     copy->meshes = 1;
-    copy->kept.coarse = NULL;
+    copy->kept.coarse = copy->kept.keeping_degree = NULL;
     copy->kept.link = NULL;
     *view = copy;
     return STRATA_OK;

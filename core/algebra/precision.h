@@ -22,6 +22,19 @@ static inline const void *reals_read_from(precision kind, const void *x, count_t
     return x ? (const char *)x + first * precision_bytes(kind) : NULL;
 }
 
+static inline double reals_get(precision kind, const void *x, count_t i)
+{
+    return kind == SINGLE_PRECISION ? ((const float *)x)[i] : ((const double *)x)[i];
+}
+
+static inline void reals_set(precision kind, void *x, count_t i, double value)
+{
+    if (kind == SINGLE_PRECISION)
+        ((float *)x)[i] = (float)value;
+    else
+        ((double *)x)[i] = value;
+}
+
 strata_status reals_allocate(pool *memory, precision kind, count_t size, void **x);
 
 /* x = 0; y = x; and y = a scale .* x, where a NULL scale is 1. */

@@ -135,7 +135,7 @@ strata_status fe_level_recipe_below(pool *memory, const fe_level *self, const sp
 static strata_status space_below(pool *memory, const fe_level *self, const space **below)
 {
     const space *of = self->of;
-    const bool drops = drops_degree(of);
+    const bool drops = drops_degree(of) && (!self->keeps_degree || self->system->meshes == 1);
     TRY(refinement_space(memory, self->meshes, space_refinements(of) - !drops,
                          drops ? 1 : of->degree, below));
     if (of->whole == of)
@@ -148,7 +148,7 @@ static strata_status space_below(pool *memory, const fe_level *self, const space
 static strata_status coarser(level *system, level **coarse, transfer **link)
 {
     const fe_level *self = system->data;
-    fe_level outline = {self->meshes, .role = self->role}, *next;
+    fe_level outline = {self->meshes, .role = self->role, .keeps_degree = self->keeps_degree}, *next;
     if (self->origin) {
         TRY(level_coarser(self->origin->system, coarse, link));
         outline.origin = (*coarse)->data;
@@ -165,6 +165,29 @@ static strata_status coarser(level *system, level **coarse, transfer **link)
     return self->origin ? STRATA_OK
                         : transfer_between(system->memory, next->of, next->wall, self->of,
                                            &self->meshes->store.work, link);
+}
+
+/* The twin shares all but the levels below. */
+static strata_status keeping_degree(level *system, level **twin)
+{
+    const fe_level *self = system->data;
+    if (self->keeps_degree || !drops_degree(self->of) || system->meshes == 1)
+        return STRATA_OK;
+    fe_level *copy;
+    ALLOCATE(system->memory, copy, 1);
+    ALLOCATE(system->memory, *twin, 1);
+    *copy = *self;
+    **twin = *system;
+    copy->keeps_degree = true;
+    copy->system = *twin;
+    (*twin)->data = copy;
+    (*twin)->kept.coarse = NULL;
+    if (!self->origin)
+        return STRATA_OK;
+    level *origin;
+    TRY(level_keeping_degree(self->origin->system, &origin));
+    copy->origin = origin->data;
+    return STRATA_OK;
 }
 
 static void mark_fixed(const level *system, bool *is_fixed)
@@ -198,7 +221,7 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
                                          .absolute_row_sums = absolute_row_sums,
                                          .matrix = assemble,
                                          .coarser = coarser,
-                                         .near_null_space = fe_level_rigid_motions,
+                                         .near_null_space = fe_level_rigid_motions, .traits = fe_level_find_traits, .clusters = fe_level_clusters, .keeping_degree = keeping_degree,
                                          .mark_fixed = mark_fixed,
                                          .impose = impose};
     level_methods *own;
@@ -206,7 +229,7 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
     *own = linear;
     own->round = self->of->region->slips_obliquely ? NULL : fe_level_round;
     static const level_methods nonlinear = {
-        .coarser = coarser, .mark_fixed = mark_fixed, .impose = impose};
+        .coarser = coarser, .keeping_degree = keeping_degree, .mark_fixed = mark_fixed, .impose = impose};
     const space *of = self->of;
     const model *problem = self->meshes->problem;
     TRY(level_create(memory, is_nonlinear ? &nonlinear : own, self, of->size, &self->system));

@@ -1,7 +1,7 @@
 /* A level: a form discretized on one space of a refinement, as the level that solvers see.
  *
  * Coarser levels are discretized afresh when a solver asks for them. Fields that are all P2 first
- * drop to P1 on the same mesh; a mixed pair such as P2-P1 keeps its degrees. */
+ * drop to P1 on the same mesh, or in a second hierarchy last; a mixed pair such as P2-P1 keeps its degrees. */
 #ifndef FEM_HIERARCHY_FE_LEVEL_H
 #define FEM_HIERARCHY_FE_LEVEL_H
 
@@ -25,6 +25,7 @@ typedef struct fe_level {
     level *system;
     const slip *wall;              /* NULL if nothing slips obliquely */
     const struct fe_level *origin; /* of a linearization: the problem on the same space */
+ bool keeps_degree; /* see level_keeping_degree */
 
     /* Unless the level is nonlinear. */
     cell_operator *op;
@@ -79,6 +80,8 @@ strata_status fe_level_round(level *system, pool *memory, double factors[2], lev
 strata_status fe_level_split_blocks(pool *memory, fe_level *self);
 void fe_level_step_block(level *system, saddle_side row, saddle_side column,
                          const level_step *step);
+void fe_level_find_traits(level *system, level_traits *traits);
+strata_status fe_level_clusters(level *system, pool *memory, count_t most_nodes, sparse **blocks);
 strata_status fe_level_rigid_motions(level *system, int *count, const double **vectors);
 
 #endif

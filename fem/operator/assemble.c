@@ -4,7 +4,9 @@
 typedef struct assembly {
     const cell_operator *op;
     bool *is_fixed;
-    incidence around[3];
+ const count_t *cluster_of; /* NULL for the whole matrix */
+ bool is_diagonal;
+ incidence around[3];
     bool is_linear; /* elements of P1 on the cells themselves, whose only terms there are of
                        gradients */
 } assembly;
@@ -14,6 +16,7 @@ typedef struct row_part {
     const assembly *job;
     entity_t seat;
     sparse_row *row;
+ count_t cluster; /* unless 0, that of all the columns */
 } row_part;
 
 static void add_entry(const row_part *part, int trial, lattice_index_t lattice_index, double value)
@@ -21,7 +24,8 @@ static void add_entry(const row_part *part, int trial, lattice_index_t lattice_i
     const space_component *component = &part->job->op->of->components[trial];
     const count_t column =
         component->first + numbering_seat_node(component->nodes, part->seat, lattice_index);
-    sparse_row_add(part->row, column, value);
+    if (!part->cluster || part->job->cluster_of[column] == part->cluster)
+ sparse_row_add(part->row, column, value);
 }
 
 static void add_element_entries(void *context, int trial, lattice_index_t origin,
@@ -104,6 +108,9 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
 {
     (void)thread;
     const assembly *job = context;
+    if (job->cluster_of && (job->is_fixed[index] || !job->cluster_of[index]))
+        return;
+    const count_t cluster = job->is_diagonal ? job->cluster_of[index] : 0;
     sparse_row_add(row, index, job->is_fixed[index]);
     if (job->is_fixed[index])
         return;
@@ -112,7 +119,7 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
     const int c = space_component_of(of, index);
     const node_home home = numbering_home(of->components[c].nodes, index - of->components[c].first);
     if (home.dimension == cells->dimension) {
-        add_part((row_part){job, cells->seat[home.entity], row}, c, layout_all_corners(cells),
+        add_part((row_part){job, cells->seat[home.entity], row, cluster}, c, layout_all_corners(cells),
                  home.rank);
     } else {
         const incidence *around = &job->around[home.dimension];
@@ -123,7 +130,7 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
              (!job->is_linear || job->op->elements->tensors[ON_FACETS].term_count > 0) &&
              s < first[1];
              s++)
-            add_part((row_part){job, share_seat(around->shares[s]), row}, c,
+            add_part((row_part){job, share_seat(around->shares[s]), row, cluster}, c,
                      share_corners(around->shares[s]), home.rank);
     }
     sparse_row_drop_columns(row, job->is_fixed);
@@ -142,17 +149,28 @@ static bool is_linear(const cell_operator *op)
     return true;
 }
 
-strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix)
+static strata_status assemble(pool *memory, assembly job, sparse **matrix)
 {
     SCRATCH_POOL(scratch);
-    const space *of = op->of;
-    assembly job = {op, .is_linear = is_linear(op)};
+    const space *of = job.op->of;
     ALLOCATE(scratch, job.is_fixed, of->size);
     space_mark_fixed(of, job.is_fixed);
     for (int k = 0; k < MIN(of->cells->dimension, of->micro_cells.points.size); k++)
         TRY(layout_incidence(scratch, of->cells, k, &job.around[k]));
+    return sparse_build(memory, of->size, of->size, assemble_row, &job, matrix);
+}
+
+strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix)
+{
     sparse *built;
-    TRY(sparse_build(memory, of->size, of->size, assemble_row, &job, &built));
+    TRY(assemble(memory, (assembly){op, .is_linear = is_linear(op)}, &built));
     *matrix = built;
     return STRATA_OK;
+}
+
+strata_status operator_assemble_clusters(pool *memory, const cell_operator *op,
+                                         const count_t *cluster_of, bool is_diagonal,
+                                         sparse **rows)
+{
+    return assemble(memory, (assembly){op, .cluster_of = cluster_of, is_diagonal}, rows);
 }

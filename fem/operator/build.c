@@ -5,6 +5,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/operator/tensor.h"
+#include "fem/operator/shapes.h"
 
 #include <math.h>
 #include <string.h>
@@ -21,12 +22,15 @@ typedef struct worker {
     uint16_t holds;     /* the constant tensor's components whose value a term reads, in any lane */
     bool saw_variation; /* in a batch that was laid out as constant */
     operator_structure seen;
+    shape_sums shape;
+    double bulk_ratio;
 } worker;
 
 typedef struct builder {
     cell_operator *made;
     const operator_recipe *recipe;
     const tensor_kernels *kernels;
+ const shape_kernels *shapes;
 
     const rule *one_point, *exact;
     operator_structure assumed;
@@ -78,6 +82,19 @@ static void watch_convection(const builder *job, const walk *at, worker *mine, b
         for (int axis = 0; axis < 3; axis++)
             mine->peclet_at[axis] = at->batch.position[axis * at->batch.size + point];
     }
+}
+
+static void watch_shapes(const builder *job, const walk *at, worker *mine)
+{
+    const space *of = job->made->of;
+    const model *problem = of->region->problem;
+    const model_field *field = &problem->fields[problem->field_of[of->first_selected]];
+    const tensor_block *own[MAX_COMPONENTS] = {mine->blocks};
+    for (int c = 1; c < field->components; c++)
+        own[c] = block_between(job, mine, c, c);
+    job->shapes->add(at, field->components, own, &mine->shape);
+    if (field->components > 1)
+        mine->bulk_ratio = MAX(mine->bulk_ratio, shapes_bulk_ratio(at, own[0]));
 }
 
 static void note_held_values(const builder *job, const walk *at, const tensor_block *block,
@@ -241,6 +258,8 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
     const cell_operator *made = job->made;
     const bool varies = made->varies[index];
     watch_convection(job, at, mine, job->recipe->stabilizes);
+    if (at->facet == WHOLE_CELL)
+        watch_shapes(job, at, mine);
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
         const tensor_block *part = block_between(job, mine, block->test, block->trial);
@@ -297,7 +316,11 @@ static strata_status fill_part(const builder *job, walk *at, worker *mine, entit
 
 static strata_status fill_batch(void *context, count_t index, int thread)
 {
-    return visit_parts(context, index, thread, fill_part);
+    const builder *job = context;
+    TRY(visit_parts(job, index, thread, fill_part));
+    job->shapes->conclude(&job->walks[thread], job->made->varies[index],
+                          &job->workers[thread].shape, job->made->shapes + index * LANES);
+    return STRATA_OK;
 }
 
 /* Takes in what the threads and the ranks have seen. True if that is more than was assumed. */
@@ -396,10 +419,11 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
     ALLOCATE(memory, made->blocks, of->component_count * of->component_count);
     ALLOCATE(memory, made->varies, batches);
     ALLOCATE(memory, made->facets, batches);
+ ALLOCATE(memory, made->shapes, (count_t)batches * LANES);
     ALLOCATE(memory, made->first_weight, batches + 1);
     ALLOCATE(memory, made->holds, of->cells->grid->count[of->cells->dimension]);
 
-    builder job = {made, recipe, SIMD_PICK(tensor_kernels_table)};
+    builder job = {made, recipe, SIMD_PICK(tensor_kernels_table), SIMD_PICK(shape_kernels_table)};
     TRY(prepare_workers(memory, scratch, &job));
     ALLOCATE(scratch, job.is_found_to_vary, batches);
     TRY(survey(scratch, &job));
@@ -413,6 +437,8 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
         TRY(ranks_agree(parallel_run(batches, fill_batch, &job)));
     } while (learn(&job));
     keep_largest_peclet(&job);
+    for (int thread = 0; thread < parallel_threads(); thread++)
+        made->bulk_ratio = MAX(made->bulk_ratio, job.workers[thread].bulk_ratio);
     *created = made;
     return STRATA_OK;
 }

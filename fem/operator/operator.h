@@ -66,6 +66,8 @@ typedef struct cell_operator {
     uint16_t
         *holds; /* for each cell, the components whose value, not only gradient, a term reads */
     double peclet, peclet_at[3]; /* the largest on this rank */
+    double bulk_ratio;           /* likewise: see level_traits */
+    struct cell_shape *shapes;   /* by seat: see shapes.h */
 } cell_operator;
 
 /* Refuses coefficients that are out of their range. */
@@ -96,6 +98,12 @@ bool operator_is_shallow(const space *of);
 
 /* Its entries. A fixed unknown has the row and the column of the identity. */
 strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix);
+
+/* The rows of the free unknowns that are in a cluster, which `cluster_of` numbers from 1. With
+ * `is_diagonal`, only their entries within that cluster. All other rows are empty. */
+strata_status operator_assemble_clusters(pool *memory, const cell_operator *op,
+                                         const count_t *cluster_of, bool is_diagonal,
+                                         sparse **rows);
 
 /* The weight of entry e at a lattice index, in a block of a cell batch. */
 static inline const lanes *operator_weight(const cell_operator *op, entity_t index,

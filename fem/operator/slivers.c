@@ -1,8 +1,6 @@
 #include "fem/operator/slivers.h"
 
-#include "mesh/space.h"
-
-#include <math.h>
+#include "fem/operator/shapes.h"
 
 /* Cells up to this distortion leave a cycle at its usual rate. With one refinement or none a cell
  * has few unknowns of its own, and may be worse. */
@@ -11,62 +9,15 @@ static const double HARMLESS = 2.1, HARMLESS_IF_SHALLOW = 5;
 /* If a greater share of the cells is distorted, the worst are taken. */
 static const double MAX_SHARE = 0.025;
 
-typedef struct survey {
-    const layout *cells;
-    float *distortions; /* by seat */
-} survey;
-
-/* The condition number, in the Frobenius norm, of the map from a regular simplex: 1 at best. The
- * gradient of a barycentric coordinate is the normal of a facet over the determinant. */
-static double distortion(int dimension, const double *const corners[MAX_CORNERS])
-{
-    double axes[3][3] = {{1}, {0, 1}, {0, 0, 1}}, edges = 0;
-    for (int a = 1; a <= dimension; a++)
-        for (int i = 0; i < 3; i++) {
-            axes[a - 1][i] = corners[a][i] - corners[0][i];
-            for (int b = 0; b < a; b++)
-                edges += (corners[a][i] - corners[b][i]) * (corners[a][i] - corners[b][i]);
-        }
-    double normal[3], sum[3] = {0, 0, 0}, normals = 0, determinant = 0;
-    for (int a = 0; a < dimension; a++) {
-        space_cross(axes[(a + 1) % 3], axes[(a + 2) % 3], normal);
-        determinant = fabs(space_dot(axes[a], normal));
-        normals += space_dot(normal, normal);
-        for (int i = 0; i < 3; i++)
-            sum[i] += normal[i];
-    }
-    return sqrt(edges / (dimension + 1) * (normals + space_dot(sum, sum))) /
-           (dimension * determinant);
-}
-
-static void survey_batches(void *context, count_t begin, count_t end)
-{
-    const survey *job = context;
-    const layout *cells = job->cells;
-    for (entity_t index = (entity_t)begin; index < end; index++)
-        for (int lane = 0; lane < cells->batches[index].width; lane++) {
-            const double *corners[MAX_CORNERS];
-            for (int a = 0; a <= cells->dimension; a++)
-                corners[a] = cells->position[schedule_place(cells->plan, index, 1U << a, lane)];
-            job->distortions[index * LANES + lane] =
-                (float)(cells->dimension == 3 ? distortion(3, corners)
-                                              : distortion(cells->dimension, corners));
-        }
-}
-
 /* Lists the slivers of this rank. */
-static strata_status choose_cells(pool *memory, const space *of, entity_t **chosen, entity_t *count,
+static strata_status choose_cells(pool *memory, const cell_operator *op, entity_t **chosen, entity_t *count,
                                   double *worst)
 {
-    SCRATCH_POOL(scratch);
-    const layout *cells = of->cells;
-    const entity_t seats = cells->batch_count * LANES;
-    survey job = {cells};
-    ALLOCATE(scratch, job.distortions, seats);
-    parallel_for_grain(cells->batch_count, 64, survey_batches, &job);
+    const space *of = op->of;
+ const layout *cells = of->cells; const entity_t seats = cells->batch_count * LANES;
     float largest = 1;
     for (entity_t seat = 0; seat < seats; seat++)
-        largest = MAX(largest, job.distortions[seat]);
+        largest = MAX(largest, op->shapes[seat].distortion);
     *worst = sharing_reduced(&of->shared, RANKS_MAX, largest);
 
     const double most =
@@ -76,11 +27,11 @@ static strata_status choose_cells(pool *memory, const space *of, entity_t **chos
         limit *= 1.1F;
         *count = 0;
         for (entity_t seat = 0; seat < seats; seat++)
-            *count += job.distortions[seat] > limit;
+            *count += op->shapes[seat].distortion > limit;
     } while (sharing_reduced(&of->shared, RANKS_SUM, *count) > most);
     ALLOCATE(memory, *chosen, *count);
     for (entity_t seat = 0, listed = 0; listed < *count; seat++)
-        if (job.distortions[seat] > limit)
+        if (op->shapes[seat].distortion > limit)
             (*chosen)[listed++] = layout_cell_in(cells, seat);
     return STRATA_OK;
 }
@@ -172,7 +123,7 @@ strata_status slivers_create(pool *memory, const cell_operator *whole, const sli
     entity_t *chosen, count;
     double worst;
     *created = NULL;
-    TRY(choose_cells(memory, whole->of, &chosen, &count, &worst));
+    TRY(choose_cells(memory, whole, &chosen, &count, &worst));
     if (count == 0)
         return STRATA_OK;
 

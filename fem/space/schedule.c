@@ -6,7 +6,7 @@
 
 /* A plan by stretches needs runs that are too short to be padded. On fewer cells it would gain
  * nothing, and the vertices may as well keep their order. */
-enum { SHALLOW_LATTICE = 4, MANY_CELLS = 4096 };
+enum { SHALLOW_LATTICE = 4, MANY_CELLS = 1024 };
 
 static void place_positions(void *context, count_t begin, count_t end)
 {

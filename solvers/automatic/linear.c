@@ -4,6 +4,8 @@
 #include "solvers/multigrid/coarse.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
@@ -317,8 +319,8 @@ strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fal
         plan_without_entries(&self);
         return STRATA_OK;
     }
-    const sparse *matrix;
-    TRY(level_matrix(self.bottom, &matrix));
+    if (getenv("DBG")) {level_traits t=level_find_traits(system); fprintf(stderr,"n traits worst %g typ %g bulk %g even %d/%d\n",t.worst_distortion,t.distortion,t.bulk_ratio,t.even_meshes,system->meshes);}
+const sparse *matrix; TRY(level_matrix(self.bottom, &matrix));
     const count_t fixed = level_whole_size(self.bottom) - self.bottom->free_size;
     const count_t entries = sharing_total(&self.bottom->shared, matrix->start[matrix->rows]);
     plan->entries_per_row = (double)(entries - fixed) / (double)MAX(self.bottom->free_size, 1);

@@ -5,6 +5,8 @@ static const option options[] = {
     {"galerkin", OPTION_BOOLEAN, "false",
      "Take each coarser operator as P^T A P from the assembled matrix, and do not discretize anew. "
      "It helps where coefficients vary within the coarse cells."},
+    {"keep_degree", OPTION_BOOLEAN, NULL,
+     "P2 stays down to the mesh as given, and only then drops to P1. For thin solids and rubber, in which P1 locks."},
     {NULL}};
 
 /* Convection moves the eigenvalues of the l1-scaled operator into the disc between 0 and 1. Jacobi
@@ -19,7 +21,10 @@ static const char *default_smoother(const level *system)
 static strata_status setup(solver *self)
 {
     cycle_recipe recipe;
-    TRY(cycle_recipe_read(self, self->system, default_smoother(self->system), &recipe));
+    level *top = self->system;
+    if (option_boolean(self->options, "keep_degree"))
+        TRY(level_keeping_degree(top, &top));
+    TRY(cycle_recipe_read(self, top, default_smoother(top), &recipe));
     return cycle_setup(self, &recipe);
 }
 

@@ -16,6 +16,9 @@ static const option options[] = {
      "A factor on inv(D), 1 by default. Above 1 it suits a bound that is too high; the polynomial "
      "of degree 2 never amplifies up to 1.25.",
      NULL, 0.01, 2},
+    {"lower_end", OPTION_NUMBER, NULL,
+     "With it the polynomial is of the first kind, and evenly small from this share of the largest eigenvalue on. 0.4 / degree^2 suits a hard problem under cg.",
+     NULL, 1e-9, 0.99},
     {NULL}};
 
 void chebyshev_fourth_kind(polynomial *terms, double bound)
@@ -47,7 +50,12 @@ static strata_status setup(solver *self)
     TRY(polynomial_create(self, &terms));
     TRY(polynomial_bound(self, &bound));
     const double damping = option_number(self->options, "damping");
-    chebyshev_fourth_kind(terms, damping > 0 ? bound / damping : bound);
+    const double lower_end = option_number(self->options, "lower_end");
+    bound /= damping > 0 ? damping : 1;
+    if (lower_end > 0)
+        chebyshev_first_kind(terms, lower_end, bound);
+    else
+        chebyshev_fourth_kind(terms, bound);
     return STRATA_OK;
 }
 

@@ -5,6 +5,7 @@
 #include "solvers/relaxation/relaxation.h"
 #include "solvers/relaxation/slivers.h"
 #include "solvers/relaxation/spectrum.h"
+#include "solvers/relaxation/clusters.h"
 
 #include <assert.h>
 #include <math.h>
@@ -12,8 +13,8 @@
 const option polynomial_scaling_options[] = {
     {"scaling", OPTION_CHOICE, "diagonal",
      "What D is: the diagonal, for which the largest eigenvalue of inv(D) A is estimated, or the "
-     "sums of |a_ij| over each row, for which it is at most 1.",
-     "diagonal|l1"},
+     "sums of |a_ij| over each row, for which it is at most 1 (l1). With clusters it is l1, but where cells are stretched or diffusion is anisotropic it has a block for each line or plane of strongly coupled nodes.",
+     "diagonal|l1|clusters"},
     {NULL}};
 
 static void invert_range(void *context, count_t begin, count_t end)
@@ -72,37 +73,47 @@ static strata_status round_inverse_diagonal(solver *self, polynomial *terms)
     return STRATA_OK;
 }
 
+static strata_status scale_by_row_sums(solver *self, polynomial *terms)
+{
+    level *system = self->system;
+    terms->bound = 1;
+    if (system->rounded) {
+        terms->scale = system->rounded->scale;
+    } else {
+        TRY(reals_allocate(self->memory, DOUBLE_PRECISION, system->size, &terms->own_scale));
+        TRY(level_absolute_row_sums(system, terms->own_scale));
+        parallel_for(system->size, invert_range, terms->own_scale);
+        terms->scale = terms->own_scale;
+    }
+    if (option_is(self->options, "scaling", "clusters"))
+        TRY(clusters_amend_inverse(self->memory, system, terms));
+    return system->rounded && !terms->inverse ? slivers_amend_inverse(self->memory, system, terms)
+                                              : STRATA_OK;
+}
+
 strata_status polynomial_create(solver *self, polynomial **created)
 {
     polynomial *terms;
     ALLOCATE(self->memory, terms, 1);
     self->data = *created = terms;
     terms->degree = (int)option_integer(self->options, "degree");
-    level *system = self->system;
-    if (option_is(self->options, "scaling", "diagonal")) {
-        if (system->rounded)
-            return round_inverse_diagonal(self, terms);
-        const double *inverse;
-        TRY(relaxation_inverse_diagonal(self, &inverse));
-        terms->scale = inverse;
-    } else if (option_is(self->options, "scaling", "l1")) {
-        if (system->rounded) {
-            terms->scale = system->rounded->scale;
-            return slivers_amend_inverse(self->memory, system, terms);
-        }
-        TRY(reals_allocate(self->memory, DOUBLE_PRECISION, system->size, &terms->own_scale));
-        TRY(level_absolute_row_sums(system, terms->own_scale));
-        parallel_for(system->size, invert_range, terms->own_scale);
-        terms->scale = terms->own_scale;
-    }
+    if (!node_find(self->options, "scaling"))
+        return STRATA_OK;
+    if (!option_is(self->options, "scaling", "diagonal"))
+        return scale_by_row_sums(self, terms);
+    if (self->system->rounded)
+        return round_inverse_diagonal(self, terms);
+    const double *inverse;
+    TRY(relaxation_inverse_diagonal(self, &inverse));
+    terms->scale = inverse;
     return STRATA_OK;
 }
 
 strata_status polynomial_bound(solver *self, double *bound)
 {
     const polynomial *terms = self->data;
-    *bound = 1;
-    if (option_is(self->options, "scaling", "l1"))
+    *bound = terms->bound;
+    if (terms->bound > 0)
         return STRATA_OK;
     if (!self->system->rounded)
         return spectrum_bound(self->system, terms->scale, self->work, bound);

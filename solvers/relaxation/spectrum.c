@@ -8,6 +8,7 @@
 #include "solvers/tree/tridiagonal.h"
 
 #include <math.h>
+#include <assert.h>
 
 enum { LANCZOS_STEPS = 10 };
 
@@ -116,6 +117,48 @@ static strata_status lanczos_radius(level *system, const double *scale, double *
     }
     *radius =
         fmax(-tridiagonal_eigenvalue(&matrix, 0), tridiagonal_eigenvalue(&matrix, matrix.size - 1));
+    return STRATA_OK;
+}
+
+static void spread_start(void *context, count_t begin, count_t end)
+{
+    double *r = context;
+    for (count_t i = begin; i < end; i++)
+        r[i] = r[i] > 0 ? random_entry(i) / sqrt(r[i]) : 0;
+}
+
+/* The Lanczos process in the inner product of inv(M). */
+strata_status spectrum_of_pencil(const pencil *maps, int steps, double *start, double *radius)
+{
+    assert(steps <= MAX_PENCIL_STEPS);
+    SCRATCH_POOL(scratch);
+    const count_t size = maps->size;
+    double *newer = start, *older, *z, *image;
+    ALLOCATE(scratch, older, size);
+    ALLOCATE(scratch, z, size);
+    ALLOCATE(scratch, image, size);
+    parallel_for(size, spread_start, newer);
+    sharing_combine(maps->shared, INTERFACE_OWNERS, newer);
+
+    double diagonal[MAX_PENCIL_STEPS], coupling[MAX_PENCIL_STEPS], last_length = 1;
+    tridiagonal matrix = {0, diagonal, coupling};
+    for (int k = 0; k < steps; k++, matrix.size++) {
+        TRY(maps->invert(maps->context, newer, z));
+        const double length = sqrt(spread_dot(maps->shared, size, newer, z));
+        if (!(length > (k > 0 ? 1e-8 * fabs(diagonal[0]) : 0)))
+            break;
+        TRY(maps->apply(maps->context, z, image));
+        diagonal[k] = spread_dot(maps->shared, size, z, image) / (length * length);
+        coupling[k] = k > 0 ? length : 0;
+        vector_update(size, 1 / length, image, -coupling[k] / last_length, older);
+        vector_update(size, -diagonal[k] / length, newer, 1, older);
+        double *const next = older;
+        older = newer;
+        newer = next;
+        last_length = length;
+    }
+    const double largest = matrix.size > 0 ? tridiagonal_eigenvalue(&matrix, matrix.size - 1) : 0;
+    *radius = largest > 0 ? largest : 1;
     return STRATA_OK;
 }
 

@@ -12,8 +12,10 @@
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 #include "solvers/saddle/probing.h"
+#include "core/algebra/single.h"
 
 #include <assert.h>
+#include <stdlib.h>
 
 const option schur_options[] = {
     {"schur", OPTION_CHOICE, NULL,
@@ -57,21 +59,41 @@ static strata_status cover_open_boundary(solver *owner, blocks *split, schur_inv
     return STRATA_OK;
 }
 
-/* Leaves the Laplacian as it is where a unit force has no steady flow. */
-static strata_status find_darcy(blocks *split, solver *velocity, level **laplacian)
+/* A few steps of the velocity solver, which may work in single precision. */
+static strata_status drive_flow(solver *velocity, const double *load, double *flow)
 {
     enum { STEPS = 3 };
     SCRATCH_POOL(scratch);
+    const level *system = velocity->system;
+    float *rhs = NULL, *x = NULL;
+    int exponent = 0;
+    if (system->rounded) {
+        ALLOCATE(scratch, rhs, system->size);
+        ALLOCATE(scratch, x, system->size);
+        single_narrow_residual(system, load, &exponent, rhs);
+    }
+    for (int step = 0; step < (getenv("DS")?atoi(getenv("DS")):STEPS); step++)
+        TRY(solver_apply(velocity, rhs ? (const void *)rhs : load, x ? (void *)x : flow,
+                         (pass){.from_zero = step == 0}));
+    if (x)
+        single_widen_correction(system, exponent, x, flow);
+    return STRATA_OK;
+}
+
+/* Leaves the Laplacian as it is where a unit force has no steady flow. In a smoother, the
+ * permeability is that within the reach of its steps. */
+static strata_status find_darcy(blocks *split, solver *velocity, level **laplacian)
+{
+    SCRATCH_POOL(scratch);
     level *system = split->system;
-    if (!system->saddle || velocity->system != split->primal ||
+    if (!system->saddle || level_exact(velocity->system) != split->primal ||
         split->primal->constants.count > 0 || velocity->widened)
         return STRATA_OK;
     double *load, *flow;
     ALLOCATE(scratch, load, split->primal_size);
     ALLOCATE(scratch, flow, split->primal_size);
     TRY(system->saddle->unit_force(system, load));
-    for (int step = 0; step < STEPS; step++)
-        TRY(solver_apply(velocity, load, flow, (pass){.from_zero = step == 0}));
+    TRY(drive_flow(velocity, load, flow));
     return system->saddle->darcy(system, flow, laplacian);
 }
 

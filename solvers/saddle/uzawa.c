@@ -7,13 +7,9 @@
  * entries. Either converges if the pressure's step is short enough for the largest eigenvalue of
  * inv(S) (B V B' + C), V being the velocity solver. */
 #include "core/algebra/single.h"
-#include "core/algebra/vector.h"
-#include "core/base/random.h"
 #include "solvers/relaxation/polynomial.h"
 #include "solvers/saddle/segregated.h"
-#include "solvers/tree/tridiagonal.h"
-
-#include <math.h>
+#include "solvers/relaxation/spectrum.h"
 
 enum { LANCZOS_STEPS = 6 };
 
@@ -37,6 +33,11 @@ typedef struct uzawa {
     double damping;
 } uzawa;
 
+typedef struct complement {
+    solver *owner;
+    void *x; /* work space: a vector of the level */
+} complement;
+
 /* A polynomial takes B' p along in its own passes. A NULL p is zero. */
 static strata_status relax_velocity(solver *self, const void *f, const void *p, void *u, pass how)
 {
@@ -53,9 +54,11 @@ static strata_status relax_velocity(solver *self, const void *f, const void *p, 
     return solver_apply(data->parts.velocity, p ? data->load : f, u, how);
 }
 
-/* image = (B V B' + C) p, for doubles. `x` is work space: a vector of the level. */
-static strata_status apply_complement(solver *self, const double *p, void *x, double *image)
+/* image = (B V B' + C) p, for doubles. */
+static strata_status apply_complement(void *context, const double *p, double *image)
 {
+    solver *self = ((const complement *)context)->owner;
+    void *x = ((const complement *)context)->x;
     const uzawa *data = self->data;
     const precision kind = level_precision(self->system);
     const count_t first = data->split->primal_size, pressures = data->split->constraint_size;
@@ -68,45 +71,23 @@ static strata_status apply_complement(solver *self, const double *p, void *x, do
     return STRATA_OK;
 }
 
-/* The largest eigenvalue of inv(S) times that, a little low, by the Lanczos process in the inner
- * product of inv(S). It is 1 if the operator is zero. */
+static strata_status invert_complement(void *context, const double *r, double *p)
+{
+    const uzawa *data = ((const complement *)context)->owner->data;
+    return schur_apply(data->parts.schur, r, p);
+}
+
+/* The largest eigenvalue of inv(S) times that. */
 static strata_status estimate_radius(solver *self, double *radius)
 {
     SCRATCH_POOL(scratch);
     const segregated *parts = &((const uzawa *)self->data)->parts;
-    const sharing *shared = &parts->split->shared;
-    const count_t size = parts->split->constraint_size;
-    double *older, *newer, *p = parts->change, *image = parts->defect;
-    void *x;
-    ALLOCATE(scratch, older, size);
-    ALLOCATE(scratch, newer, size);
-    TRY(reals_allocate(scratch, level_precision(self->system), self->system->size, &x));
-    TRY(blocks_schur_scale(parts->split, newer));
-    for (count_t i = 0; i < size; i++)
-        newer[i] = newer[i] > 0 ? (2 * random_at((uint64_t)i) - 1) / sqrt(newer[i]) : 0;
-    sharing_combine(shared, INTERFACE_OWNERS, newer);
-
-    double diagonal[LANCZOS_STEPS], coupling[LANCZOS_STEPS];
-    tridiagonal matrix = {0, diagonal, coupling};
-    for (int k = 0; k < LANCZOS_STEPS; k++, matrix.size++) {
-        TRY(schur_apply(parts->schur, newer, p));
-        const double length = sqrt(spread_dot(shared, size, newer, p));
-        if (!(length > (k > 0 ? 1e-8 * fabs(diagonal[0]) : 0)))
-            break;
-        vector_scale(size, 1 / length, newer);
-        vector_scale(size, 1 / length, p);
-        TRY(apply_complement(self, p, x, image));
-        diagonal[k] = spread_dot(shared, size, p, image);
-        coupling[k] = k > 0 ? length : 0;
-        vector_update(size, 1, image, -coupling[k], older);
-        vector_update(size, -diagonal[k], newer, 1, older);
-        double *const next = older;
-        older = newer;
-        newer = next;
-    }
-    const double largest = matrix.size > 0 ? tridiagonal_eigenvalue(&matrix, matrix.size - 1) : 0;
-    *radius = largest > 0 ? largest : 1;
-    return STRATA_OK;
+    complement job = {self};
+    TRY(reals_allocate(scratch, level_precision(self->system), self->system->size, &job.x));
+    TRY(blocks_schur_scale(parts->split, parts->defect));
+    const pencil maps = {&parts->split->shared, parts->split->constraint_size, apply_complement,
+                         invert_complement, &job};
+    return spectrum_of_pencil(&maps, LANCZOS_STEPS, parts->defect, radius);
 }
 
 static strata_status setup(solver *self)

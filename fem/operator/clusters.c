@@ -1,0 +1,168 @@
+/* Kruskal's algorithm. All links of one direction in a cell are alike, so it is those directions
+ * that are sorted. */
+#include "fem/operator/clusters.h"
+
+#include "core/base/disjoint_sets.h"
+#include "fem/operator/shapes.h"
+
+#include <string.h>
+
+typedef struct direction {
+    entity_t seat;
+    int link;
+} direction;
+
+typedef struct forest {
+    const numbering *nodes;
+    column_t *parent, *size;
+} forest;
+
+/* The short ones, by falling stretch. */
+static strata_status list_directions(pool *memory, const cell_operator *op, direction **list,
+                                     count_t *count)
+{
+    count_t next[UINT8_MAX + 2] = {0};
+    for (int pass = 0; pass < 2; pass++) {
+        for (entity_t seat = 0; seat < op->of->cells->batch_count * LANES; seat++)
+            for (int link = 0; op->shapes[seat].distortion > 0 && link < MAX_LINKS; link++) {
+                const int rank = UINT8_MAX - shapes_link_strength(op->of, &op->shapes[seat], link); if (rank == UINT8_MAX)
+                    continue;
+                if (pass == 0)
+                    next[rank + 1]++;
+                else
+                    (*list)[next[rank]++] = (direction){seat, link};
+            }
+        for (int rank = 0; pass == 0 && rank <= UINT8_MAX; rank++)
+            next[rank + 1] += next[rank];
+        *count = next[UINT8_MAX + 1];
+        if (pass == 0)
+            ALLOCATE(memory, *list, *count);
+    }
+    return STRATA_OK;
+}
+
+/* The links of one direction in a cell, by the lattice indices of their ends. */
+typedef struct link_list {
+    int count;
+    lattice_index_t (*ends)[2];
+} link_list;
+
+static strata_status list_links(pool *memory, const numbering *nodes, int step, int link,
+                                link_list *list)
+{
+    const lattice *points = &nodes->points;
+    ALLOCATE(memory, list->ends, points->indices);
+    for (lattice_index_t from = 0; from < points->indices; from++) {
+        int kuhn[3];
+        lattice_kuhn(points, from, kuhn);
+        lattice_index_t to = from;
+        bool is_inside = nodes->corners[from] != 0;
+        for (int a = 0; a < points->dimension; a++) {
+            const int rise = step * ((link + 1) >> a & 1);
+            is_inside = is_inside && kuhn[a] + rise <= points->size;
+            to += rise * points->stride[a];
+        }
+        if (is_inside && nodes->corners[to]) {
+            list->ends[list->count][0] = from;
+            list->ends[list->count++][1] = to;
+        }
+    }
+    return STRATA_OK;
+}
+
+static void join(const forest *sets, direction along, const link_list *links, count_t most_nodes)
+{
+    for (int k = 0; k < links->count; k++) {
+        column_t roots[2];
+        for (int end = 0; end < 2; end++)
+            roots[end] = set_root(sets->parent, (column_t)numbering_seat_node(
+                                                    sets->nodes, along.seat, links->ends[k][end]));
+        const column_t kept = MIN(roots[0], roots[1]), joined = MAX(roots[0], roots[1]);
+        if (kept != joined && sets->size[kept] + sets->size[joined] <= most_nodes) {
+            sets->parent[joined] = kept;
+            sets->size[kept] += sets->size[joined];
+        }
+    }
+}
+
+/* Gives each set the largest label of its members. Tells whether any changed. */
+static bool level_labels(const forest *sets, double *labels)
+{
+    bool has_changed = false;
+    for (int pass = 0; pass < 2; pass++)
+        for (column_t i = 0; i < sets->nodes->count; i++) {
+            const column_t root = set_root(sets->parent, i);
+            has_changed = has_changed || labels[i] != labels[root];
+            labels[i] = labels[root] = MAX(labels[i], labels[root]);
+        }
+    return has_changed;
+}
+
+/* A cluster that spans ranks takes the largest of their labels. */
+static strata_status label_sets(const forest *sets, count_t first, count_t *cluster_of)
+{
+    SCRATCH_POOL(scratch);
+    const sharing shared = sharing_of(sets->nodes->shared);
+    double *labels;
+    ALLOCATE(scratch, labels, sets->nodes->count);
+    for (column_t i = 0; i < sets->nodes->count; i++)
+        labels[i] = sets->parent[i] == i && sets->size[i] > 1
+                        ? (double)((first + i) * ranks_count() + ranks_index() + 1)
+                        : 0;
+    level_labels(sets, labels);
+    do
+        sharing_combine(&shared, INTERFACE_MAX, labels);
+    while (sharing_is_spread(&shared) && ranks_any(level_labels(sets, labels)));
+    for (column_t i = 0; !ranks_are_broken() && i < sets->nodes->count; i++)
+        cluster_of[i] = (count_t)labels[i];
+    return STRATA_OK;
+}
+
+static strata_status cluster_component(const space *of, const space_component *component,
+                                       const direction *directions, count_t count,
+                                       count_t most_nodes, count_t *cluster_of)
+{
+    SCRATCH_POOL(scratch);
+    const numbering *nodes = component->nodes;
+    link_list links[MAX_LINKS] = {{0}};
+    for (int link = 0; link < (1 << of->cells->dimension) - 1; link++)
+        TRY(list_links(scratch, nodes, of->micro_cells.spacing / component->degree, link,
+                       &links[link]));
+    forest sets = {nodes};
+    ALLOCATE(scratch, sets.parent, nodes->count);
+    ALLOCATE(scratch, sets.size, nodes->count);
+    for (column_t i = 0; i < nodes->count; i++) {
+        sets.parent[i] = i;
+        sets.size[i] = 1;
+    }
+    for (const direction *along = directions; along < directions + count; along++)
+        join(&sets, *along, &links[along->link], most_nodes);
+    return label_sets(&sets, component->first, cluster_of + component->first);
+}
+
+strata_status clusters_find(pool *memory, const cell_operator *op, count_t most_nodes,
+                            count_t **cluster_of)
+{
+    SCRATCH_POOL(scratch);
+    const space *of = op->of;
+    direction *directions;
+    count_t count;
+    *cluster_of = NULL;
+    TRY(list_directions(scratch, op, &directions, &count));
+    if (sharing_total(&of->shared, count) == 0 ||
+        sharing_reduced(&of->shared, RANKS_MAX, (double)of->size) > COLUMN_MAX)
+        return STRATA_OK;
+    ALLOCATE(memory, *cluster_of, of->size);
+    for (const space_component *own = of->components; own < of->components + of->component_count;
+         own++) {
+        const space_component *twin = of->components;
+        while (twin->nodes != own->nodes)
+            twin++;
+        if (twin == own)
+            TRY(cluster_component(of, own, directions, count, most_nodes, *cluster_of));
+        else
+            memcpy(*cluster_of + own->first, *cluster_of + twin->first,
+                   (size_t)own->nodes->count * sizeof **cluster_of);
+    }
+    return STRATA_OK;
+}

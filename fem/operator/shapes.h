@@ -1,0 +1,52 @@
+/* The shapes of the cells as a form sees them: a step d is as long as the root of d' inv(K) d, for
+ * the diffusion K of the first field. So a thin cell and anisotropic diffusion are one thing. */
+#ifndef FEM_OPERATOR_SHAPES_H
+#define FEM_OPERATOR_SHAPES_H
+
+#include "core/algebra/level.h"
+#include "fem/operator/tensor.h"
+
+/* A lattice point has links to its neighbours. Link k steps along the Kuhn axes that are the bits
+ * of k + 1. */
+enum { MAX_LINKS = 7 };
+
+/* A link's stretch is the cell's longest link over it. So many steps make a factor of 2. */
+enum { STRETCH_STEPS = 8 };
+
+/* All zeros for a constant cell that is nearly regular, so that those take no memory. */
+typedef struct cell_shape {
+    float distortion;  /* the condition number of the map from a regular simplex, 1 at best */
+    float least, most; /* of the trace of K as powers of 2, where that varies */
+    uint8_t stretch[MAX_LINKS];
+} cell_shape;
+
+/* Sums over the points of one cell batch. */
+typedef struct shape_sums {
+    lanes metric[3][3]; /* K along the Kuhn axes */
+    lanes least, most;
+    bool is_begun;
+} shape_sums;
+
+typedef struct shape_kernels {
+    /* Adds the walk's points, at which the field's components have these blocks of their own. */
+    void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums);
+
+    /* Sets the shapes of the walk's cells, one a lane, and readies the sums for the next. */
+    void (*conclude)(const walk *at, bool varies, shape_sums *sums, cell_shape *shapes);
+} shape_kernels;
+
+SIMD_DECLARE(shape_kernels, shape_kernels_table);
+
+/* How much more a vector field resists a change of volume than a shear at the walk's points, from
+ * its first component's own block. */
+double shapes_bulk_ratio(const walk *at, const tensor_block *own);
+
+/* How strongly a link ties its ends, up to UINT8_MAX; 0 unless they belong in one cluster. */
+int shapes_link_strength(const space *of, const cell_shape *shape, int link);
+
+/* Collective: what the shapes, by seat, say of a level that has that many meshes. `varies` tells
+ * whether any cell of this rank does. */
+void shapes_survey(const space *of, const cell_shape *shapes, bool varies, int meshes,
+                            level_traits *traits);
+
+#endif

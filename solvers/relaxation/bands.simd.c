@@ -1,0 +1,58 @@
+/* The substitutions: L y = b, and then U x = inv(D) y. */
+#include "core/base/parallel.h"
+#include "solvers/relaxation/bands.h"
+
+#define ALWAYS_INLINE static inline __attribute__((always_inline))
+
+ALWAYS_INLINE void substitute_forward(const bands *self, const band_group *group, precision kind,
+                                      const void *x, band_lanes *y)
+{
+    const band_floats *lower = self->lower + group->first_entry;
+    for (column_t i = 0; i < group->size; i++, lower += group->width) {
+        const column_t *rows = self->rows[group->first_row + i];
+        band_lanes sum;
+#pragma GCC unroll 8
+        for (int lane = 0; lane < BAND_LANES; lane++)
+            sum[lane] = kind == SINGLE_PRECISION ? ((const float *)x)[rows[lane]]
+                                                 : ((const double *)x)[rows[lane]];
+        for (column_t k = MIN(i, group->width) - 1; k >= 0; k--)
+            sum -= __builtin_convertvector(lower[k], band_lanes) * y[i - 1 - k];
+        y[i] = sum;
+    }
+}
+
+ALWAYS_INLINE void substitute_backward(const bands *self, const band_group *group, precision kind,
+                                       band_lanes *y, void *x)
+{
+    const column_t width = group->width;
+    for (column_t i = group->size - 1; i >= 0; i--) {
+        const band_floats *upper = self->upper + group->first_entry + (count_t)(i + 1) * width;
+        const column_t *rows = self->rows[group->first_row + i];
+        band_lanes sum = y[i] * self->inverse_pivots[group->first_row + i];
+        for (column_t k = MIN(group->size - 1 - i, width) - 1; k >= 0; k--)
+            sum -= __builtin_convertvector(upper[k * (width + 1)], band_lanes) * y[i + 1 + k];
+        y[i] = sum;
+#pragma GCC unroll 8
+        for (int lane = 0; lane < BAND_LANES; lane++) {
+            if (i < group->sizes[lane] && kind == SINGLE_PRECISION)
+                ((float *)x)[rows[lane]] = (float)sum[lane];
+            else if (i < group->sizes[lane])
+                ((double *)x)[rows[lane]] = sum[lane];
+        }
+    }
+}
+
+static void solve(const bands *self, count_t begin, count_t end, precision kind, void *x)
+{
+    band_lanes *y = self->work + (count_t)parallel_thread() * self->longest;
+    for (const band_group *group = self->groups + begin; group < self->groups + end; group++)
+        if (kind == SINGLE_PRECISION) {
+            substitute_forward(self, group, SINGLE_PRECISION, x, y);
+            substitute_backward(self, group, SINGLE_PRECISION, y, x);
+        } else {
+            substitute_forward(self, group, DOUBLE_PRECISION, x, y);
+            substitute_backward(self, group, DOUBLE_PRECISION, y, x);
+        }
+}
+
+const band_kernels SIMD_NAME(band_kernels_table) = {solve};
