@@ -37,8 +37,8 @@ if(STRATA_MPI)
 else()
   pkg_search_module(HDF5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 endif()
-find_path(SUITESPARSE_INCLUDE_DIR cholmod.h PATH_SUFFIXES suitesparse REQUIRED)
-find_library(CHOLMOD_LIBRARY cholmod REQUIRED)
+find_path(SUITESPARSE_INCLUDE_DIR umfpack.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(AMD_LIBRARY amd REQUIRED)
 find_library(UMFPACK_LIBRARY umfpack REQUIRED)
 find_library(METIS_LIBRARY metis REQUIRED)
 
@@ -57,7 +57,7 @@ target_compile_options(strata_settings INTERFACE
   -fno-math-errno $<$<BOOL:${STRATA_WERROR}>:-Werror>)
 target_link_libraries(strata_settings INTERFACE
   OpenMP::OpenMP_C PkgConfig::PACKAGES ZLIB::ZLIB
-  ${CHOLMOD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} m)
+  ${AMD_LIBRARY} ${UMFPACK_LIBRARY} ${METIS_LIBRARY} m)
 if(STRATA_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_compile_options(strata_settings INTERFACE ${sanitizers})

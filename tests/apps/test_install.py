@@ -158,7 +158,7 @@ class Package(OutsideTest):
         self.call("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", self.folder)
         package, = self.folder.glob("strata_*.deb")
         self.assert_has(self.call("dpkg-deb", "--field", package, "Depends"), "libyaml", "libgomp",
-                        "libcholmod", "libjansson")
+                        "libumfpack", "libjansson")
         self.call("dpkg-deb", "--extract", package, "root")
         strata = self.folder / "root/usr/bin/strata"
         self.assertRegex(self.call("ldd", strata), rf"libstrata\S+ => {self.folder.resolve()}/root")

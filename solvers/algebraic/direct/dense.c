@@ -4,6 +4,8 @@
  * are kept apart: multiplied out, they would leave a residual of eps cond(A). */
 #include "solvers/algebraic/direct/factor.h"
 
+#include "core/algebra/blas_buffer.h"
+
 #include <lapacke.h>
 
 static const double NEGLIGIBLE = 2e-14; /* relative to the largest singular value */
@@ -105,6 +107,8 @@ static strata_status decompose(const sparse *matrix, decomposition *self)
 
 strata_status factor_dense(pool *memory, const sparse *matrix, factor *created)
 {
+    SCRATCH_POOL(scratch);
+    TRY(blas_open(scratch));
     const count_t size = matrix->rows;
     decomposition *self;
     ALLOCATE(memory, self, 1);

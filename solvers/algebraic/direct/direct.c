@@ -15,6 +15,15 @@
 
 #include <math.h>
 
+static const option direct_options[] = {
+    {"precision", OPTION_CHOICE, "double",
+     "That in which the factor is kept. It is computed in double either way. With single it takes "
+     "half the memory, and a solve half the time, but is good for about five digits: use it for "
+     "a coarse solver or a preconditioner. The factor keeps doubles if the matrix needs pivoting, "
+     "or if its condition number is over about 1e11.",
+     "double|single"},
+    {NULL}};
+
 typedef struct direct {
     const sparse *matrix;
     const null_space *constants;
@@ -61,7 +70,7 @@ static void reduced_row(void *context, count_t index, sparse_row *row, int threa
     const column_t i = self->unknown[index];
     for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
         const column_t j = matrix->column[k];
-        if (self->number[j] >= 0 && matrix->value[k] != 0)
+        if (self->number[j] >= 0)
             sparse_row_add(row, self->number[j],
                            self->row_scale[i] * matrix->value[k] * self->column_scale[j]);
     }
@@ -118,10 +127,13 @@ static strata_status factorize(const solver *base, level *system)
     const matrix_kind kind = system->is_saddle_point ? MATRIX_SADDLE_POINT
                              : system->is_symmetric  ? MATRIX_SYMMETRIC
                                                      : MATRIX_GENERAL;
+    SCRATCH_POOL(scratch);
     sparse *reduced;
     ALLOCATE(base->memory, self->b, size);
     ALLOCATE(base->memory, self->x, size);
-    TRY(sparse_build(base->memory, size, size, reduced_row, self, &reduced));
+    TRY(sparse_build(scratch, size, size, reduced_row, self, &reduced));
+    if (option_is(base->options, "precision", "single"))
+        return factor_create_single(base->memory, reduced, kind, &self->inverse);
     return factor_create(base->memory, reduced, kind, &self->inverse);
 }
 
@@ -170,12 +182,12 @@ static strata_status invert(solver *base, const double *r, double *z, bool adjoi
 
 const method direct_method = {
     .about = {"direct", "Algebraic",
-              "A sparse factorization: Cholesky (CHOLMOD) if the matrix is positive definite, else "
-              "LU (UMFPACK), and a pseudo-inverse (LAPACK) if it is small or singular.",
+              "A sparse factorization on all threads: L D L^T if the matrix is symmetric, else "
+              "L D U. UMFPACK takes over if it needs pivoting, and LAPACK if it is small.",
               "x = inv(A) b",
               "The coarse solver, a reference for other methods, and the last resort. Its time "
               "grows as N^1.5 in 2D and N^2 in 3D.",
-              NO_OPTIONS},
+              OPTION_TABLES(direct_options)},
     .needs_entries = true,
     .vectors = 7,
     .matrices = 8,

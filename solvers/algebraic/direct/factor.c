@@ -1,18 +1,18 @@
 /* The choice of a factorization, and what to do when the matrix turns out singular. */
 #include "solvers/algebraic/direct/factor.h"
 
-#include "core/algebra/blas_buffer.h"
 #include "core/algebra/vector.h"
-#include "core/base/metis_call.h"
 #include "core/base/random.h"
 #include "core/base/system.h"
+#include "solvers/algebraic/direct/ldu.h"
+#include "solvers/algebraic/direct/verdict.h"
 
 #include <assert.h>
+#include <math.h>
 
-enum { ALWAYS_DENSE = 32, DENSE_IF_SINGULAR = 1000, REFINEMENTS = 3, FEWEST_FOR_METIS = 400 };
+enum { ALWAYS_DENSE = 32, DENSE_IF_SINGULAR = 1000, REFINEMENTS = 3 };
 
-/* Round-off leaves the zero singular values of a scaled matrix below this. */
-static const double SINGULAR = 4e-15;
+static const double ASYMMETRY = 1e-13; /* that round-off explains */
 static const double SHIFT = 1e-9;
 
 strata_status factor_check_room(count_t unknowns, double bytes)
@@ -27,53 +27,92 @@ strata_status factor_check_room(count_t unknowns, double bytes)
                   (long long)unknowns, 1e-9 * bytes, 1e-9 * available);
 }
 
-/* CHOLMOD, which also orders for UMFPACK, tries METIS only if minimum degree leaves 500 operations
- * for each entry of the factor. That takes a column of about as many entries. */
-strata_status factor_order(count_t unknowns, void (*analyze)(void *context), void *context)
+strata_status factor_predict(const sparse *matrix, factor_cost *cost)
 {
-    if (unknowns >= FEWEST_FOR_METIS)
-        return metis_call(analyze, context);
-    analyze(context);
+    assert(matrix->rows == matrix->columns);
+    SCRATCH_POOL(scratch);
+    supernodes pattern;
+    TRY(supernodes_create(scratch, matrix, matrix, &pattern));
+    *cost = supernodes_cost(&pattern, 0, pattern.count);
     return STRATA_OK;
 }
 
-/* Pivots do not tell a singular matrix from an ill-conditioned one, since their round-off grows
- * with the size. Two steps of inverse iteration find the smallest singular value itself. */
-static strata_status test_singularity(const factor *inverse, count_t size, bool *is_singular)
+/* Whether A x = A^T x for a random x. */
+static strata_status test_symmetry(const sparse *matrix, bool *is_symmetric)
 {
     SCRATCH_POOL(scratch);
-    double *b, *x;
-    ALLOCATE(scratch, b, size);
-    ALLOCATE(scratch, x, size);
-    for (count_t i = 0; i < size; i++)
-        x[i] = random_at((uint64_t)i) - 0.25;
-    for (int step = 0; step < 2; step++) {
-        vector_update(size, 1 / vector_norm(size, x), x, 0, b);
-        inverse->solve(inverse->data, b, x);
-    }
-    *is_singular = !(vector_norm(size, x) < 1 / SINGULAR);
+    double *x, *difference;
+    ALLOCATE(scratch, x, matrix->rows);
+    ALLOCATE(scratch, difference, matrix->rows);
+    for (count_t i = 0; i < matrix->rows; i++)
+        x[i] = random_at((uint64_t)i) - 0.5;
+    sparse_apply(matrix, x, difference);
+    for (count_t i = 0; i < matrix->rows; i++)
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            difference[matrix->column[k]] -= matrix->value[k] * x[i];
+    *is_symmetric = true;
+    for (count_t i = 0; i < matrix->rows; i++)
+        *is_symmetric &= fabs(difference[i]) <= ASYMMETRY;
     return STRATA_OK;
 }
 
-static strata_status factor_sparse(pool *memory, const sparse *matrix, matrix_kind kind,
-                                   factor *created)
+/* Whether most entries have a mirror image. If not, the pattern of A + A^T is a poor guide. */
+static bool is_mostly_mirrored(const sparse *matrix, const sparse *transposed)
 {
-    *created = (factor){NULL};
-    if (kind == MATRIX_SYMMETRIC) {
-        pool *attempt;
-        TRY(pool_create(memory, &attempt));
-        TRY(factor_cholesky(attempt, matrix, created));
-        if (created->solve)
+    count_t mirrored = 0;
+    for (count_t i = 0; i < matrix->rows; i++)
+        for (count_t k = matrix->start[i], m = transposed->start[i];
+             k < matrix->start[i + 1] && m < transposed->start[i + 1];) {
+            const column_t here = matrix->column[k], there = transposed->column[m];
+            mirrored += here == there;
+            k += here <= there;
+            m += there <= here;
+        }
+    return 3 * mirrored >= 2 * matrix->start[matrix->rows];
+}
+
+static strata_status try_unpivoted(pool *memory, const sparse *matrix, matrix_kind kind,
+                                   bool may_round, factor *created, verdict *found)
+{
+    SCRATCH_POOL(scratch);
+    bool is_symmetric = kind == MATRIX_SYMMETRIC;
+    sparse *transposed = NULL;
+    *found = FACTOR_UNSTABLE;
+    if (kind == MATRIX_SADDLE_POINT)
+        TRY(test_symmetry(matrix, &is_symmetric));
+    if (!is_symmetric) {
+        TRY(sparse_transpose(scratch, matrix, &transposed));
+        if (!is_mostly_mirrored(matrix, transposed))
             return STRATA_OK;
-        pool_release(attempt);
     }
-    return factor_lu(memory, matrix, kind, created);
+    ldu *factors;
+    TRY(ldu_create(memory, matrix, is_symmetric ? matrix : transposed, may_round, &factors));
+    pool_release(scratch);
+    TRY(ldu_substitution(memory, factors, created));
+    TRY(verdict_on_unpivoted(matrix, created, found));
+    created->is_rounded = may_round && *found == FACTOR_GOOD;
+    return created->is_rounded ? ldu_round(memory, factors) : STRATA_OK;
+}
+
+/* Pivots only if it must. `solve` is NULL if a pivot is zero even so. */
+static strata_status factor_sparse(pool *memory, const sparse *matrix, matrix_kind kind,
+                                   bool may_round, factor *created, verdict *found)
+{
+    pool *attempt;
+    TRY(pool_create(memory, &attempt));
+    TRY(try_unpivoted(attempt, matrix, kind, may_round, created, found));
+    if (*found != FACTOR_UNSTABLE)
+        return STRATA_OK;
+    pool_release(attempt);
+    TRY(factor_pivoted(memory, matrix, kind, created));
+    *found = FACTOR_SINGULAR;
+    return created->solve ? verdict_on_pivoted(matrix, created, found) : STRATA_OK;
 }
 
 /* For a large singular matrix, let M = inv(A + SHIFT I). Then M A M inverts an eigenvalue to a
  * relative 2 SHIFT / eigenvalue and leaves the null space out, and refinement does the rest. */
 typedef struct shifted {
-    const sparse *matrix;
+    const sparse *matrix; /* A + SHIFT I */
     factor inverse;
     double *first, *second;
 } shifted;
@@ -85,16 +124,23 @@ static void shifted_row(void *context, count_t index, sparse_row *row, int threa
     sparse_row_add(row, index, SHIFT);
 }
 
+/* y = A x */
+static void apply_unshifted(const shifted *self, const double *x, double *y)
+{
+    sparse_apply(self->matrix, x, y);
+    vector_update(self->matrix->rows, -SHIFT, x, 1, y);
+}
+
 static void solve_shifted(void *data, const double *b, double *x)
 {
     const shifted *self = data;
     const count_t size = self->matrix->rows;
     vector_fill(size, 0, x);
     for (int step = 0; step < REFINEMENTS; step++) {
-        sparse_apply(self->matrix, x, self->first);
+        apply_unshifted(self, x, self->first);
         vector_update(size, 1, b, -1, self->first);
         self->inverse.solve(self->inverse.data, self->first, self->second);
-        sparse_apply(self->matrix, self->second, self->first);
+        apply_unshifted(self, self->second, self->first);
         self->inverse.solve(self->inverse.data, self->first, self->second);
         vector_update(size, 1, self->second, 1, x);
     }
@@ -103,38 +149,47 @@ static void solve_shifted(void *data, const double *b, double *x)
 static strata_status factor_shifted(pool *memory, const sparse *matrix, matrix_kind kind,
                                     factor *created)
 {
-    SCRATCH_POOL(scratch);
     shifted *self;
     ALLOCATE(memory, self, 1);
     ALLOCATE(memory, self->first, matrix->rows);
     ALLOCATE(memory, self->second, matrix->rows);
-    self->matrix = matrix;
     sparse *regular;
-    TRY(sparse_build(scratch, matrix->rows, matrix->rows, shifted_row, self, &regular));
-    TRY(factor_sparse(memory, regular, kind, &self->inverse));
+    verdict found;
+    TRY(sparse_build(memory, matrix->rows, matrix->rows, shifted_row, &(shifted){matrix},
+                     &regular));
+    self->matrix = regular;
+    TRY(factor_sparse(memory, regular, kind, false, &self->inverse, &found));
     if (!self->inverse.solve)
         return FAIL(STRATA_NOT_CONVERGED, "the matrix is singular, and could not be factored");
     *created = (factor){solve_shifted, self};
     return STRATA_OK;
 }
 
-strata_status factor_create(pool *memory, const sparse *matrix, matrix_kind kind, factor *created)
+static strata_status choose(pool *memory, const sparse *matrix, matrix_kind kind, bool may_round,
+                            factor *created)
 {
     assert(matrix->rows == matrix->columns);
-    SCRATCH_POOL(scratch);
-    TRY(blas_open(scratch));
     if (matrix->rows > ALWAYS_DENSE) {
         pool *attempt;
-        bool is_singular = true;
+        verdict found;
         TRY(pool_create(memory, &attempt));
-        TRY(factor_sparse(attempt, matrix, kind, created));
-        if (created->solve)
-            TRY(test_singularity(created, matrix->rows, &is_singular));
-        if (!is_singular)
+        TRY(factor_sparse(attempt, matrix, kind, may_round, created, &found));
+        if (found != FACTOR_SINGULAR)
             return STRATA_OK;
         pool_release(attempt);
     }
     if (matrix->rows <= DENSE_IF_SINGULAR)
         return factor_dense(memory, matrix, created);
     return factor_shifted(memory, matrix, kind, created);
+}
+
+strata_status factor_create(pool *memory, const sparse *matrix, matrix_kind kind, factor *created)
+{
+    return choose(memory, matrix, kind, false, created);
+}
+
+strata_status factor_create_single(pool *memory, const sparse *matrix, matrix_kind kind,
+                                   factor *created)
+{
+    return choose(memory, matrix, kind, true, created);
 }

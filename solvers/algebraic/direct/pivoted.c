@@ -1,8 +1,16 @@
-/* Sparse LU factorization by UMFPACK. It takes columns, so it is given the rows, factors the
- * transpose, and solves with the transpose of that. */
+/* P A Q = L U with threshold pivoting, by UMFPACK (Davis, ACM Trans. Math. Softw. 30, 2004). It
+ * takes columns, so it is given the rows, factors the transpose, and solves with the transpose of
+ * that. */
 #include "solvers/algebraic/direct/factor.h"
 
+#include "core/algebra/blas_buffer.h"
+#include "core/base/metis_call.h"
+
 #include <umfpack.h>
+
+/* CHOLMOD, which orders for UMFPACK, tries METIS only if minimum degree leaves 500 operations for
+ * each entry of the factor. That takes a column of about as many entries. */
+enum { FEWEST_FOR_METIS = 400 };
 
 typedef struct lu {
     void *symbolic, *numeric;
@@ -47,8 +55,9 @@ static double expected_bytes(const double *info)
 
 typedef struct analysis {
     lu *self;
-    const sparse *matrix;
+    count_t size;
     const SuiteSparse_long *start, *column;
+    const double *value;
     double *info;
     SuiteSparse_long status;
 } analysis;
@@ -56,22 +65,35 @@ typedef struct analysis {
 static void analyze(void *context)
 {
     analysis *job = context;
-    const count_t size = job->matrix->rows;
-    job->status = umfpack_dl_symbolic(size, size, job->start, job->column, job->matrix->value,
+    job->status = umfpack_dl_symbolic(job->size, job->size, job->start, job->column, job->value,
                                       &job->self->symbolic, job->self->control, job->info);
 }
 
-strata_status factor_lu(pool *memory, const sparse *matrix, matrix_kind kind, factor *created)
+static void copy_nonzeros(const sparse *matrix, SuiteSparse_long *start, SuiteSparse_long *column,
+                          double *value)
+{
+    SuiteSparse_long entries = 0;
+    for (count_t i = 0; i < matrix->rows; i++) {
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            if (matrix->value[k] != 0) {
+                column[entries] = matrix->column[k];
+                value[entries++] = matrix->value[k];
+            }
+        start[i + 1] = entries;
+    }
+}
+
+strata_status factor_pivoted(pool *memory, const sparse *matrix, matrix_kind kind, factor *created)
 {
     SCRATCH_POOL(scratch);
     const count_t size = matrix->rows;
     SuiteSparse_long *start, *column;
+    double *value;
     ALLOCATE(scratch, start, size + 1);
     ALLOCATE(scratch, column, matrix->start[size]);
-    for (count_t i = 0; i <= size; i++)
-        start[i] = matrix->start[i];
-    for (count_t k = 0; k < matrix->start[size]; k++)
-        column[k] = matrix->column[k];
+    ALLOCATE(scratch, value, matrix->start[size]);
+    copy_nonzeros(matrix, start, column, value);
+    TRY(blas_open(scratch));
 
     lu *self;
     ALLOCATE(memory, self, 1);
@@ -86,11 +108,14 @@ strata_status factor_lu(pool *memory, const sparse *matrix, matrix_kind kind, fa
         self->control[UMFPACK_STRATEGY] = UMFPACK_STRATEGY_SYMMETRIC;
 
     double info[UMFPACK_INFO];
-    analysis job = {self, matrix, start, column, info};
-    TRY(factor_order(size, analyze, &job));
+    analysis job = {self, size, start, column, value, info};
+    if (size >= FEWEST_FOR_METIS)
+        TRY(metis_call(analyze, &job));
+    else
+        analyze(&job);
     TRY(check(job.status, size));
     TRY(factor_check_room(size, expected_bytes(info)));
-    const SuiteSparse_long status = umfpack_dl_numeric(start, column, matrix->value, self->symbolic,
+    const SuiteSparse_long status = umfpack_dl_numeric(start, column, value, self->symbolic,
                                                        &self->numeric, self->control, info);
     umfpack_dl_free_symbolic(&self->symbolic);
     TRY(check(status, size));

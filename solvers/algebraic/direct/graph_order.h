@@ -1,0 +1,11 @@
+/* An order of a graph's vertices in which elimination causes little fill. */
+#ifndef SOLVERS_ALGEBRAIC_DIRECT_GRAPH_ORDER_H
+#define SOLVERS_ALGEBRAIC_DIRECT_GRAPH_ORDER_H
+
+#include "solvers/algebraic/direct/lists.h"
+
+/* Fills in the position of each vertex. An edge may be listed at one of its ends or at both. The
+ * vertices stand for that many unknowns in all. */
+strata_status graph_order(const lists *neighbors, count_t unknowns, column_t *position);
+
+#endif
