@@ -58,6 +58,7 @@ typedef struct level_traits {
     /* A cell's distortion is the condition number of the map from a regular simplex: about 0.4
      * times its width over its thickness. These are the largest, and that but for a few cells. */
     double worst_distortion, distortion;
+ double oblique_distortion; /* what clusters leave of the second, for lack of short edges */
     double bulk_ratio;      /* of a vector field, (lambda + 2 mu) / mu at most; else 1 */
     int even_meshes; /* from here down, those in whose cells the diffusion has no high contrast */
 } level_traits;

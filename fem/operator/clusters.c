@@ -7,6 +7,9 @@
 
 #include <string.h>
 
+/* A cell with more oblique distortion ties several lines together, or has none. It goes whole into a cluster, after all the short links. */
+static const double SLIVER = 5;
+
 typedef struct direction {
     entity_t seat;
     int link;
@@ -17,20 +20,31 @@ typedef struct forest {
     column_t *parent, *size;
 } forest;
 
-/* The short ones, by falling stretch. */
+/* 0 unless the link's ends belong together. */
+static int strength_of(const cell_operator *op, direction along)
+{
+    const cell_shape *shape = &op->shapes[along.seat];
+    if (shapes_link_is_short(shape, along.link))
+        return shape->stretch[along.link];
+    return shape->distortion > SLIVER &&
+           shapes_oblique_distortion(op->of, shape) > SLIVER;
+}
+
+/* By falling strength. */
 static strata_status list_directions(pool *memory, const cell_operator *op, direction **list,
                                      count_t *count)
 {
+    
+    const int links = (1 << op->of->cells->dimension) - 1;
     count_t next[UINT8_MAX + 2] = {0};
     for (int pass = 0; pass < 2; pass++) {
-        for (entity_t seat = 0; seat < op->of->cells->batch_count * LANES; seat++)
-            for (int link = 0; op->shapes[seat].distortion > 0 && link < MAX_LINKS; link++) {
-                const int rank = UINT8_MAX - shapes_link_strength(op->of, &op->shapes[seat], link); if (rank == UINT8_MAX)
-                    continue;
-                if (pass == 0)
-                    next[rank + 1]++;
-                else
-                    (*list)[next[rank]++] = (direction){seat, link};
+        for (direction at = {0}; at.seat < op->of->cells->batch_count * LANES; at.seat++)
+            for (at.link = 0; op->shapes[at.seat].distortion > 0 && at.link < links; at.link++) {
+                const int strength = strength_of(op, at);
+                if (strength > 0 && pass == 0)
+                    next[UINT8_MAX - strength + 1]++;
+                else if (strength > 0)
+                    (*list)[next[UINT8_MAX - strength]++] = at;
             }
         for (int rank = 0; pass == 0 && rank <= UINT8_MAX; rank++)
             next[rank + 1] += next[rank];

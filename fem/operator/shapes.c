@@ -1,34 +1,32 @@
 #include "fem/operator/shapes.h"
 
 #include <math.h>
-#include <stdlib.h>
+
+/* A link is short if the cell's longest is this many steps, or 2.4 times, longer. */
+enum { SHORT_LINK = 10, BINS = UINT8_MAX + 1 };
+
+static const double FEW_CELLS = 0.025; /* the share that may be worse than a trait says */
 
 static const double NEARLY_REGULAR = 1.3; /* a distortion */
-static const double FEW_CELLS = 0.025;
 
 /* A coarse cell cannot stand for finer ones whose diffusions differ by over this power of 2. */
 static const double HARMLESS_CONTRAST = 7;
 
-/* Each micro cell has an edge along each Kuhn axis, and one along their sum. The cell itself has
- * all the links but its diagonal. */
-static bool has_slivers(const cell_shape *shape, bool is_refined)
+bool shapes_link_is_short(const cell_shape *shape, int link)
 {
-    static double DT; if(!DT) DT=getenv("DT")?atof(getenv("DT")):8;
-    const unsigned everywhere = is_refined ? 0x4B : 0x6F;
-    bool has = shape->distortion > DT;
-    for (int link = 0; has && link < MAX_LINKS; link++)
-        has = !(everywhere >> link & 1) || exp2((double)shape->stretch[link] / STRETCH_STEPS) < shape->distortion / 2;
-    return has;
+    return shape->stretch[link] >= SHORT_LINK;
 }
 
-int shapes_link_strength(const space *of, const cell_shape *shape, int link)
+/* Each micro cell has an edge along each Kuhn axis, and one along their sum. A cell that is not
+ * refined has all the links but the diagonal of a tetrahedron. */
+double shapes_oblique_distortion(const space *of, const cell_shape *shape)
 {
-    static int T; if(!T) T=getenv("TH")?atoi(getenv("TH")):14;
-    if (shape->distortion == 0 || link >= (1 << of->cells->dimension) - 1)
-        return 0;
-    if (shape->stretch[link] >= T)
-        return shape->stretch[link];
-    return of->cells->dimension == 3 && has_slivers(shape, of->depth > 0);
+    const unsigned in_every_micro_cell = of->cells->dimension < 3 ? 0x07 : of->depth ? 0x4B : 0x6F;
+    int stretch = 0;
+    for (int link = 0; shape->distortion > NEARLY_REGULAR && link < MAX_LINKS; link++)
+        if (in_every_micro_cell >> link & 1 && shapes_link_is_short(shape, link))
+            stretch = MAX(stretch, shape->stretch[link]);
+    return stretch ? shape->distortion / exp2((double)stretch / STRETCH_STEPS) : shape->distortion;
 }
 
 double shapes_bulk_ratio(const walk *at, const tensor_block *own)
@@ -44,23 +42,34 @@ double shapes_bulk_ratio(const walk *at, const tensor_block *own)
 
 static int bin_of(double distortion)
 {
-    return (int)MIN(STRETCH_STEPS * log2(MAX(distortion, 1)), UINT8_MAX);
+    return distortion > NEARLY_REGULAR
+               ? (int)MIN(STRETCH_STEPS * log2f((float)distortion), BINS - 1)
+               : 0;
 }
 
-static void survey_distortions(const space *of, const cell_shape *shapes, level_traits *traits)
+/* The distortion that no more than that many cells exceed. */
+static double quantile(const double counts[BINS], double cells)
+{
+    int bin = BINS - 1;
+    for (double worse = counts[bin]; bin > 0 && worse <= cells; worse += counts[bin])
+        bin--;
+    return exp2((double)bin / STRETCH_STEPS);
+}
+
+void shapes_survey(const space *of, const cell_shape *shapes, level_traits *traits)
 {
     const layout *cells = of->cells;
-    double counts[UINT8_MAX + 1] = {cells->grid->count[cells->dimension]};
+    double counts[2 * BINS] = {0}, *oblique = counts + BINS;
     for (const cell_shape *shape = shapes; shape < shapes + cells->batch_count * LANES; shape++)
-        if (shape->distortion > NEARLY_REGULAR)
+        if (shape->distortion > 0) {
             counts[bin_of(shape->distortion)]++;
+            oblique[bin_of(shapes_oblique_distortion(of, shape))]++;
+        }
     sharing_reduce(&of->shared, RANKS_SUM, LENGTH(counts), counts);
-    double worse = 0;
-    for (int bin = UINT8_MAX; bin > 0 && worse <= FEW_CELLS * counts[0]; worse += counts[bin--]) {
-        const double distortion = exp2((double)bin / STRETCH_STEPS);
-        traits->worst_distortion = worse == 0 ? distortion : traits->worst_distortion;
-        traits->distortion = distortion;
-    }
+    const double all = (double)sharing_total(&of->shared, cells->grid->count[cells->dimension]);
+    traits->worst_distortion = quantile(counts, 0);
+    traits->distortion = quantile(counts, FEW_CELLS * all);
+    traits->oblique_distortion = quantile(oblique, FEW_CELLS * all);
 }
 
 /* Whether the diffusion is of one size in each run of that many cells, which have one ancestor. */
@@ -79,14 +88,11 @@ static bool is_even_in(const layout *cells, const cell_shape *shapes, count_t ru
     return true;
 }
 
-void shapes_survey(const space *of, const cell_shape *shapes, bool varies, int meshes,
-                   level_traits *traits)
+int shapes_count_even_meshes(const space *of, const cell_shape *shapes, bool varies, int meshes)
 {
-    survey_distortions(of, shapes, traits);
     int even = varies ? 0 : meshes - of->depth; /* of the stored meshes */
     while (of->depth + even < meshes &&
            is_even_in(of->cells, shapes, (count_t)1 << of->cells->dimension * even))
         even++;
-    traits->even_meshes =
-        (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
+    return (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
 }

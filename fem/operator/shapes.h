@@ -41,12 +41,16 @@ SIMD_DECLARE(shape_kernels, shape_kernels_table);
  * its first component's own block. */
 double shapes_bulk_ratio(const walk *at, const tensor_block *own);
 
-/* How strongly a link ties its ends, up to UINT8_MAX; 0 unless they belong in one cluster. */
-int shapes_link_strength(const space *of, const cell_shape *shape, int link);
+/* Whether a link is so short that its ends belong in one cluster. */
+bool shapes_link_is_short(const cell_shape *shape, int link);
 
-/* Collective: what the shapes, by seat, say of a level that has that many meshes. `varies` tells
- * whether any cell of this rank does. */
-void shapes_survey(const space *of, const cell_shape *shapes, bool varies, int meshes,
-                            level_traits *traits);
+/* The distortion that a short link in each of the cell's micro cells does not account for. It is
+ * large in a sliver, and in a cell that lies askew in an anisotropic diffusion. */
+double shapes_oblique_distortion(const space *of, const cell_shape *shape);
+
+/* These are collective, and take a space's shapes by seat. The first sets the distortions. The
+ * second is for a level with that many meshes; `varies` tells whether any cell of this rank does. */
+void shapes_survey(const space *of, const cell_shape *shapes, level_traits *traits);
+int shapes_count_even_meshes(const space *of, const cell_shape *shapes, bool varies, int meshes);
 
 #endif

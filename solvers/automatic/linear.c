@@ -319,7 +319,7 @@ strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fal
         plan_without_entries(&self);
         return STRATA_OK;
     }
-    if (getenv("DBG")) {level_traits t=level_find_traits(system); fprintf(stderr,"n traits worst %g typ %g bulk %g even %d/%d\n",t.worst_distortion,t.distortion,t.bulk_ratio,t.even_meshes,system->meshes);}
+    if (getenv("DBG")) {level_traits t=level_find_traits(system); fprintf(stderr,"n traits worst %g typ %g obl %g bulk %g even %d/%d\n",t.worst_distortion,t.distortion,t.oblique_distortion,t.bulk_ratio,t.even_meshes,system->meshes);}
 const sparse *matrix; TRY(level_matrix(self.bottom, &matrix));
     const count_t fixed = level_whole_size(self.bottom) - self.bottom->free_size;
     const count_t entries = sharing_total(&self.bottom->shared, matrix->start[matrix->rows]);

@@ -13,8 +13,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* A plane's squared width is up to this many times its nodes. */
-enum { PLANE_SHAPE = 24, SMALL_BLOCK = 200 };
+/* The entries that the factors may have: for each unknown and component, and in any case. */
+enum { MAX_FILL = 120, FEW_ENTRIES = 1000000 };
 
 enum { UNSEEN = -1, SEEN = -2 };
 
@@ -77,13 +77,19 @@ static strata_status order_blocks(pool *memory, ordering *self)
     return STRATA_OK;
 }
 
-static bool has_a_body(const ordering *self, int components)
+/* A band has its width in each row. Nested dissection fills a plane by the logarithm of its size,
+ * and a thicker block as many times more as it has layers. */
+static double estimate_entries(const ordering *self)
 {
-    for (const band_block *block = self->blocks; block < self->blocks + self->count; block++)
-        if (block->size > SMALL_BLOCK * components &&
-            (double)block->width * block->width > (double)PLANE_SHAPE * components * block->size)
-            return true;
-    return false;
+    double entries = 0;
+    for (const band_block *block = self->blocks; block < self->blocks + self->count; block++) {
+        const double size = block->size, width = block->width;
+        if (block->width <= MAX_BAND_WIDTH)
+            entries += size * width;
+        else
+            entries += size * fmin(width, 3 * log2(size) * fmax(width * width / (4 * size), 1));
+    }
+    return entries;
 }
 
 /* Takes out of the list the blocks that have a marked row or, with no marks, the wide ones. */
@@ -128,7 +134,7 @@ static strata_status factorize(pool *memory, sparse *matrix, bool is_symmetric,
     for (count_t i = 0; i < self->size; i++)
         for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
             matrix->value[k] *= self->scale[i] * self->scale[matrix->column[k]];
-    return factor_create(memory, matrix, is_symmetric ? MATRIX_SYMMETRIC : MATRIX_GENERAL,
+    return factor_create_single(memory, matrix, is_symmetric ? MATRIX_SYMMETRIC : MATRIX_GENERAL,
                          &self->inverse);
 }
 
@@ -138,8 +144,8 @@ static strata_status set_up_wide(pool *memory, const level *system, ordering *li
     TRY(take_blocks(memory, list, NULL, self));
     if (self->size == 0)
         return STRATA_OK;
-    sparse *matrix;
-    TRY(sparse_extract(memory, list->matrix, self->count, self->rows, self->count, self->rows,
+    SCRATCH_POOL(scratch);
+ sparse *matrix; TRY(sparse_extract(scratch, list->matrix, self->count, self->rows, self->count, self->rows,
                        &matrix));
     return factorize(memory, matrix, system->is_symmetric, self);
 }
@@ -185,7 +191,7 @@ static strata_status set_up_shared(pool *memory, const level *system, ordering *
     if (self->size == 0)
         return STRATA_OK;
     sparse *matrix;
-    TRY(sparse_gather(memory, list->matrix, number, self->size, &matrix));
+    TRY(sparse_gather(scratch, list->matrix, number, self->size, &matrix));
     return ranks_agree(factorize(memory, matrix, system->is_symmetric, self));
 }
 
@@ -196,8 +202,9 @@ strata_status block_inverse_create(pool *memory, const level *system, const spar
     ordering list = {blocks};
     *created = NULL;
     TRY(order_blocks(scratch, &list));
-    if (getenv("DECL") && may_decline && sharing_reduced(&system->shared, RANKS_MAX,
-                                       has_a_body(&list, system->fields[0].components)) > 0)
+    if (getenv("DBG")) fprintf(stderr,"n est %.0f\n", estimate_entries(&list)/(double)system->size);
+const double affordable = (getenv("AF")?atof(getenv("AF")):MAX_FILL) * (double)(system->fields[0].components * level_whole_size(system));
+if (may_decline && sharing_reduced(&system->shared, RANKS_SUM, estimate_entries(&list)) > fmax(affordable, FEW_ENTRIES))
         return STRATA_OK;
     block_inverse *self;
     ALLOCATE(memory, self, 1);
