@@ -9,9 +9,9 @@ static const double POOR = 1e-4, SMALL_BESIDE_MAGNITUDE = 1e-6;
 void accuracy_scale(accuracy *self, double factor)
 {
     for (field_accuracy *field = self->fields; field < self->fields + self->field_count; field++)
-        *field = (field_accuracy){factor * field->error, factor * field->variation,
-                                  factor * field->change, factor * field->step_change,
-                                  factor * field->magnitude};
+        *field = (field_accuracy){factor * field->error,     factor * field->variation,
+                                  factor * field->change,    factor * field->step_change,
+                                  factor * field->magnitude, field->is_driven};
 }
 
 static double memory_of(const field_accuracy *field)
@@ -71,6 +71,8 @@ static bool may_be_uniform(const field_accuracy *field)
 double accuracy_relative_error(const accuracy *self, int field)
 {
     const field_accuracy *own = &self->fields[field];
+    if (own->is_driven)
+        return may_be_uniform(own) ? 1 : own->error / signal_of(own);
     if (is_blank(self, own))
         return 0;
     return fmin(own->error / (may_be_uniform(own) ? own->magnitude : signal_of(own)), 1);

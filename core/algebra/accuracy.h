@@ -11,6 +11,7 @@ typedef struct field_accuracy {
     double variation;           /* over the mesh */
     double change, step_change; /* in time: of all steps together, and of any one */
     double magnitude;
+    bool is_driven; /* it is known to change, even if the change is less than the error */
 } field_accuracy;
 
 typedef struct accuracy {

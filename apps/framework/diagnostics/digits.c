@@ -22,6 +22,16 @@ static const char *remedy(const accuracy *reached)
            "Strata tests the error";
 }
 
+/* What the field's error is held against. */
+static const char *aspect_of(const field_accuracy *field)
+{
+    if (field->is_driven && !accuracy_shows(field))
+        return "change";
+    if (field->error >= fmax(field->change, field->variation))
+        return "values";
+    return field->change > field->variation ? "change" : "variation";
+}
+
 static strata_status tell(const accuracy *reached, double error, const char *what, bool may_fail)
 {
     const int digits = (int)lround(-log10(error));
@@ -53,11 +63,7 @@ strata_status diagnose_digits(const model *problem, const accuracy *reached, boo
         return tell(reached, flux_error, what, false);
     }
     const field_accuracy *field = &reached->fields[worst];
-    text_format(what, sizeof what, "the %s of %s",
-                field->error >= fmax(field->change, field->variation) ? "values"
-                : field->change > field->variation                    ? "change"
-                                                                      : "variation",
-                problem->fields[worst].name);
+    text_format(what, sizeof what, "the %s of %s", aspect_of(field), problem->fields[worst].name);
     const bool has_level = field->error < LEVEL_ERROR * field->magnitude;
     return tell(reached, error, what, (reached->is_held || reached->is_round_off) && !has_level);
 }

@@ -117,6 +117,7 @@ static strata_status discretize_transient(simulation *run, const checkpoint *sta
                        &run->stepping));
     run->finest = run->stepping->system.posed;
     run->rhs = run->stepping->rhs;
+    run->stepping->faint.is_resumed = run->initial.file != NULL;
     return STRATA_OK;
 }
 
@@ -194,8 +195,8 @@ static strata_status solve_transient(simulation *run, const solver_monitor *moni
     TRY(keep_outcome(run, stepping->system.root));
     if (status == STRATA_OK && run->finest->system->has_bounds)
         TRY(time_loop_find_contact(run->memory, run, shows_fields(run), &run->touching));
-    return status == STRATA_OK && !run->was_stopped ? check_answer(run, &stepping->reached)
-                                                    : status;
+    const accuracy reached = faint_steps_judge(&stepping->faint, &stepping->reached);
+    return status == STRATA_OK && !run->was_stopped ? check_answer(run, &reached) : status;
 }
 
 /* From the start in run->solution. */

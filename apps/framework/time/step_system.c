@@ -2,6 +2,7 @@
  * nonlinear one M may depend on u, so its level is given the past instead. */
 #include "apps/framework/time/step_system.h"
 
+#include "core/algebra/bounds.h"
 #include "core/algebra/offsets.h"
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
@@ -134,6 +135,17 @@ strata_status step_system_constrain(step_system *self, double *values)
     for (count_t i = 0; upper && i < system->size; i++)
         values[i] = MIN(values[i], upper[i]);
     fixed_values_impose(&self->posed->fixed, values);
+    return STRATA_OK;
+}
+
+strata_status step_system_drop_contact(step_system *self, const double *values, double *defect)
+{
+    level *system = self->posed->system;
+    bound_pair box;
+    TRY(level_bounds(system, &box));
+    for (count_t i = 0; system->has_bounds && i < system->size; i++)
+        if (defect[i] < 0 ? values[i] <= bounds_lower(box, i) : values[i] >= bounds_upper(box, i))
+            defect[i] = 0;
     return STRATA_OK;
 }
 

@@ -59,6 +59,9 @@ strata_status step_system_set_past(step_system *self, int count, const past_stat
 /* Brings values within the bounds, and gives them the boundary values. */
 strata_status step_system_constrain(step_system *self, double *values);
 
+/* Clears the entries of a defect that push those values against a bound that they lie on. */
+strata_status step_system_drop_contact(step_system *self, const double *values, double *defect);
+
 /* result = -F(values, time) on the free unknowns, for values that are right at the fixed ones. */
 strata_status step_system_steady_defect(step_system *self, const double *values, double *result);
 

@@ -62,12 +62,13 @@ static strata_status solve(stepper *self, double time, double weight, const past
     self->outcome = (solver_report){0};
     TRY(step_system_move(&self->system, time, weight));
     TRY(step_system_set_past(&self->system, 2, past));
+    faint_steps_before_solve(&self->faint, past, self->rhs);
     TRY(step_system_complete_rhs(&self->system, self->rhs));
     const step_solve job = {&self->system,  self->rhs,         self->next, self->monitor,
                             &self->outcome, &self->iterations, rate_lag};
     TRY(continuation_solve(&job, &self->needs_continuation));
     accuracy_add_step(&self->reached, &self->outcome.reached);
-    return STRATA_OK;
+    return faint_steps_after_solve(&self->faint, self->values, self->next, rate_lag);
 }
 
 static strata_status solve_implicit(stepper *self, double time, double weight,
@@ -129,7 +130,7 @@ static strata_status step_trapezoid(stepper *self, time_step step)
 {
     const space *of = self->system.posed->of;
     const count_t primal = primal_size(self);
-    TRY(step_system_steady_defect(&self->system, self->values, self->rhs));
+    TRY(faint_steps_steady_defect(&self->faint, self->values, self->rhs));
     /* Latent heat spoils the extrapolation, so an enthalpy is taken at the step's middle. */
     const bool lags = self->system.rate_moves && self->system.stored;
     if (self->system.rate_moves && !lags && step.ratio > 0)
@@ -171,10 +172,8 @@ static strata_status cross_switch(stepper *self, time_step step)
     return step_system_constrain(&self->system, self->values);
 }
 
-static strata_status take_step(stepper *self, time_step step)
+static strata_status apply_scheme(stepper *self, time_step step)
 {
-    if (step.follows_switch)
-        TRY(cross_switch(self, step));
     combine(self, 1 + step.ratio, -step.ratio, self->next);
     const count_t primal = primal_size(self);
     if (self->clock.steps == 1) /* the initial pressure belongs to no solution */
@@ -184,6 +183,21 @@ static strata_status take_step(stepper *self, time_step step)
     if (self->plan.scheme == BACKWARD_EULER)
         return step_backward(self, step, 0);
     return step.ratio > 0 ? step_backward(self, step, step.ratio) : step_runge_kutta(self, step);
+}
+
+static strata_status take_step(stepper *self, time_step step)
+{
+    if (step.follows_switch)
+        TRY(cross_switch(self, step));
+    const double posed_at = self->system.posed->recipe.time;
+    for (bool must_repeat;;) {
+        TRY(apply_scheme(self, step));
+        TRY(faint_steps_review(&self->faint, self->values, self->next, &self->outcome.reached,
+                               &self->reached, &must_repeat));
+        if (!must_repeat)
+            return STRATA_OK;
+        TRY(step_system_move(&self->system, posed_at, self->system.weight));
+    }
 }
 
 static void swap(double **one, double **other)
@@ -291,6 +305,10 @@ strata_status stepper_create(pool *memory, const refinement *meshes, const node 
         ALLOCATE(memory, self->previous, size);
     ALLOCATE(memory, self->next, size);
     ALLOCATE(memory, self->rhs, size);
+    self->faint = (faint_steps){memory,
+                                &self->system,
+                                {self->values, self->previous, self->next},
+                                self->last_step - self->first_step};
     TRY(time_switches_create(memory, meshes->problem, plan, &self->switches));
     double time = clock.time;
     if (clock.steps > 0) /* as the step that ended here left it */

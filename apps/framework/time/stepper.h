@@ -2,6 +2,7 @@
 #ifndef APPS_FRAMEWORK_TIME_STEPPER_H
 #define APPS_FRAMEWORK_TIME_STEPPER_H
 
+#include "apps/framework/time/faint_steps.h"
 #include "apps/framework/time/plan.h"
 #include "apps/framework/time/step_system.h"
 #include "apps/framework/time/switches.h"
@@ -17,6 +18,7 @@ typedef struct stepper {
     count_t first_step, last_step; /* clock.steps then, and at the end */
     step_system system;
     time_switches switches;
+    faint_steps faint;
 
     /* The vectors change places at each step. `previous` lies `last_size` before `values`; that is
      * 0 if there is none. */
