@@ -79,6 +79,10 @@ typedef struct level_methods {
     void (*mark_fixed)(const level *self, bool *is_fixed);
     void (*impose)(const level *self, double *x);
 
+    /* Of nodes of the first field, with three numbers' room for each. False if that is no vector
+     * field whose turns have low energy. */
+    bool (*positions)(const level *self, count_t first, count_t count, double *x);
+
     /* See level_round in single.h. Its transfer to the coarser level can then be rounded too. */
     strata_status (*round)(level *self, pool *memory, double factors[2], level **single);
 } level_methods;

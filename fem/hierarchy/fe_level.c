@@ -223,7 +223,8 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
                                          .coarser = coarser,
                                          .near_null_space = fe_level_rigid_motions, .traits = fe_level_find_traits, .clusters = fe_level_clusters, .keeping_degree = keeping_degree,
                                          .mark_fixed = mark_fixed,
-                                         .impose = impose};
+                                         .impose = impose,
+                                         .positions = fe_level_positions};
     level_methods *own;
     ALLOCATE(memory, own, 1);
     *own = linear;

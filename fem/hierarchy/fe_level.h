@@ -83,5 +83,6 @@ void fe_level_step_block(level *system, saddle_side row, saddle_side column,
 void fe_level_find_traits(level *system, level_traits *traits);
 strata_status fe_level_clusters(level *system, pool *memory, count_t most_nodes, sparse **blocks);
 strata_status fe_level_rigid_motions(level *system, int *count, const double **vectors);
+bool fe_level_positions(const level *system, count_t first, count_t count, double *x);
 
 #endif

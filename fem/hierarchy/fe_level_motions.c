@@ -18,6 +18,13 @@ static bool is_coupled_vector(const fe_level *self)
     return false;
 }
 
+bool fe_level_positions(const level *system, count_t first, count_t count, double *x)
+{
+    const fe_level *self = system->data;
+    numbering_positions(self->of->components[0].nodes, first, count, x, 1, 3);
+    return is_coupled_vector(self);
+}
+
 strata_status fe_level_rigid_motions(level *system, int *count, const double **vectors)
 {
     SCRATCH_POOL(scratch);

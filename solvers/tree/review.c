@@ -31,7 +31,7 @@ static strata_status survey(review *self)
     for (int f = 0; f < system->field_count; f++) {
         const extent *own = &self->of_x[f], *origin = &self->of_origin[f];
         field_accuracy *field = &self->found->fields[f];
-        field->variation = fmax(extent_width(own), extent_width(origin));
+        field->variation = fmax(extent_width(own), baseline ? extent_width(origin) : 0);
         field->magnitude = fmax(extent_magnitude(own), extent_magnitude(origin));
         if (self->test.rule == STOP_ON_CHANGE)
             field->change = field->step_change =

@@ -4,10 +4,12 @@
  * on until these are small beside the field's variation and the gross flux.
  *
  * Most solves pass at once, on what their last step showed. For the others a linear system loses
- * its offsets, and below the round-off floor of its residual it goes on by iterative refinement. */
+ * its offsets and its rigid turn, and below the round-off floor of its residual it goes on by
+ * iterative refinement. */
 #include "solvers/tree/stopping.h"
 
 #include "core/algebra/offsets.h"
+#include "core/algebra/turns.h"
 #include "core/algebra/vector.h"
 
 #include <float.h>
@@ -18,6 +20,8 @@ static const double NOISE_SHARE = 1.0 / 32;             /* of the floor, which i
 /* Parts that are not connected may differ in their fluxes by any factor, and each counts. */
 static const double OF_SEVERAL_PARTS = 1e-4;
 static const double TINY_NORM = 1e-100, FAINT = 1e-8;
+
+enum { MAX_FITS = 3 };
 
 static bool tests_fluxes(stopping_rule rule, const level *system)
 {
@@ -36,35 +40,45 @@ strata_status stopping_note_linearization(solver *self, level *linear, const dou
     return STRATA_OK;
 }
 
-static void move_origin(review *self, const double *origin)
+static void set_origin(review *self, const double *origin)
 {
     self->origin = origin;
-    vector_update(self->system->size, -1, origin, 1, self->x);
     extents_find(self->system, origin, self->of_origin);
 }
 
-/* A linear system is solved on for x less its offsets. Bounds keep x where it is. */
-static strata_status remove_offsets(review *self)
+/* The system becomes that for x less those offsets, which the origin takes over. Bounds keep x
+ * where it is. */
+static strata_status take_out(review *self, double *offsets)
 {
-    if (self->test.rule != STOP_ON_ERROR || self->system->is_nonlinear || self->has_lost_offsets)
-        return STRATA_OK;
-    double *offsets, *mended;
-    TRY(offsets_find(self->memory, self->system, self->x, LEAST_OFFSET, &offsets));
-    if (!offsets)
-        return STRATA_OK;
-    self->has_lost_offsets = true;
-    if (self->system->field_count == 1)
+    const count_t size = self->system->size;
+    if (self->system->field_count == 1 && !self->has_lost_offsets)
         self->flux_rounding = DBL_EPSILON * estimate_imbalance(self->system, self->rhs);
+    self->has_lost_offsets = true;
+    double *mended;
     TRY(review_vector(self, SHIFTED_RHS, &mended));
-    vector_copy(self->system->size, self->rhs, mended);
+    if (mended != self->rhs)
+        vector_copy(size, self->rhs, mended);
     TRY(offsets_mend(self->system, self->x, offsets, NULL, !self->root->posed, mended));
     self->rhs = mended;
-    if (!self->root->posed)
-        move_origin(self, offsets);
+    if (!self->root->posed) {
+        vector_update(size, -1, offsets, 1, self->x);
+        if (self->origin)
+            vector_update(size, 1, self->origin, 1, offsets);
+        set_origin(self, offsets);
+    }
     self->run->is_at_floor = false;
     self->run->noted_count = 0;
     TRY(iteration_measure(self->root, self->rhs, self->x));
     return review_assess(self);
+}
+
+static strata_status remove_offsets(review *self)
+{
+    if (self->test.rule != STOP_ON_ERROR || self->system->is_nonlinear || self->has_lost_offsets)
+        return STRATA_OK;
+    double *offsets;
+    TRY(offsets_find(self->memory, self->system, self->x, LEAST_OFFSET, &offsets));
+    return offsets ? take_out(self, offsets) : STRATA_OK;
 }
 
 /* x += d with A d = r. The round-off in r is frozen, so it does not hold the iteration up. */
@@ -169,6 +183,28 @@ static strata_status meet_errors(review *self)
     return STRATA_OK;
 }
 
+/* A turn fills the variation and the gross flux, so no test fails for it. The first fit has the
+ * error of the iterate, which may still be a turn far larger than the deformation. */
+static strata_status meet_errors_without_turn(review *self)
+{
+    const bool may_turn = !self->root->posed && self->test.rule != STOP_ON_CHANGE;
+    for (int fits = 0; may_turn && fits < MAX_FITS; fits++) {
+        double *turn;
+        TRY(turns_find(self->memory, self->system, self->x, LEAST_TURN, &turn));
+        if (!turn && fits > 0)
+            return STRATA_OK;
+        if (turn) {
+            self->noise = (round_off){0};
+            self->has_round_off = false;
+            TRY(take_out(self, turn));
+        }
+        TRY(meet_errors(self));
+        if (!self->has_lost_offsets)
+            return STRATA_OK;
+    }
+    return may_turn ? STRATA_OK : meet_errors(self);
+}
+
 /* A time step whose solver gets no further may still be good enough: if it has four digits of its
  * change, and meets the tolerance as a steady solve would. The review then has the last word. */
 static strata_status excuse_step(review *self, const double *whole_rhs)
@@ -193,7 +229,7 @@ static strata_status run_and_review(review *self, const double *whole_rhs, pass 
     TRY(status == STRATA_NOT_CONVERGED ? excuse_step(self, whole_rhs) : status);
     self->found->field_count = self->system->field_count;
     TRY(review_assess(self));
-    TRY(meet_errors(self));
+    TRY(meet_errors_without_turn(self));
     TRY(review_conclude(self));
     run->past->at_round_off =
         run->last > run->tolerance * run->reference && run->count < run->limit;
@@ -216,7 +252,8 @@ static strata_status start_from_baseline(review *self, pass *how)
     }
     level_residual(self->system, self->rhs, self->test.baseline, shifted);
     self->rhs = shifted;
-    move_origin(self, self->test.baseline);
+    vector_update(self->system->size, -1, self->test.baseline, 1, self->x);
+    set_origin(self, self->test.baseline);
     how->from_zero = false;
     return STRATA_OK;
 }
