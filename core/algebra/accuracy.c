@@ -8,6 +8,7 @@ static const double POOR = 1e-4, SMALL_BESIDE_MAGNITUDE = 1e-6;
 
 void accuracy_scale(accuracy *self, double factor)
 {
+    self->gross_flux *= factor;
     for (field_accuracy *field = self->fields; field < self->fields + self->field_count; field++)
         *field = (field_accuracy){factor * field->error,     factor * field->variation,
                                   factor * field->change,    factor * field->step_change,
@@ -72,7 +73,7 @@ double accuracy_relative_error(const accuracy *self, int field)
 {
     const field_accuracy *own = &self->fields[field];
     if (own->is_driven)
-        return may_be_uniform(own) ? 1 : own->error / signal_of(own);
+        return accuracy_shows(own) ? own->error / signal_of(own) : 1;
     if (is_blank(self, own))
         return 0;
     return fmin(own->error / (may_be_uniform(own) ? own->magnitude : signal_of(own)), 1);

@@ -18,6 +18,7 @@ typedef struct accuracy {
     int field_count; /* 0 if nothing was estimated */
     field_accuracy fields[MAX_FIELDS];
     double flux_error; /* of the first field, over its gross flux */
+    double gross_flux;
     double allowed;    /* the relative error that the tolerance stands for */
     bool is_round_off; /* more iterations would not have helped */
     bool is_held;      /* the iteration went by these errors, and not by the residual alone */
@@ -35,7 +36,7 @@ bool accuracy_shows(const field_accuracy *field);
 
 /* A field's error over those, or over its magnitude if the error is the larger. It is 0 for a field
  * that is uniform, or is zero beside the others, as far as can be told: the pressure of a shear
- * flow has nothing but errors. */
+ * flow has nothing but errors. It is 1 for a driven field that shows nothing. */
 double accuracy_relative_error(const accuracy *self, int field);
 
 /* The field with the largest of those. */

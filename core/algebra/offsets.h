@@ -8,6 +8,8 @@
 
 #include "core/algebra/level.h"
 
+enum { LEAST_OFFSET = 4 }; /* times a field's range: that which a solver takes out */
+
 /* The offset of each component of x that is over `least_ratio` times the field's range, at the
  * unknowns where x is not zero. NULL if there is none. */
 strata_status offsets_find(pool *memory, const level *system, const double *x, double least_ratio,

@@ -10,6 +10,9 @@
 
 enum { SAMPLES = 256 };
 
+/* Times what it leaves. The turn that fits a bent cantilever is less. */
+static const double LEAST_TURN = 16;
+
 typedef struct sampled_node {
     double position[3], u[3];
 } sampled_node;
@@ -143,8 +146,7 @@ static void write_motion(const level *system, const rigid_motion *fitted, const 
     sharing_combine(&system->shared, INTERFACE_OWNERS, motion);
 }
 
-strata_status turns_find(pool *memory, const level *system, const double *x, double least_ratio,
-                         double **motion)
+strata_status turns_find(pool *memory, const level *system, const double *x, double **motion)
 {
     *motion = NULL;
     sample taken;
@@ -153,7 +155,7 @@ strata_status turns_find(pool *memory, const level *system, const double *x, dou
     rigid_motion fitted = fit_shift(&taken);
     const double spread = largest_misfit(&taken, &fitted);
     fit_spin(&taken, &fitted);
-    if (!(spread > least_ratio * largest_misfit(&taken, &fitted)))
+    if (!(spread > LEAST_TURN * largest_misfit(&taken, &fitted)))
         return STRATA_OK;
     ALLOCATE(memory, *motion, system->size);
     write_motion(system, &fitted, x, *motion);

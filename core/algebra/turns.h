@@ -6,8 +6,7 @@
 #include "core/algebra/level.h"
 
 /* The rigid motion that fits the first field of x, at the unknowns where x is not zero. NULL, after
- * a look at a few hundred nodes, unless it leaves under 1 / `least_ratio` of their spread. */
-strata_status turns_find(pool *memory, const level *system, const double *x, double least_ratio,
-                         double **motion);
+ * a look at a few hundred nodes, unless it leaves only a small part of their spread. */
+strata_status turns_find(pool *memory, const level *system, const double *x, double **motion);
 
 #endif

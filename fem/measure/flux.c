@@ -11,6 +11,8 @@
 #include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/terms.h"
 
+#include <math.h>
+
 typedef struct flux_sum {
     const fe_level *system;
     const space *of;
@@ -35,18 +37,24 @@ typedef struct claim {
 
 static void add_range(void *values, count_t begin, count_t end, double *sums)
 {
-    double sum = 0;
-    for (count_t i = begin; i < end; i++)
+    double sum = 0, moduli = 0;
+    for (count_t i = begin; i < end; i++) {
         sum += ((const double *)values)[i];
+        moduli += fabs(((const double *)values)[i]);
+    }
     sums[0] += sum;
+    sums[1] += moduli;
 }
 
-static double component_sum(const space_component *component, double *x)
+/* Adds the moduli to `gross`, unless that is NULL. */
+static double component_sum(const space_component *component, double *x, double *gross)
 {
-    double sum;
+    double sums[2];
     const sharing shared = sharing_of(component->nodes->shared);
-    sharing_sum(&shared, component->nodes->count, add_range, x + component->first, 1, &sum);
-    return sum;
+    sharing_sum(&shared, component->nodes->count, add_range, x + component->first, 2, sums);
+    if (gross)
+        *gross += sums[1];
+    return sums[0];
 }
 
 static void tally_closure(const layout *cells, int dimension, entity_t entity, tally added,
@@ -123,21 +131,26 @@ static strata_status stake_claim(pool *memory, const flux_sum *job,
     return STRATA_OK;
 }
 
-/* The group's share of a vector. */
+/* The group's share of a vector, with `gross` as for component_sum. */
 static double claimed_sum(const flux_sum *job, const space_component *component, const claim *own,
-                          const double *x)
+                          const double *x, double *gross)
 {
     const numbering *nodes = component->nodes;
     const subdomain *mine = nodes->cells->own;
-    double sum = 0;
+    double sums[2] = {0};
     for (int k = 0; k < layout_node_dimensions(nodes->cells); k++)
         for (entity_t entity = 0; entity < nodes->cells->grid->count[k]; entity++) {
             const double part = share_of(job, own->tallies[k][entity]);
             const double *run = x + component->first + numbering_entity_first(nodes, k, entity);
-            for (int p = 0; part > 0 && subdomain_owns(mine, k, entity) && p < nodes->run[k]; p++)
-                sum += part * run[p];
+            for (int p = 0; part > 0 && subdomain_owns(mine, k, entity) && p < nodes->run[k]; p++) {
+                sums[0] += part * run[p];
+                sums[1] += part * fabs(run[p]);
+            }
         }
-    return sharing_reduced(&job->of->shared, RANKS_SUM, sum);
+    sharing_reduce(&job->of->shared, RANKS_SUM, LENGTH(sums), sums);
+    if (gross)
+        *gross += sums[1];
+    return sums[0];
 }
 
 /* Of the labelled facets, those in the group; NULL if no rank has any. */
@@ -162,16 +175,17 @@ static strata_status add_gradient_flux(const flux_sum *job, const space_componen
 {
     SCRATCH_POOL(scratch);
     TRY(terms_integrate_conormal(&job->residual_terms, own->fixed, cell_loop_store_in(job->work)));
-    *flux -= claimed_sum(job, component, own, job->work);
+    *flux -= claimed_sum(job, component, own, job->work, NULL);
     const label_t *facets;
     TRY(keep_in_group(scratch, job, own->fixed, &facets));
     TRY(terms_integrate_conormal(&job->residual_terms, facets, cell_loop_store_in(job->work)));
-    *flux += component_sum(component, job->work);
+    *flux += component_sum(component, job->work, NULL);
     return STRATA_OK;
 }
 
 static strata_status add_fixed_fluxes(const flux_sum *job, int count,
-                                      const space_component *components, double *fluxes)
+                                      const space_component *components, double *fluxes,
+                                      double *gross)
 {
     SCRATCH_POOL(scratch);
     claim *claims;
@@ -188,9 +202,9 @@ static strata_status add_fixed_fluxes(const flux_sum *job, int count,
                                         job->residual_terms.around, job->work));
     for (int c = 0; c < count; c++) {
         if (claims[c].is_any)
-            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->work);
+            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->work, gross);
         if (claims[c].is_any && job->extra_load)
-            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->extra_load);
+            fluxes[c] -= claimed_sum(job, &components[c], &claims[c], job->extra_load, NULL);
     }
     for (int c = 0; c < count; c++)
         if (claims[c].is_shared)
@@ -226,7 +240,7 @@ static strata_status find_group(pool *memory, int group, flux_sum *job)
 }
 
 strata_status measure_flux(const fe_level *system, const double *solution, const double *extra_load,
-                           int field, int group, double *fluxes)
+                           int field, int group, double *fluxes, double *gross)
 {
     SCRATCH_POOL(scratch);
     const space *of = system->of;
@@ -241,7 +255,8 @@ strata_status measure_flux(const fe_level *system, const double *solution, const
         TRY(terms_integrate_facets(&job.residual_terms, natural, cell_loop_store_in(job.work)));
     const model_field *measured = &of->region->problem->fields[field];
     const space_component *components = &of->components[measured->first];
+    *gross = 0;
     for (int c = 0; c < measured->components; c++)
-        fluxes[c] = natural ? 0 - component_sum(&components[c], job.work) : 0;
-    return add_fixed_fluxes(&job, measured->components, components, fluxes);
+        fluxes[c] = natural ? 0 - component_sum(&components[c], job.work, gross) : 0;
+    return add_fixed_fluxes(&job, measured->components, components, fluxes, gross);
 }

@@ -12,8 +12,9 @@ strata_status measure_value(const state *at, const quantity *wanted, const doubl
 /* For each component of a field, the integral over a group, or WHOLE_BOUNDARY, of the outward
  * normal part of what the form multiplies grad v by. It comes from the residual, so the fluxes of
  * all groups balance the loads to the solver's tolerance. `extra_load`, which may be NULL, is what
- * a time step has on its right-hand side besides, fixed unknowns included. */
+ * a time step has on its right-hand side besides, fixed unknowns included. `gross` is the sum of
+ * the moduli of the nodes' parts, over all components. */
 strata_status measure_flux(const fe_level *system, const double *solution, const double *extra_load,
-                           int field, int group, double *fluxes);
+                           int field, int group, double *fluxes, double *gross);
 
 #endif

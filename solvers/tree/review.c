@@ -1,5 +1,6 @@
 #include "solvers/tree/review.h"
 
+#include "core/algebra/offsets.h"
 #include "core/algebra/vector.h"
 
 #include <float.h>
@@ -215,6 +216,7 @@ strata_status review_conclude(const review *self)
     TRY(find_level_error(self, &level_error));
     found->is_round_off = found->is_round_off || level_error > found->fields[0].error;
     found->fields[0].error = fmax(found->fields[0].error, level_error);
+    found->gross_flux = run->gross_flux;
     if (!run->tests_fluxes)
         found->flux_error = 0;
     else if (run->gross_flux > 0 && found->is_round_off)

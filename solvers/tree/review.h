@@ -23,9 +23,6 @@ typedef struct stopping_test {
  * are met at about the same iteration in a plain problem. */
 enum { FIELD_SLACK = 30, FLUX_SLACK = 10 };
 
-/* Times a field's range. The turn that fits a bent cantilever is about 6 times what it leaves. */
-enum { LEAST_OFFSET = 4, LEAST_TURN = 16 };
-
 typedef enum review_vector_name { SHIFTED_RHS, RESIDUAL, CORRECTION, SPARE } review_vector_name;
 
 typedef struct review {

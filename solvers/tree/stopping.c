@@ -190,7 +190,7 @@ static strata_status meet_errors_without_turn(review *self)
     const bool may_turn = !self->root->posed && self->test.rule != STOP_ON_CHANGE;
     for (int fits = 0; may_turn && fits < MAX_FITS; fits++) {
         double *turn;
-        TRY(turns_find(self->memory, self->system, self->x, LEAST_TURN, &turn));
+        TRY(turns_find(self->memory, self->system, self->x, &turn));
         if (!turn && fits > 0)
             return STRATA_OK;
         if (turn) {

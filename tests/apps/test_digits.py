@@ -30,6 +30,23 @@ mesh: {box: {cells: [4, 2], max: [2, 1]}, refine: 2}
 measure: {flow: {flux: xmax}, speed: {value: velocity.x, at: [0.6, 0.3]}}
 """
 OBSTACLE = ("problem=obstacle", "coefficients.lower=-1e9")
+SLOW = ("coefficients.source=1", "time={end: 0.02, step: 1e-4}")
+SLOW_RISE = 0.02 / 3.6e6
+TURNED = """\
+problem: elasticity
+degree: 2
+mesh: {box: {cells: [4, 4]}, refine: 2}
+define: {pull: 1000}
+coefficients: {young: 2.1e11}
+boundary: {xmin: {displacement: [-0.01*y, 0.01*x]}, xmax: {traction: [pull, 0]}}
+measure: {held: {force: xmin}}
+"""
+IN_SPACE = ("mesh={box: {cells: [2, 2, 2]}, refine: 1}", "boundary.xmax.traction=[pull, 0, 0]",
+            "boundary.xmin.displacement=[0.5 - 0.01*y + 0.02*z, 0.01*x - 0.003*z - 0.2, "
+            "0.003*y - 0.02*x]")
+# Much heat goes in and out at xmin. What crosses the wall is that of the mean temperatures.
+BUSY = ("define={outer: 1, inner: 1e-6, cold: 293, hot: 294}", "boundary.xmin.u=hot + cos(pi*y)",
+        "measure={heat: {flux: xmax}}")
 NONLINEAR = ("coefficients.reaction=1e-30*u^2",)
 IN_TIME = ("time={end: 1e4, step: 1e3, scheme: backward-euler}",)
 
@@ -49,6 +66,14 @@ class Case(CommandTest):
             self.assertEqual(len(report["warnings"]), 1)
             self.assert_has(report["warnings"][0], *parts)
             return report
+
+    def assert_tells_digits(self, report: Any, error: float) -> None:
+        """The error is under 1e-4, or a warning gives the digits to within one."""
+        if not report["warnings"]:
+            self.assertLess(abs(error), 1e-4)
+            return
+        digits = int(report["warnings"][0].split(" correct digit")[0].split()[-1])
+        self.assertLess(abs(error), 10 ** (1 - digits))
 
 
 class Offsets(Case):
@@ -127,7 +152,108 @@ class Steps(Case):
 
     def test_steps_that_round_off_swallows(self) -> None:
         self.write("case.yaml", STEEL)
-        self.assert_warns(("time={end: 1e-6, step: 1e-8}",), "round-off", "the change of u")
+        self.assert_gives(5e-5, "time={end: 1e-6, step: 1e-8}", rise=1e-6 / 360)
+        self.assert_warns(("time={end: 1e-8, step: 1e-10}",), "round-off", "the change of u")
+
+    def test_steps_of_a_few_last_digits_add_up(self) -> None:
+        self.write("case.yaml", STEEL)
+        for kind in ((), NONLINEAR, ("problem=obstacle", "coefficients.lower=293.15"),
+                     ("coefficients.capacity=3.6e6 + 1e-9*u",), ("solver=direct",),
+                     ("degree=2", "mesh.box.cells=[2, 2]", "mesh.refine=1"),
+                     ("coefficients.source=if(t < 0.01, 2, 0)",)):
+            for scheme in ("bdf2", "crank-nicolson", "backward-euler"):
+                self.assert_gives(5e-5, *SLOW, f"time.scheme={scheme}", *kind, rise=SLOW_RISE)
+
+    def test_steps_under_the_last_digit_add_up(self) -> None:
+        self.write("case.yaml", STEEL)
+        for kind in ((), NONLINEAR):
+            report = self.assert_warns((*SLOW, "time={end: 1e-4, step: 1e-7}", *kind), "about",
+                                       "the change of u")
+            error = report["measures"]["rise"] * 3.6e6 / 1e-4 - 1
+            self.assertLess(abs(error), 4e-3)  # two units in the last place
+            self.assert_tells_digits(report, error)
+
+    def test_small_steps_resume(self) -> None:
+        self.write("case.yaml", STEEL)
+        self.solve(*SLOW, "time.end=0.01", "output.checkpoint=c.h5")
+        report = self.solve(*SLOW, "initial={file: c.h5}")
+        self.assertAlmostEqual(report["measures"]["rise"] / SLOW_RISE, 1, delta=5e-5)
+        self.assert_warns((*SLOW, "initial={file: c.h5}", "time={end: 0.01000001, step: 1e-9}"),
+                          "no correct digit in the change of u")
+
+    def test_small_steps_of_a_flow(self) -> None:
+        self.write("case.yaml", FLOW)
+        for problem in ("stokes", "navier-stokes"):
+            self.assert_gives(5e-5, f"problem={problem}", "mesh.refine=1",
+                              "boundary={ymin: {velocity.y: 0}, ymax: {velocity.y: 0}}",
+                              "initial.velocity=[100, 0]", "coefficients.source=[1, 0]",
+                              "time={end: 4e-9, step: 4e-11}",
+                              "measure={gain: {integral: (velocity.x - 100)/2}}", gain=4e-9)
+
+    def test_a_change_that_is_all_lost(self) -> None:
+        self.write("case.yaml", STEEL)
+        for kind in ((), NONLINEAR, OBSTACLE, ("boundary.xmin.u=293.15",),
+                     ("coefficients.source=t > 2e-11 and t < 5e-11",)):
+            self.assert_warns((*SLOW, "time={end: 1e-10, step: 1e-11}", *kind),
+                              "no correct digit in the change of u")
+
+    def test_a_flux_has_the_digits_of_one_step(self) -> None:
+        self.write("case.yaml", STEEL)
+        held = ("boundary.xmin.u=293.15", "measure={heat: {flux: xmin}}")
+        report = self.assert_warns((*SLOW, *held), "some fluxes of u")
+        exact = self.solve(*SLOW, *held, "initial.u=0", "boundary.xmin.u=0")["measures"]["heat"]
+        self.assert_tells_digits(report, report["measures"]["heat"] / exact - 1)
+
+
+class Turns(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.write("case.yaml", TURNED)
+
+    def test_a_turn_takes_no_digits_from_a_force(self) -> None:
+        for kind in ((), IN_SPACE, ("degree=1",), ("mesh.box={cells: [40, 2], max: [20, 1]}",),
+                     ("boundary.xmin.displacement=[0.1 - 0.01*y, 0.01*x - 0.05]",)):
+            report = self.assert_gives(0, *kind)
+            self.assertAlmostEqual(report["measures"]["held"][0] / 1000, 1, delta=1e-6)
+
+    def test_a_turn_takes_no_digits_from_a_strain(self) -> None:
+        self.assert_gives(1e-6, "coefficients.poisson=0",
+                          "measure={stretch: {integral: dx(displacement.x)}}", stretch=1e3 / 2.1e11)
+
+    def test_the_digits_that_are_told_are_there(self) -> None:
+        for kind in ((), IN_SPACE):
+            for pull in (1, 0.01):
+                report = self.solve(f"define.pull={pull}", *kind)
+                self.assert_tells_digits(report, report["measures"]["held"][0] / pull - 1)
+
+    def test_a_solid_that_is_only_turned(self) -> None:
+        for kind in ((), IN_SPACE, ("solver=direct",), ("solver=multigrid",)):
+            self.assert_gives(0, "define.pull=0", *kind)
+
+
+class SmallFluxes(Case):
+    def setUp(self) -> None:
+        super().setUp()
+        self.write("case.yaml", WALL)
+
+    def test_a_flux_behind_an_insulating_layer(self) -> None:
+        for kind in ((), OBSTACLE, NONLINEAR):
+            self.assert_gives(3e-6, *BUSY, "define.cold=2", "define.hot=1", "define.inner=1e-7",
+                              *kind, heat=0.7 / (2 + 1e7))
+
+    def test_the_digits_that_are_told_are_there(self) -> None:
+        for kind in ((), NONLINEAR, ("solver=direct",)):
+            report = self.assert_warns((*BUSY, "define.inner=1e-9", *kind), "some fluxes of u")
+            self.assert_tells_digits(report, report["measures"]["heat"] * (2 + 1e9) / -0.7 - 1)
+
+    def test_a_flux_that_is_zero(self) -> None:
+        self.assert_gives(0, *BUSY, "define.hot=293")
+        self.assert_gives(0, *BUSY, "define.hot=0", "define.cold=0")
+
+    def test_fluxes_that_cancel_cost_no_iteration(self) -> None:
+        counts = [self.assert_gives(0, *BUSY, measure)["solver"]["iterations"]
+                  for measure in ("measure={}", "measure.heat.flux=all", "measure.heat.flux=ymax")]
+        self.assertEqual(counts, counts[:1] * 3)
 
 
 class Contrast(Case):
@@ -176,6 +302,26 @@ class NoFalseAlarm(Case):
         for limit in range(8, 14):
             self.assert_gives(1e-7, "boundary={all: {u: 293.15}}", f"solver.max_iterations={limit}",
                               middle=293.15)
+
+    def test_small_steps_at_rest(self) -> None:
+        self.write("case.yaml", STEEL)
+        for kind in ((), NONLINEAR, ("boundary.all={transfer: 7, ambient: 293.15}", "degree=2"),
+                     ("boundary.all.u=293.15", "time.scheme=crank-nicolson"),
+                     ("problem=obstacle", "coefficients.lower=293.15", "coefficients.source=-1")):
+            for step in (1e-7, 1):
+                report = self.assert_gives(0, "coefficients.source=0", "mesh.box.cells=[3, 3]",
+                                           f"time={{end: {100 * step}, step: {step}}}", *kind)
+                self.assertAlmostEqual(report["measures"]["rise"], 0, delta=3e-13)
+
+    def test_a_run_that_resumes_near_equilibrium(self) -> None:
+        self.write("case.yaml", STEEL)
+        cooled = ("coefficients.source=0", "boundary.all.u=293.15", "time.step=1e3")
+        for kind in ((), NONLINEAR):
+            for stop in (1.6e5, 1.9e5):
+                self.solve(*cooled, *kind, "initial.u=300", f"time.end={stop}",
+                           "output.checkpoint=c.h5")
+                self.assert_gives(0, *cooled, *kind, "initial={file: c.h5}",
+                                  f"time.end={stop + 2e4}")
 
     def test_a_solid_that_is_only_moved(self) -> None:
         for solver in ("{}", "direct"):

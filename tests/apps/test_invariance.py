@@ -180,6 +180,17 @@ def elasticity(f: Frame) -> tuple[Case, dict[str, float]]:
                         "sag": component(f, "displacement", 1, unit, -f.offset)}}, {}
 
 
+def turned(f: Frame) -> tuple[Case, dict[str, float]]:
+    """The offset turns the solid as a whole, in the plane of a and b."""
+    case, units = elasticity(f)
+    unit = f.unit * f.length * f.offset
+    case["boundary"]["left"]["displacement"] = [
+        f"{unit!r}*(({along_b!r})*a - ({along_a!r})*b)" for along_a, along_b in zip(*f.axes[:2])]
+    case["measure"]["stretch"] = component(f, "displacement", 0, f.unit * f.length, -0.4 * f.offset)
+    case["measure"]["sag"] = component(f, "displacement", 1, f.unit * f.length, 0.7 * f.offset)
+    return case, units
+
+
 def in_time(problem: Problem, step: float) -> Problem:
     def posed(f: Frame) -> tuple[Case, dict[str, float]]:
         case, units = problem(f)
@@ -240,6 +251,7 @@ class Invariance(CommandTest):
 
     def test_elasticity(self) -> None:
         self.assert_invariant(elasticity, (2, 3))
+        self.assert_invariant(turned, (2, 3))
 
 
 if __name__ == "__main__":

@@ -175,6 +175,24 @@ static strata_status take_expressions(named_measure *item, const state *at)
     return STRATA_OK;
 }
 
+static void set_fluxes(named_measure *item, const double *fluxes)
+{
+    for (int c = 0; c < item->components; c++)
+        item->values[c] = item->kind == MEASURE_FORCE ? 0 - fluxes[c] : fluxes[c];
+}
+
+void measures_take_ahead(named_measure *item, const double *fluxes)
+{
+    set_fluxes(item, fluxes);
+    item->is_taken_ahead = true;
+}
+
+void measures_forget(measures *wanted)
+{
+    for (int i = 0; i < wanted->count; i++)
+        wanted->items[i].is_taken_ahead = false;
+}
+
 static strata_status take_one(named_measure *item, const fe_level *system, const state *at,
                               const double *extra_load)
 {
@@ -186,9 +204,9 @@ static strata_status take_one(named_measure *item, const fe_level *system, const
         TRY(measure_label_facets(scratch, at->of->cells->grid, item->group, &facets));
         return measure_outflow(at, *item->of, 0, facets, item->values);
     }
-    TRY(measure_flux(system, at->values, extra_load, 0, item->group, item->values));
-    for (int c = 0; item->kind == MEASURE_FORCE && c < item->components; c++)
-        item->values[c] = 0 - item->values[c];
+    double fluxes[MAX_COMPONENTS], gross;
+    TRY(measure_flux(system, at->values, extra_load, 0, item->group, fluxes, &gross));
+    set_fluxes(item, fluxes);
     return STRATA_OK;
 }
 
@@ -206,7 +224,9 @@ strata_status measures_take_items(measures *wanted, const fe_level *system, cons
     const state at = fe_level_state(system, solution);
     wanted->are_taken = false;
     for (int i = 0; i < wanted->count; i++)
-        TRY(take_one(&wanted->items[i], system, &at, extra_load));
+        if (!wanted->items[i].is_taken_ahead)
+            TRY(take_one(&wanted->items[i], system, &at, extra_load));
+    measures_forget(wanted);
     return STRATA_OK;
 }
 

@@ -24,6 +24,7 @@ typedef struct named_measure {
     int components;
     bool has_axes; /* a list with an entry for each axis */
     double *values;
+    bool is_taken_ahead;
 } named_measure;
 
 /* What follows a measure's name in a column for one entry of its list: ".x" or ".0". */
@@ -46,6 +47,11 @@ strata_status measures_read(model *problem, node *root, measures *wanted);
 
 /* Whether any measure comes from the residual, and so reads `extra_load`. */
 bool measures_use_residual(const measures *wanted);
+
+/* Gives a measure the fluxes that measure_flux has found, which spares the next taking of it. The
+ * second undoes that for all. */
+void measures_take_ahead(named_measure *item, const double *fluxes);
+void measures_forget(measures *wanted);
 
 /* Takes the named measures. `extra_load` is as for measure_flux. */
 strata_status measures_take_items(measures *wanted, const fe_level *system, const double *solution,

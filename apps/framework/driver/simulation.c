@@ -8,6 +8,7 @@
 #include "apps/framework/diagnostics/diagnostics.h"
 #include "apps/framework/diagnostics/digits.h"
 #include "apps/framework/diagnostics/unstable_root.h"
+#include "apps/framework/driver/flux_errors.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
 #include "core/algebra/vector.h"
@@ -185,6 +186,17 @@ static strata_status check_answer(simulation *run, const accuracy *reached)
     return status;
 }
 
+static strata_status check_steps(simulation *run)
+{
+    accuracy reached = faint_steps_judge(&run->stepping->faint, &run->stepping->reached);
+    if (reached.fields[0].is_driven && measures_use_residual(&run->measured)) {
+        const measured_solve solved = {&run->measured, run->finest, .x = run->solution,
+                                       .extra_load = simulation_extra_load(run)};
+        TRY(flux_errors_of_step(&solved, &reached.flux_error));
+    }
+    return check_answer(run, &reached);
+}
+
 static strata_status solve_transient(simulation *run, const solver_monitor *monitor)
 {
     const strata_status status = time_loop_run(run, monitor);
@@ -195,12 +207,11 @@ static strata_status solve_transient(simulation *run, const solver_monitor *moni
     TRY(keep_outcome(run, stepping->system.root));
     if (status == STRATA_OK && run->finest->system->has_bounds)
         TRY(time_loop_find_contact(run->memory, run, shows_fields(run), &run->touching));
-    const accuracy reached = faint_steps_judge(&stepping->faint, &stepping->reached);
-    return status == STRATA_OK && !run->was_stopped ? check_answer(run, &reached) : status;
+    return status == STRATA_OK && !run->was_stopped ? check_steps(run) : status;
 }
 
 /* From the start in run->solution. */
-static strata_status solve_steady(simulation *run, const solver_monitor *monitor)
+static strata_status solve_steady(simulation *run, const node *tree, const solver_monitor *monitor)
 {
     SCRATCH_POOL(scratch);
     const double started = system_seconds();
@@ -208,7 +219,7 @@ static strata_status solve_steady(simulation *run, const solver_monitor *monitor
     const double *rhs = run->rhs;
     const fe_level *solved;
     TRY(bernstein_enter(run->finest, &rhs, run->solution, &solved));
-    TRY(solver_create(scratch, node_find(run->root, "solver"), solved->system, &root));
+    TRY(solver_create(scratch, tree, solved->system, &root));
     const double ready = system_seconds();
     const strata_status status = solver_solve(root, rhs, run->solution, monitor, &run->outcome);
     bernstein_leave(run->finest, run->solution);
@@ -225,7 +236,7 @@ static strata_status solve_again(simulation *run, const solver_monitor *monitor,
 {
     SCRATCH_POOL(scratch);
     NOTICE_LOG(unsaid, scratch, NOTICES_WITHHELD);
-    TRY(solve_steady(run, monitor));
+    TRY(solve_steady(run, node_find(run->root, "solver"), monitor));
     double *whole;
     ALLOCATE(scratch, whole, run->finest->of->size);
     vector_copy(run->finest->of->size, run->solution, whole);
@@ -275,16 +286,82 @@ static strata_status prefer_stable_root(simulation *run, const solver_monitor *m
     return STRATA_OK;
 }
 
+/* Makes one report of a solve and of another that went on from it. */
+static strata_status append_outcome(simulation *run, const solver_report *further)
+{
+    solver_report *outcome = &run->outcome;
+    double *residuals;
+    ALLOCATE(run->memory, residuals, outcome->iterations + further->iterations + 1);
+    vector_copy(outcome->iterations + 1, outcome->residuals, residuals);
+    vector_copy(further->iterations, further->residuals + 1, residuals + outcome->iterations + 1);
+    outcome->residuals = residuals;
+    outcome->iterations += further->iterations;
+    outcome->inner_iterations += further->inner_iterations;
+    const double allowed = outcome->reached.allowed;
+    outcome->reached = further->reached;
+    outcome->reached.allowed = allowed;
+    return STRATA_OK;
+}
+
+/* Goes on down to round-off, or leaves the run as it is. */
+static strata_status solve_to_round_off(simulation *run, bool *is_done)
+{
+    SCRATCH_POOL(scratch);
+    NOTICE_LOG(unsaid, scratch, NOTICES_WITHHELD);
+    const count_t size = run->finest->of->size;
+    simulation trial = *run;
+    node *tree;
+    TRY(node_copy(scratch, node_find(run->root, "solver"), &tree));
+    TRY(node_put_yaml(scratch, tree, "tolerance", "1e-15"));
+    TRY(solver_resolve(scratch, tree));
+    ALLOCATE(scratch, trial.solution, size);
+    vector_copy(size, run->solution, trial.solution);
+    const strata_status status = solve_steady(&trial, tree, NULL);
+    run->seconds = trial.seconds;
+    *is_done = status == STRATA_OK;
+    if (!*is_done)
+        return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
+    vector_copy(size, trial.solution, run->solution);
+    return append_outcome(run, &trial.outcome);
+}
+
+/* A measured flux that is far smaller than the others gets the digits that can be had, and the
+ * report's flux error becomes its own. */
+static strata_status secure_small_fluxes(simulation *run)
+{
+    accuracy *reached = &run->outcome.reached;
+    const measured_solve solved = {&run->measured, run->finest,   node_find(run->root, "solver"),
+                                   run->rhs,       run->solution, reached};
+    bool may_matter, is_done = false;
+    const double started = system_seconds();
+    TRY(flux_errors_may_matter(&solved, &may_matter));
+    run->seconds.measure += system_seconds() - started;
+    if (!may_matter)
+        return STRATA_OK;
+    if (reached->is_held)
+        TRY(solve_to_round_off(run, &is_done));
+    flux_error worst;
+    TRY(flux_errors_estimate(&solved, is_done, &worst));
+    if (worst.relative > reached->flux_error && accuracy_is_poor(reached, worst.relative)) {
+        reached->flux_error = worst.relative;
+        reached->is_round_off = worst.is_round_off;
+    }
+    return STRATA_OK;
+}
+
 strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
 {
     if (run->stepping)
         return solve_transient(run, monitor);
     run->tree_that_ran = NULL;
-    const strata_status status = solve_steady(run, monitor);
+    measures_forget(&run->measured);
+    const strata_status status = solve_steady(run, node_find(run->root, "solver"), monitor);
     if (status != STRATA_OK && !(status == STRATA_NOT_CONVERGED && run->tree_that_ran))
         return status;
-    if (status == STRATA_OK)
+    if (status == STRATA_OK) {
         TRY(prefer_stable_root(run, monitor));
+        TRY(secure_small_fluxes(run));
+    }
     TRY(examine(run));
     TRY(linear_system_complete(run->finest, run->solution));
     return status == STRATA_OK ? check_answer(run, &run->outcome.reached) : status;

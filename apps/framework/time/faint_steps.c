@@ -88,19 +88,25 @@ static strata_status start_carrying(faint_steps *self)
     return STRATA_OK;
 }
 
-static void note_step(faint_steps *self, const double *solution, const accuracy *step)
+/* A linear solver is blind to the round-off of its right-hand side, which the remainders show. */
+static strata_status note_step(faint_steps *self, const double *solution, const accuracy *step)
 {
     const level *system = self->system->posed->system;
-    extent changes[MAX_FIELDS];
+    extent changes[MAX_FIELDS], lacks[MAX_FIELDS] = {0};
+    if (self->carries && !system->is_nonlinear) {
+        TRY(remainders_as_values(&self->lacking, solution, self->defect));
+        extents_find(system, self->defect, lacks);
+    }
     vector_copy(system->size, solution, self->defect);
     vector_update(system->size, -1, self->driving.anchor, 1, self->defect);
     extents_find(system, self->defect, changes);
     for (int f = 0; f < step->field_count; f++) {
         faint_field *field = &self->fields[f];
-        field->error = fmax(field->error, step->fields[f].error);
+        field->error = fmax(field->error, fmax(step->fields[f].error, extent_magnitude(&lacks[f])));
         field->excursion = fmax(field->excursion, extent_magnitude(&changes[f]));
     }
     self->taken++;
+    return STRATA_OK;
 }
 
 /* A state that nothing drives, and that the solver leaves as it is, costs no further work. */
@@ -125,9 +131,7 @@ strata_status faint_steps_review(faint_steps *self, const double *start, const d
         TRY(start_carrying(self));
         *must_repeat = is_driven;
     }
-    if (!*must_repeat)
-        note_step(self, solution, step);
-    return STRATA_OK;
+    return *must_repeat ? STRATA_OK : note_step(self, solution, step);
 }
 
 accuracy faint_steps_judge(const faint_steps *self, const accuracy *total)

@@ -106,3 +106,13 @@ strata_status remainders_keep(remainders *self, const double *start, const doubl
     }
     return step_system_drop_contact(self->system, solution, content);
 }
+
+strata_status remainders_as_values(const remainders *self, const double *solution, double *values)
+{
+    level *system = self->system->posed->system;
+    const double *inverse;
+    TRY(level_inverse_diagonal(system, &inverse));
+    vector_multiply(system->size, self->system->weight, inverse, content_of(self, solution),
+                    values);
+    return STRATA_OK;
+}

@@ -34,4 +34,7 @@ void remainders_carry(remainders *self, const past_state past[2], double *rhs);
 strata_status remainders_keep(remainders *self, const double *start, const double *solution,
                               const double *drive, double rate_lag, const bool fields[MAX_FIELDS]);
 
+/* About what the solution's values lack, in a linear problem: its content over M's diagonal. */
+strata_status remainders_as_values(const remainders *self, const double *solution, double *values);
+
 #endif

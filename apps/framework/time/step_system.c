@@ -169,12 +169,12 @@ static void add_rate(const step_system *self, const double *x, double *y)
 /* Cancels what round-off makes of the offsets in those values, outside the rate terms. */
 static strata_status cancel_leak(step_system *self, const double *values, double *result)
 {
-    static const double LEAST_OFFSET = 100;
+    static const double LEAST_LEAKING = 100;
     SCRATCH_POOL(scratch);
     double *offsets, *of_rate;
     vector_copy(self->posed->of->size, values, self->work);
     space_clear_fixed(self->posed->of, self->work);
-    TRY(offsets_find(scratch, self->posed->system, self->work, LEAST_OFFSET, &offsets));
+    TRY(offsets_find(scratch, self->posed->system, self->work, LEAST_LEAKING, &offsets));
     if (!offsets)
         return STRATA_OK;
     ALLOCATE(scratch, of_rate, self->posed->of->size);
