@@ -345,6 +345,14 @@ class NoFalseAlarm(Case):
         self.assert_gives(1e-7, *closed, "coefficients={viscosity: 1e-3, source: [0, -9810]}",
                           "time={end: 0.3, step: 0.1}", p=4905)
 
+    def test_a_stream_under_its_own_weight(self) -> None:
+        self.write("case.yaml", FLOW)
+        for problem in ("problem=stokes", "problem=navier-stokes"):
+            for step in (1e-7, 1e-4, 1):
+                self.assert_gives(1e-9, problem, "boundary={all: {velocity: [1, 0]}}",
+                                  "initial.velocity=[1, 0]", "coefficients.source=[0, -9.81]",
+                                  f"time={{end: {10 * step}, step: {step}}}", speed=1)
+
     def test_a_field_that_is_zero(self) -> None:
         self.write("case.yaml", FLOW)
         for problem in ("problem=stokes", "problem=navier-stokes"):

@@ -57,6 +57,12 @@ static strata_status prepare(faint_steps *self, const double *start, const accur
     return STRATA_OK;
 }
 
+/* With several fields, the solver's error in one looks like a load on another. */
+static bool can_tell_drive(const faint_steps *self)
+{
+    return self->system->posed->system->field_count == 1;
+}
+
 static double reach_of_rest(const faint_steps *self)
 {
     return self->is_resumed ? SETTLED : AT_REST;
@@ -66,7 +72,7 @@ static double reach_of_rest(const faint_steps *self)
  * data move. Several fields may drive one another. */
 static strata_status find_driven_fields(faint_steps *self, const double *solution, bool is_first)
 {
-    const bool is_single = self->system->posed->system->field_count == 1;
+    const bool is_single = can_tell_drive(self);
     const bool may_differ = self->system->load_moves || (!is_single && self->carries);
     if (!is_first && (!may_differ || (is_single && self->is_driven[0])))
         return STRATA_OK;
@@ -129,7 +135,7 @@ strata_status faint_steps_review(faint_steps *self, const double *start, const d
     }
     if (!self->carries && (is_driven || has_changed) && remainders_suit(self->system)) {
         TRY(start_carrying(self));
-        *must_repeat = is_driven;
+        *must_repeat = is_driven && can_tell_drive(self);
     }
     return *must_repeat ? STRATA_OK : note_step(self, solution, step);
 }
@@ -142,7 +148,7 @@ accuracy faint_steps_judge(const faint_steps *self, const accuracy *total)
         field_accuracy *field = &judged.fields[f];
         if (own->has_moved)
             continue;
-        field->is_driven = self->is_driven[f];
+        field->is_driven = self->is_driven[f] && can_tell_drive(self);
         field->change = own->excursion;
         field->error = own->error * (self->carries ? 1 : (double)self->taken);
         judged.is_round_off |= field->is_driven;
@@ -150,7 +156,8 @@ accuracy faint_steps_judge(const faint_steps *self, const accuracy *total)
             continue;
         if (!self->carries)
             field->error = total->fields[f].error;
-        if (fmax(field->variation, field->change) < reach_of_rest(self) * field->magnitude)
+        const double reach = self->is_driven[f] ? AT_REST : reach_of_rest(self);
+        if (fmax(field->variation, field->change) < reach * field->magnitude)
             field->change = field->variation = 0;
     }
     return judged;
