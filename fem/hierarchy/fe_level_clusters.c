@@ -5,15 +5,10 @@
 #include "fem/operator/shapes.h"
 
 #include <math.h>
-#include <string.h>
 
 void fe_level_find_traits(level *system, level_traits *traits)
 {
-    const cell_operator *op = ((const fe_level *)system->data)->op;
-    const bool varies = memchr(op->varies, true, (size_t)op->of->cells->batch_count) != NULL;
-    shapes_survey(op->of, op->shapes, traits);
- traits->even_meshes = shapes_count_even_meshes(op->of, op->shapes, varies, system->meshes);
-    traits->bulk_ratio = sharing_reduced(&system->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
+    shapes_survey(((const fe_level *)system->data)->op, system->meshes, traits);
 }
 
 typedef struct cluster_rows {

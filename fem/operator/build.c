@@ -24,6 +24,7 @@ typedef struct worker {
     operator_structure seen;
     shape_sums shape;
     double bulk_ratio;
+ bool may_jump;
 } worker;
 
 typedef struct builder {
@@ -93,6 +94,7 @@ static void watch_shapes(const builder *job, const walk *at, worker *mine)
     for (int c = 1; c < field->components; c++)
         own[c] = block_between(job, mine, c, c);
     job->shapes->add(at, field->components, own, &mine->shape);
+ mine->may_jump |= at->batch.may_jump;
     if (field->components > 1)
         mine->bulk_ratio = MAX(mine->bulk_ratio, shapes_bulk_ratio(at, own[0]));
 }
@@ -437,8 +439,10 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
         TRY(ranks_agree(parallel_run(batches, fill_batch, &job)));
     } while (learn(&job));
     keep_largest_peclet(&job);
-    for (int thread = 0; thread < parallel_threads(); thread++)
-        made->bulk_ratio = MAX(made->bulk_ratio, job.workers[thread].bulk_ratio);
+    for (const worker *mine = job.workers; mine < job.workers + parallel_threads(); mine++) {
+        made->bulk_ratio = MAX(made->bulk_ratio, mine->bulk_ratio);
+        made->may_jump |= mine->may_jump;
+    }
     *created = made;
     return STRATA_OK;
 }

@@ -67,7 +67,8 @@ typedef struct cell_operator {
         *holds; /* for each cell, the components whose value, not only gradient, a term reads */
     double peclet, peclet_at[3]; /* the largest on this rank */
     double bulk_ratio;           /* likewise: see level_traits */
-    struct cell_shape *shapes;   /* by seat: see shapes.h */
+    bool may_jump; /* a coefficient of this rank is not continuous */
+ struct cell_shape *shapes;   /* by seat: see shapes.h */
 } cell_operator;
 
 /* Refuses coefficients that are out of their range. */

@@ -1,6 +1,7 @@
 #include "fem/operator/shapes.h"
 
 #include <math.h>
+#include <string.h>
 
 /* A link is short if the cell's longest is this many steps, or 2.4 times, longer. */
 enum { SHORT_LINK = 10, BINS = UINT8_MAX + 1 };
@@ -9,8 +10,10 @@ static const double FEW_CELLS = 0.025; /* the share that may be worse than a tra
 
 static const double NEARLY_REGULAR = 1.3; /* a distortion */
 
-/* A coarse cell cannot stand for finer ones whose diffusions differ by over this power of 2. */
-static const double HARMLESS_CONTRAST = 7;
+/* What a cell conducts as a whole lies between the arithmetic and the harmonic mean of its diffusion.
+ * One number cannot stand for it if those differ by more than this factor. A smooth diffusion that
+ * vanishes on a boundary is harmless, and gets more room. */
+static const double HARMLESS_JUMP = 16, HARMLESS_IF_SMOOTH = 1000;
 
 bool shapes_link_is_short(const cell_shape *shape, int link)
 {
@@ -56,8 +59,38 @@ static double quantile(const double counts[BINS], double cells)
     return exp2((double)bin / STRETCH_STEPS);
 }
 
-void shapes_survey(const space *of, const cell_shape *shapes, level_traits *traits)
+/* The largest ratio of those means in any run of that many cells, which have one ancestor. */
+static double largest_ratio(const layout *cells, const cell_shape *shapes, count_t run)
 {
+    const count_t count = cells->grid->count[cells->dimension];
+    double largest = 1;
+    for (count_t first = 0; first < count; first += run) {
+        const double unit = shapes[cells->seat[first]].mean, size = (double)MIN(run, count - first);
+        double traces = 0, inverses = 0;
+        for (count_t cell = first; cell < MIN(first + run, count); cell++) {
+            traces += exp2(shapes[cells->seat[cell]].mean - unit);
+            inverses += exp2(shapes[cells->seat[cell]].inverse_mean + unit);
+        }
+        largest = MAX(largest, traces * inverses / (size * size));
+    }
+    return largest;
+}
+
+static int count_even_meshes(const cell_operator *op, int meshes)
+{
+    const space *of = op->of;
+    const bool varies = memchr(op->varies, true, (size_t)of->cells->batch_count) != NULL;
+    const double harmless = op->may_jump ? HARMLESS_JUMP : HARMLESS_IF_SMOOTH;
+    int even = varies ? 0 : meshes - of->depth; /* of the stored meshes */
+    while (of->depth + even < meshes &&
+           largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * even) <= harmless)
+        even++;
+    return (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
+}
+
+void shapes_survey(const cell_operator *op, int meshes, level_traits *traits) {
+const space *of = op->of;
+const cell_shape *shapes = op->shapes;
     const layout *cells = of->cells;
     double counts[2 * BINS] = {0}, *oblique = counts + BINS;
     for (const cell_shape *shape = shapes; shape < shapes + cells->batch_count * LANES; shape++)
@@ -70,29 +103,7 @@ void shapes_survey(const space *of, const cell_shape *shapes, level_traits *trai
     traits->worst_distortion = quantile(counts, 0);
     traits->distortion = quantile(counts, FEW_CELLS * all);
     traits->oblique_distortion = quantile(oblique, FEW_CELLS * all);
+ traits->bulk_ratio = sharing_reduced(&of->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
+ traits->even_meshes = count_even_meshes(op, meshes);
 }
 
-/* Whether the diffusion is of one size in each run of that many cells, which have one ancestor. */
-static bool is_even_in(const layout *cells, const cell_shape *shapes, count_t run)
-{
-    const count_t count = cells->grid->count[cells->dimension];
-    for (count_t first = 0; first < count; first += run) {
-        double least = INFINITY, most = -INFINITY;
-        for (count_t cell = first; cell < MIN(first + run, count); cell++) {
-            least = MIN(least, shapes[cells->seat[cell]].least);
-            most = MAX(most, shapes[cells->seat[cell]].most);
-        }
-        if (most - least > HARMLESS_CONTRAST)
-            return false;
-    }
-    return true;
-}
-
-int shapes_count_even_meshes(const space *of, const cell_shape *shapes, bool varies, int meshes)
-{
-    int even = varies ? 0 : meshes - of->depth; /* of the stored meshes */
-    while (of->depth + even < meshes &&
-           is_even_in(of->cells, shapes, (count_t)1 << of->cells->dimension * even))
-        even++;
-    return (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
-}

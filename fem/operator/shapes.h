@@ -3,7 +3,7 @@
 #ifndef FEM_OPERATOR_SHAPES_H
 #define FEM_OPERATOR_SHAPES_H
 
-#include "core/algebra/level.h"
+#include "fem/operator/operator.h"
 #include "fem/operator/tensor.h"
 
 /* A lattice point has links to its neighbours. Link k steps along the Kuhn axes that are the bits
@@ -16,15 +16,16 @@ enum { STRETCH_STEPS = 8 };
 /* All zeros for a constant cell that is nearly regular, so that those take no memory. */
 typedef struct cell_shape {
     float distortion;  /* the condition number of the map from a regular simplex, 1 at best */
-    float least, most; /* of the trace of K as powers of 2, where that varies */
+    float mean, inverse_mean; /* of the trace of K and of 1 over it, as powers of 2, if K varies */
     uint8_t stretch[MAX_LINKS];
 } cell_shape;
 
 /* Sums over the points of one cell batch. */
 typedef struct shape_sums {
     lanes metric[3][3]; /* K along the Kuhn axes */
-    lanes least, most;
-    bool is_begun;
+    lanes traces, inverses;
+ double points;
+ bool is_begun;
 } shape_sums;
 
 typedef struct shape_kernels {
@@ -48,9 +49,7 @@ bool shapes_link_is_short(const cell_shape *shape, int link);
  * large in a sliver, and in a cell that lies askew in an anisotropic diffusion. */
 double shapes_oblique_distortion(const space *of, const cell_shape *shape);
 
-/* These are collective, and take a space's shapes by seat. The first sets the distortions. The
- * second is for a level with that many meshes; `varies` tells whether any cell of this rank does. */
-void shapes_survey(const space *of, const cell_shape *shapes, level_traits *traits);
-int shapes_count_even_meshes(const space *of, const cell_shape *shapes, bool varies, int meshes);
+/* Collective: the traits of a level that has this operator, and that many meshes. */
+void shapes_survey(const cell_operator *op, int meshes, level_traits *traits);
 
 #endif

@@ -9,17 +9,20 @@
 
 static const double REGULAR = 1.3; /* a lesser distortion leaves no link short */
 
-static void widen_range(const walk *at, const tensor_block *own, shape_sums *sums)
+static const double TINY_TRACE = 1e-200;
+
+static void add_traces(const walk *at, const tensor_block *own, shape_sums *sums)
 {
     for (int row = 0; row < at->rows; row++) {
         lanes trace = {0};
         for (int i = 1; i <= at->of->cells->dimension; i++)
             if (own->entry[i][i])
                 trace += own->entry[i][i][row];
-        FOR_LANES (lane) {
-            sums->least[lane] = MIN(sums->least[lane], fabs(trace[lane]));
-            sums->most[lane] = MAX(sums->most[lane], fabs(trace[lane]));
-        }
+        FOR_LANES (lane)
+            trace[lane] = MAX(fabs(trace[lane]), TINY_TRACE);
+        sums->traces += trace;
+        sums->inverses += 1 / trace;
+        sums->points++;
     }
 }
 
@@ -29,8 +32,8 @@ static void add(const walk *at, int components, const tensor_block *const *own, 
     const int dimension = at->of->cells->dimension;
     const frame *map = walk_frame(at, 0);
     if (!sums->is_begun)
-        *sums = (shape_sums){.least = (lanes){0} + DBL_MAX, .is_begun = true};
-    widen_range(at, own[0], sums);
+        *sums = (shape_sums){.is_begun = true};
+    add_traces(at, own[0], sums);
     for (int i = 0; i < dimension; i++)
         for (int j = 0; j < dimension; j++) {
             lanes entry = {0};
@@ -107,8 +110,7 @@ static void conclude(const walk *at, bool varies, shape_sums *sums, cell_shape *
     const lanes product = edges * gradients / (double)((dimension + 1) * dimension * dimension);
     for (int lane = 0; lane < at->group->width; lane++) {
         if (varies) {
-            shapes[lane].least = (float)log2(MAX(sums->least[lane], DBL_MIN));
-            shapes[lane].most = (float)log2(MAX(sums->most[lane], DBL_MIN));
+            shapes[lane].mean = (float)log2(sums->traces[lane] / sums->points); shapes[lane].inverse_mean = (float)log2(sums->inverses[lane] / sums->points);
         }
         if (!(product[lane] > MAX(REGULAR * REGULAR * determinant[lane], 0)))
             continue;

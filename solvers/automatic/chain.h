@@ -5,7 +5,7 @@
 #include "solvers/method.h"
 
 enum {
-    MAX_CANDIDATES = 8,
+    MAX_CANDIDATES = 10,
     SHORT_RESTART = 8,
     STOKES_RESTART = 6,
     CONVECTION_RESTART = 16,
@@ -19,6 +19,7 @@ typedef struct candidate {
     int patience; /* the further iterations that the next candidate is worth; 0 if only a failure is
                    */
     bool is_tentative; /* the next candidate is the same method, so moving on needs no notice */
+ bool is_final; /* once it is set up, no other could do better */
 } candidate;
 
 typedef struct fallback_chain {

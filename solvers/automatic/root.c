@@ -91,6 +91,8 @@ static strata_status set_up_tree(solver *self)
         TRY(choice_adapt(self->memory, top->system, &self->options));
     }
     TRY(solver_setup(self));
+    if (top->plan.count > 0 && top->plan.candidates[top->candidate].is_final)
+        top->next_candidate = 0;
     self->iteration->past = &top->past;
     self->iteration->patience =
         top->next_candidate ? top->plan.candidates[top->candidate].patience : 0;

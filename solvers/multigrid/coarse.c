@@ -68,6 +68,17 @@ strata_status level_front(level *system, double *front)
     return STRATA_OK;
 }
 
+strata_status level_factor_cost(level *system, factor_cost *cost)
+{
+    SCRATCH_POOL(scratch);
+    const sparse *matrix;
+    gathered copy = {.whole = system};
+    if (sharing_is_spread(&system->shared))
+        TRY(level_gather(scratch, system, &copy));
+    TRY(level_matrix(copy.whole, &matrix));
+    return ranks_agree(factor_predict(matrix, cost));
+}
+
 bool factorization_is_within(double effort, count_t unknowns, double front)
 {
     return front <= ROD_FRONT ||

@@ -3,11 +3,15 @@
 #define SOLVERS_MULTIGRID_COARSE_H
 
 #include "solvers/method.h"
+#include "solvers/algebraic/direct/factor.h"
 
 /* How many unknowns a cut through the level's matrix graph meets: about 1, n^(1/2) or n^(2/3) for a
  * mesh in one, two or three dimensions. The factors have dense blocks of that size. It is infinite
  * on a level that is spread, and too large to gather. */
 strata_status level_front(level *system, double *front);
+
+/* Collective: what a factorization of a level with a finite front would take. */
+strata_status level_factor_cost(level *system, factor_cost *cost);
 
 /* Whether a factorization takes at most `effort` times the work that still counts as cheap. */
 bool factorization_is_within(double effort, count_t unknowns, double front);

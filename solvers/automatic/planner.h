@@ -1,0 +1,74 @@
+/* What is known of a linear problem before any iteration, for the files that plan its solver. */
+#ifndef SOLVERS_AUTOMATIC_PLANNER_H
+#define SOLVERS_AUTOMATIC_PLANNER_H
+
+#include "solvers/automatic/chain.h"
+
+enum {
+    MIXED = 100000, /* unknowns from which vectors leave the cache, so that single precision pays */
+    HARD_PATIENCE = 150
+};
+
+/* Options for a cycle of AMG that is threaded and in single precision. */
+#define SINGLE_CYCLE(scaling, degree)                                                              \
+    "precision: single, smoother: {method: chebyshev, scaling: " #scaling ", degree: " #degree "}"
+#define AGGREGATION(degree)                                                                        \
+    "{method: amg, coarsening: smoothed-aggregation, " SINGLE_CYCLE(l1, degree) "}"
+
+#define UZAWA_SMOOTHING "pre: 3, post: 3, smoother: uzawa"
+
+typedef struct planner {
+    pool *memory;
+    level *system; /* at the head of the hierarchy that the cycle is to have */
+    fallback_chain *plan;
+    int patience;
+
+    /* What would spoil a plain cycle: thin cells or anisotropy; coarse levels that are too stiff, in
+     * bending, near incompressibility or askew to an anisotropy; and jumps within coarse cells. */
+    level_traits traits;
+    bool is_stretched, locks, has_jumps;
+
+    /* The first level that is tiny, or whose coarser one would miss a jump, or else the coarsest:
+     * the only one that planning assembles. */
+    level *bottom;
+    int levels;
+    double front, bottom_entries_per_row;
+
+    /* How many levels it takes to reach one whose factorization is cheap, and one at which it can be
+     * afforded; 0 if there is none. */
+    int cheap, affordable;
+} planner;
+
+static inline bool planner_is_spread(const planner *self)
+{
+    return sharing_is_spread(&self->system->shared);
+}
+
+static inline bool single_precision_pays(const level *system)
+{
+    return system->is_symmetric && system->is_matrix_free && system->methods->round &&
+           level_whole_size(system) >= MIXED;
+}
+
+/* The `precision` of a cycle that is chosen for a hard problem. */
+static inline const char *planner_precision(const planner *self)
+{
+    return single_precision_pays(self->system) ? "single" : "double";
+}
+
+static inline candidate *planner_add(planner *self, const char *name, const char *yaml)
+{
+    candidate *added = &self->plan->candidates[self->plan->count++];
+    *added = (candidate){yaml, name, self->patience};
+    return added;
+}
+
+/* The candidates for a problem without a constraint, and for one with. */
+strata_status plan_elliptic(planner *self);
+strata_status plan_flow(planner *self);
+
+/* The first of those, if the problem is stretched or locks: a cycle that suits it, or a
+ * factorization where that is predicted to take less. */
+strata_status plan_hard_elliptic(planner *self, const char *outer, const char *bottom_solver);
+
+#endif
