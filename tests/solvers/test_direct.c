@@ -123,6 +123,23 @@ static void an_inconsistent_system_is_not_called_solved(void **state)
     }
 }
 
+static void a_factor_in_floats_still_reaches_the_tolerance(void **state)
+{
+    (void)state;
+    SCRATCH_POOL(memory);
+    const p1_problem problems[] = {{P1_DIFFUSION},
+                                   {.support = P1_NOT_HELD},
+                                   {.log_jump = 6},
+                                   {.convection = {100, -40}},
+                                   {P1_ELASTICITY, P1_HELD_AT_XMIN}};
+    for (int k = 0; k < LENGTH(problems); k++) {
+        level *system = p1_box_system(memory, 2, 32, 1, problems[k]);
+        const int iterations =
+            tree_iterations(system, "{method: direct, precision: single, tolerance: 1e-10}");
+        assert_that(iterations == 2 || iterations == 3);
+    }
+}
+
 static void a_factor_too_large_for_the_machine_is_refused(void **state)
 {
     (void)state;
@@ -139,6 +156,7 @@ int main(void)
         cmocka_unit_test(a_singular_flow_is_the_same_in_any_units),
         cmocka_unit_test(a_useless_diagonal_does_no_harm),
         cmocka_unit_test(an_inconsistent_system_is_not_called_solved),
+        cmocka_unit_test(a_factor_in_floats_still_reaches_the_tolerance),
         cmocka_unit_test(a_factor_too_large_for_the_machine_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -9,6 +9,7 @@
  * A level that is spread is gathered, and every rank solves the whole of it. */
 #include "core/algebra/gather.h"
 #include "core/algebra/vector.h"
+#include "core/base/parallel.h"
 #include "solvers/algebraic/direct/factor.h"
 #include "solvers/algebraic/direct/scaling.h"
 #include "solvers/method.h"
@@ -17,9 +18,9 @@
 
 static const option direct_options[] = {
     {"precision", OPTION_CHOICE, "double",
-     "That in which the factor is kept. It is computed in double either way. With single it takes "
-     "half the memory, and a solve half the time, but is good for about five digits: use it for "
-     "a coarse solver or a preconditioner. The factor keeps doubles if the matrix needs pivoting, "
+     "That in which the factor is kept. It is computed in double either way. With single it then "
+     "takes half the memory, and a solve moves half the bytes but is not exact: use it for a "
+     "coarse solver or a preconditioner. The factor keeps doubles if the matrix needs pivoting, "
      "or if its condition number is over about 1e11.",
      "double|single"},
     {NULL}};
@@ -31,7 +32,6 @@ typedef struct direct {
     count_t kept, borders;
     column_t *unknown; /* of the level, for each that is kept */
     column_t *number;  /* the other way round, or -1 */
-    column_t *next;    /* links each border to the kept unknowns of its part, counted from 1 */
     factor inverse;
     double *b, *x;
 
@@ -57,26 +57,76 @@ static strata_status pin_parts(direct *self)
     return STRATA_OK;
 }
 
-static void reduced_row(void *context, count_t index, sparse_row *row, int thread)
+/* The column of the border that an unknown of the level has an entry in, or -1. */
+static column_t border_of(const direct *self, column_t i)
 {
-    (void)thread;
-    const direct *self = context;
-    const sparse *matrix = self->matrix;
-    if (index >= self->kept) {
-        for (column_t j = self->next[index]; j > 0; j = self->next[j - 1])
-            sparse_row_add(row, j - 1, 1 / sqrt((double)self->kept));
-        return;
-    }
-    const column_t i = self->unknown[index];
-    for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-        const column_t j = matrix->column[k];
-        if (self->number[j] >= 0)
-            sparse_row_add(row, self->number[j],
-                           self->row_scale[i] * matrix->value[k] * self->column_scale[j]);
-    }
     const int part = self->borders > 0 ? null_space_part(self->constants, i) : -1;
-    if (part >= 0)
-        sparse_row_add(row, self->kept + part, 1 / sqrt((double)self->kept));
+    return part < 0 ? -1 : (column_t)(self->kept + part);
+}
+
+typedef struct reduction {
+    const direct *self;
+    const sparse *reduced;
+    double border_entry;
+} reduction;
+
+static void copy_rows(void *context, count_t begin, count_t end)
+{
+    const reduction *job = context;
+    const direct *self = job->self;
+    const sparse *matrix = self->matrix, *reduced = job->reduced;
+    for (count_t row = begin; row < end; row++) {
+        const column_t i = self->unknown[row];
+        count_t next = reduced->start[row];
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
+            const column_t j = matrix->column[k];
+            if (self->number[j] < 0)
+                continue;
+            reduced->column[next] = self->number[j];
+            reduced->value[next++] = self->row_scale[i] * matrix->value[k] * self->column_scale[j];
+        }
+        if (border_of(self, i) >= 0) {
+            reduced->column[next] = border_of(self, i);
+            reduced->value[next] = job->border_entry;
+        }
+    }
+}
+
+/* The scaled matrix of the unknowns that are kept, with its borders. Stored zeros stay, since they
+ * help the ordering. */
+static strata_status reduce(pool *memory, const direct *self, sparse **built)
+{
+    const sparse *matrix = self->matrix;
+    const count_t size = self->kept + self->borders;
+    count_t *next; /* the length of each row, and then where its next entry goes */
+    count_t entries = 0;
+    ALLOCATE(memory, next, size);
+    for (count_t row = 0; row < self->kept; row++) {
+        const column_t i = self->unknown[row], border = border_of(self, i);
+        count_t length = border >= 0;
+        for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
+            length += self->number[matrix->column[k]] >= 0;
+        next[row] = length;
+        entries += length + (border >= 0);
+        if (border >= 0)
+            next[border]++;
+    }
+    TRY(sparse_create(memory, size, size, entries, built));
+    const sparse *reduced = *built;
+    for (count_t row = 0; row < size; row++) {
+        reduced->start[row + 1] = reduced->start[row] + next[row];
+        next[row] = reduced->start[row];
+    }
+    reduction job = {self, reduced, 1 / sqrt((double)MAX(self->kept, 1))};
+    parallel_for(self->kept, copy_rows, &job);
+    for (column_t row = 0; row < self->kept; row++) {
+        const column_t border = border_of(self, self->unknown[row]);
+        if (border >= 0) {
+            reduced->column[next[border]] = row;
+            reduced->value[next[border]++] = job.border_entry;
+        }
+    }
+    return STRATA_OK;
 }
 
 static strata_status choose_unknowns(pool *memory, level *system, direct *self)
@@ -98,19 +148,6 @@ static strata_status choose_unknowns(pool *memory, level *system, direct *self)
     return STRATA_OK;
 }
 
-static strata_status link_borders(pool *memory, direct *self)
-{
-    ALLOCATE(memory, self->next, self->kept + self->borders);
-    for (column_t j = 0; j < self->kept; j++) {
-        const int part = null_space_part(self->constants, self->unknown[j]);
-        if (part >= 0) {
-            self->next[j] = self->next[self->kept + part];
-            self->next[self->kept + part] = j + 1;
-        }
-    }
-    return STRATA_OK;
-}
-
 static strata_status factorize(const solver *base, level *system)
 {
     direct *self = base->data;
@@ -120,8 +157,6 @@ static strata_status factorize(const solver *base, level *system)
         if (!isfinite(self->matrix->value[k]))
             return solver_break_down(base, "the matrix has an entry that is not finite");
     TRY(choose_unknowns(base->memory, system, self));
-    if (self->borders > 0)
-        TRY(link_borders(base->memory, self));
 
     const count_t size = self->kept + self->borders;
     const matrix_kind kind = system->is_saddle_point ? MATRIX_SADDLE_POINT
@@ -131,7 +166,7 @@ static strata_status factorize(const solver *base, level *system)
     sparse *reduced;
     ALLOCATE(base->memory, self->b, size);
     ALLOCATE(base->memory, self->x, size);
-    TRY(sparse_build(scratch, size, size, reduced_row, self, &reduced));
+    TRY(reduce(scratch, self, &reduced));
     if (option_is(base->options, "precision", "single"))
         return factor_create_single(base->memory, reduced, kind, &self->inverse);
     return factor_create(base->memory, reduced, kind, &self->inverse);

@@ -27,16 +27,6 @@ strata_status factor_check_room(count_t unknowns, double bytes)
                   (long long)unknowns, 1e-9 * bytes, 1e-9 * available);
 }
 
-strata_status factor_predict(const sparse *matrix, factor_cost *cost)
-{
-    assert(matrix->rows == matrix->columns);
-    SCRATCH_POOL(scratch);
-    supernodes pattern;
-    TRY(supernodes_create(scratch, matrix, matrix, &pattern));
-    *cost = supernodes_cost(&pattern, 0, pattern.count);
-    return STRATA_OK;
-}
-
 /* Whether A x = A^T x for a random x. */
 static strata_status test_symmetry(const sparse *matrix, bool *is_symmetric)
 {

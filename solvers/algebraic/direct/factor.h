@@ -15,7 +15,7 @@ typedef enum matrix_kind {
 typedef struct factor {
     void (*solve)(void *data, const double *b, double *x);
     void *data;
-    bool is_rounded; /* to floats, so a solve is good for about five digits */
+    bool is_rounded; /* to floats, so a solve is off by about 6e-8 sqrt(cond A) */
 } factor;
 
 /* Chooses a factorization. If the matrix is singular, the factor solves consistent systems. The

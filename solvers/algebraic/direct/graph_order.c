@@ -1,7 +1,7 @@
 /* Approximate minimum degree (Amestoy, Davis and Duff, SIAM J. Matrix Anal. Appl. 17, 1996) is
  * quick, and counts the operations that its order leaves. Nested dissection by METIS (Karypis and
  * Kumar, SIAM J. Sci. Comput. 20, 1998) leaves fewer on a large mesh, but takes ten times as long.
- * It is called only if the factorization would take longer still. */
+ * It is called only if that count is large. */
 #include "solvers/algebraic/direct/graph_order.h"
 
 #include "core/base/metis_call.h"
@@ -12,8 +12,9 @@
 
 _Static_assert(sizeof(idx_t) == sizeof(int), "AMD and METIS read the same arrays");
 
-/* The multiply-adds of a factorization that take as long as METIS does for each end of an edge. */
-static const double DISSECTION_COST = 3e4;
+/* METIS is worth its time if minimum degree leaves more multiply-adds than this for each end of an
+ * edge. That counts on some fifty solves with the smaller factor. */
+static const double DISSECTION_COST = 1.2e4;
 
 typedef struct graph {
     int vertices;
@@ -45,10 +46,9 @@ static strata_status symmetrize(pool *memory, const lists *given, graph *self)
     return STRATA_OK;
 }
 
-static strata_status out_of_memory(count_t unknowns)
+static strata_status out_of_memory(void)
 {
-    return FAIL(STRATA_SYSTEM_ERROR, "out of memory in the ordering of %lld unknowns",
-                (long long)unknowns);
+    return FAIL(STRATA_SYSTEM_ERROR, "out of memory in the ordering for a direct solve");
 }
 
 static void call_metis(void *context)
@@ -62,23 +62,22 @@ static void call_metis(void *context)
 }
 
 /* METIS prints if it runs out of memory, so the room that it may need is tried first. */
-static strata_status dissect(pool *memory, graph *self, count_t unknowns)
+static strata_status dissect(pool *memory, graph *self)
 {
     idx_t *room;
     ALLOCATE(memory, room,
              10 * (count_t)self->start[self->vertices] + 50 * (count_t)self->vertices);
     pool_free(memory, room);
     TRY(metis_call(call_metis, self));
-    return self->result == METIS_OK ? STRATA_OK : out_of_memory(unknowns);
+    return self->result == METIS_OK ? STRATA_OK : out_of_memory();
 }
 
-strata_status graph_order(const lists *neighbors, count_t unknowns, column_t *position)
+strata_status graph_order(const lists *neighbors, double weight, column_t *position)
 {
     if (neighbors->count == 0)
         return STRATA_OK;
     if (neighbors->start[neighbors->count] > INT_MAX / 2)
-        return REFUSE(NOWHERE, "a matrix of %lld unknowns has too many entries for a direct solve",
-                      (long long)unknowns);
+        return REFUSE(NOWHERE, "the matrix has too many entries for a direct solve");
     SCRATCH_POOL(scratch);
     graph self = {.vertices = (int)neighbors->count, .position = position};
     TRY(symmetrize(scratch, neighbors, &self));
@@ -86,11 +85,10 @@ strata_status graph_order(const lists *neighbors, count_t unknowns, column_t *po
 
     double info[AMD_INFO];
     if (amd_order(self.vertices, self.start, self.neighbor, self.order, NULL, info) < AMD_OK)
-        return out_of_memory(unknowns);
-    const double weight = (double)unknowns / self.vertices;
+        return out_of_memory();
     const double operations = info[AMD_NMULTSUBS_LDL] * weight * weight * weight;
     if (operations > DISSECTION_COST * self.start[self.vertices])
-        return dissect(scratch, &self, unknowns);
+        return dissect(scratch, &self);
     for (column_t k = 0; k < self.vertices; k++)
         position[self.order[k]] = k;
     return STRATA_OK;

@@ -4,8 +4,8 @@
 
 #include "solvers/algebraic/direct/lists.h"
 
-/* Fills in the position of each vertex. An edge may be listed at one of its ends or at both. The
- * vertices stand for that many unknowns in all. */
-strata_status graph_order(const lists *neighbors, count_t unknowns, column_t *position);
+/* Fills in the position of each vertex. An edge may be listed at one of its ends or at both. A
+ * vertex of a separator stands for about `weight` unknowns. */
+strata_status graph_order(const lists *neighbors, double weight, column_t *position);
 
 #endif

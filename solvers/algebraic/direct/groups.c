@@ -76,19 +76,18 @@ static strata_status find_leaders(pool *memory, grouping *self)
     SCRATCH_POOL(scratch);
     const sparse *matrix = self->matrix;
     const count_t size = matrix->rows;
-    enum { UNDECIDED, LEADER, FOLLOWER };
-    unsigned char *role;
+    enum role { UNDECIDED, LEADER, FOLLOWER } * roles;
     column_t *mark;
     lists candidates;
-    ALLOCATE(scratch, role, size);
+    ALLOCATE(scratch, roles, size);
     TRY(indices_create(scratch, size, &mark));
     TRY(sort_candidates(scratch, self, &candidates));
     TRY(lists_create(memory, size, size + matrix->start[size], &self->followers));
     for (count_t c = 0; c < size; c++) {
         const column_t v = candidates.item[c];
-        if (role[v] == FOLLOWER)
+        if (roles[v] == FOLLOWER)
             continue;
-        role[v] = LEADER;
+        roles[v] = LEADER;
         lists_open(&self->followers);
         lists_append(&self->followers, v);
         mark[v] = v;
@@ -96,8 +95,8 @@ static strata_status find_leaders(pool *memory, grouping *self)
             mark[matrix->column[k]] = v;
         for (count_t k = matrix->start[v]; k < matrix->start[v + 1]; k++) {
             const column_t u = matrix->column[k];
-            if (role[u] != LEADER && can_follow(self, u, v, mark)) {
-                role[u] = FOLLOWER;
+            if (roles[u] != LEADER && can_follow(self, u, v, mark)) {
+                roles[u] = FOLLOWER;
                 lists_append(&self->followers, u);
             }
         }
@@ -135,6 +134,16 @@ static strata_status join_leaders(pool *memory, const grouping *self, lists *joi
     return STRATA_OK;
 }
 
+/* The unknowns that a separator has for each of its leaders. A follower is in it only if all of its
+ * leaders are. */
+static double separator_weight(const grouping *self)
+{
+    double unknowns = 0;
+    for (count_t i = 0; i < self->leaders.count; i++)
+        unknowns += 1 / (double)lists_length(&self->leaders, i);
+    return unknowns / (double)MAX(self->followers.count, 1);
+}
+
 /* The pivot of constraint i is about the sum of a_ij^2 over the unknowns j that come before it.
  * If that is too little, it waits for all of its neighbours. */
 static column_t group_of_constraint(const sparse *matrix, const groups *self, count_t i)
@@ -168,7 +177,7 @@ strata_status groups_create(pool *memory, const sparse *matrix, groups *created)
     TRY(find_leaders(scratch, &self));
     TRY(join_leaders(scratch, &self, &joined));
     ALLOCATE(scratch, position, joined.count);
-    TRY(graph_order(&joined, size, position));
+    TRY(graph_order(&joined, separator_weight(&self), position));
 
     created->count = joined.count;
     for (count_t i = 0; i < size; i++) {

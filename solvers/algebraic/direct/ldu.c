@@ -16,7 +16,7 @@
 #include <assert.h>
 #include <string.h>
 
-enum { DONE = 1, SLABS = 16, SMALLEST_SLAB = 1 << 20 };
+enum { DONE = 1, SLABS = 16, SMALLEST_SLAB = 1 << 19 };
 
 typedef struct workspace {
     column_t *local;

@@ -26,12 +26,13 @@ typedef struct ldu {
     count_t slab_count;
 } ldu;
 
-/* A symmetric matrix is its own `transposed`. Neither is needed afterwards. Only a factor that
- * `may_round` can be rounded without room for both copies. */
+/* A symmetric matrix is its own `transposed`. Neither is needed afterwards. A factor that
+ * `may_round` is cut into several slabs. */
 strata_status ldu_create(pool *memory, const sparse *matrix, const sparse *transposed,
                          bool may_round, ldu **created);
 
-/* Turns L and U into floats. `memory` is the pool that the factor was created in. */
+/* Turns L and U into floats, and frees each slab of doubles before it goes on to the next.
+ * `memory` is the pool that the factor was created in. */
 strata_status ldu_round(pool *memory, ldu *self);
 
 /* The substitutions with a factor, which is borrowed, and may be rounded later. */

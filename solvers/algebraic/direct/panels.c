@@ -7,7 +7,7 @@
 #include <assert.h>
 
 /* In entries of L, but for the first. */
-enum { SUBTREES = 128, SMALLEST_SHARE = 20000, FEWEST_FOR_THREADS = 200000, HANDOVER = 1000 };
+enum { SUBTREES = 128, SMALLEST_SHARE = 20000, FEWEST_FOR_THREADS = 400000, HANDOVER = 4000 };
 
 static strata_status cut_supernodes(pool *memory, const supernodes *pattern, panels *self)
 {

@@ -4,7 +4,7 @@
 #include "solvers/algebraic/direct/lanes.h"
 #include "solvers/algebraic/direct/strips.h"
 
-enum { PARTS = STRIP / LANES, CHAINS = LANES / 2, PREFETCH_BYTES = 2048 };
+enum { PARTS = STRIP / LANES, CHAINS = LANES / 2, PREFETCH_BYTES = 4096 };
 enum { UPWARDS = 1, DOWNWARDS = -1 };
 
 /* A column of a strip. */

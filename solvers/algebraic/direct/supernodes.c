@@ -18,6 +18,7 @@ typedef struct tree {
     column_t *parent, *postorder;
     column_t *width, *height; /* a group's columns, and its rows below them */
     column_t *supernode;      /* of each group */
+    column_t supernode_count;
 } tree;
 
 static void add_neighbors(tree *self, const sparse *matrix, column_t i, column_t *seen_from)
@@ -158,26 +159,26 @@ static bool merge_if_worthwhile(tree *self, column_t child, double *zeros)
 }
 
 /* Afterwards only the last group of each supernode has a width. */
-static strata_status merge_groups(pool *memory, tree *self, count_t *supernode_count)
+static strata_status merge_groups(pool *memory, tree *self)
 {
     double *zeros;
-    column_t count = 0;
+    self->supernode_count = 0;
     ALLOCATE(memory, zeros, self->nodes.count);
     TRY(indices_create(memory, self->nodes.count, &self->supernode));
     for (count_t p = 0; p < self->nodes.count; p++) {
         const column_t g = self->postorder[p];
         if (self->width[g] > 0 && (self->parent[g] < 0 || !merge_if_worthwhile(self, g, zeros)))
-            self->supernode[g] = count++;
+            self->supernode[g] = self->supernode_count++;
     }
     for (count_t g = self->nodes.count - 1; g >= 0; g--)
         if (self->supernode[g] < 0 && self->parent[g] >= 0)
             self->supernode[g] = self->supernode[self->parent[g]];
-    *supernode_count = count;
     return STRATA_OK;
 }
 
 static strata_status lay_out(pool *memory, const tree *self, supernodes *made)
 {
+    *made = (supernodes){self->size, self->supernode_count};
     ALLOCATE(memory, made->first, made->count + 1);
     ALLOCATE(memory, made->parent, made->count);
     ALLOCATE(memory, made->rows.start, made->count + 1);
@@ -239,19 +240,40 @@ static strata_status list_rows(pool *memory, const tree *self, supernodes *made)
     return STRATA_OK;
 }
 
+static strata_status grow_tree(pool *memory, const sparse *matrix, const sparse *transposed,
+                               tree *self)
+{
+    self->size = matrix->rows;
+    TRY(groups_create(memory, matrix, &self->nodes));
+    TRY(find_reach(memory, matrix, transposed, self));
+    TRY(find_parents(memory, self));
+    TRY(find_postorder(memory, self));
+    TRY(count_rows(memory, self));
+    return merge_groups(memory, self);
+}
+
+strata_status factor_predict(const sparse *matrix, factor_cost *cost)
+{
+    assert(matrix->rows == matrix->columns);
+    SCRATCH_POOL(scratch);
+    tree self;
+    supernodes pattern;
+    TRY(grow_tree(scratch, matrix, matrix, &self));
+    TRY(lay_out(scratch, &self, &pattern));
+    *cost = supernodes_cost(&pattern, 0, pattern.count);
+    return STRATA_OK;
+}
+
 strata_status supernodes_create(pool *memory, const sparse *matrix, const sparse *transposed,
                                 supernodes *created)
 {
     SCRATCH_POOL(scratch);
-    tree self = {.size = matrix->rows};
-    created->size = matrix->rows;
-    TRY(groups_create(scratch, matrix, &self.nodes));
-    TRY(find_reach(scratch, matrix, transposed, &self));
-    TRY(find_parents(scratch, &self));
-    TRY(find_postorder(scratch, &self));
-    TRY(count_rows(scratch, &self));
-    TRY(merge_groups(scratch, &self, &created->count));
+    tree self;
+    TRY(grow_tree(scratch, matrix, transposed, &self));
     TRY(lay_out(memory, &self, created));
+    /* The rows of a factor that is far too large may not fit either. */
+    const double entries = supernodes_cost(created, 0, created->count).entries;
+    TRY(factor_check_room(self.size, (transposed == matrix ? 1 : 2) * entries * sizeof(double)));
     TRY(order_columns(memory, &self, created));
     return list_rows(memory, &self, created);
 }

@@ -15,10 +15,12 @@ typedef struct supernodes {
     lists rows;       /* of each supernode, in rising order, beginning with its own columns */
 } supernodes;
 
-/* For the pattern of A + A^T. A symmetric matrix is its own `transposed`. */
+/* For the pattern of A + A^T. A symmetric matrix is its own `transposed`. A factor that
+ * would not fit in memory is refused. */
 strata_status supernodes_create(pool *memory, const sparse *matrix, const sparse *transposed,
                                 supernodes *created);
 
+/* That of the supernodes begin to end - 1. */
 factor_cost supernodes_cost(const supernodes *self, count_t begin, count_t end);
 
 #endif
