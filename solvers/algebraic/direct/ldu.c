@@ -25,7 +25,7 @@ typedef struct workspace {
 
 typedef struct elimination {
     ldu *factors;
-    int sides;
+    int sides;                /* 1 if A is symmetric, else 2 */
     const sparse *columns[2]; /* whose rows are the columns of A, and of A^T */
     column_t *position;       /* the column of each unknown */
     overlaps updates;
@@ -89,13 +89,13 @@ static void eliminate_panel(const elimination *job, count_t p, const workspace *
     const panel *shape = &self->layout.panel[p];
     const front fronts[2] = {{shape, work->local, work->front[LOWER]},
                              {shape, work->local, work->front[job->sides - 1]}};
-    assert(job->sides == 1 || job->sides == 2);
     for (column_t j = 0; j < shape->width; j++)
         work->local[shape->first + j] = j;
     for (column_t i = 0; i < shape->height; i++)
         work->local[shape->row[i]] = shape->width + i;
-    for (int s = 0; s < job->sides; s++)
-        assemble(job, job->columns[s], &fronts[s]);
+    assemble(job, job->columns[LOWER], &fronts[LOWER]);
+    if (job->sides == 2)
+        assemble(job, job->columns[UPPER], &fronts[UPPER]);
     for (count_t k = job->updates.start[p]; k < job->updates.start[p + 1]; k++)
         subtract_source(job, job->updates.item[k], fronts, work->packed);
     job->kernels->factor_block(&fronts[LOWER], &fronts[UPPER], self->pivot + shape->first);

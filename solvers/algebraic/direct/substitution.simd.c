@@ -4,6 +4,8 @@
 #include "solvers/algebraic/direct/lanes.h"
 #include "solvers/algebraic/direct/strips.h"
 
+#include <string.h>
+
 enum { PARTS = STRIP / LANES, CHAINS = LANES / 2, PREFETCH_BYTES = 4096 };
 enum { UPWARDS = 1, DOWNWARDS = -1 };
 
@@ -76,12 +78,14 @@ ALWAYS_INLINE double add_lanes(lanes sum)
 
 ALWAYS_INLINE void triangle(int bytes, const void *stored, count_t width, double *x)
 {
-    column product[PANEL_WIDTH / STRIP];
-    for (count_t i = whole_strips(width) - STRIP; i >= 0; i -= STRIP)
-        product[i / STRIP] =
-            multiply(bytes, DOWNWARDS, stored, triangle_offset(width, i), width - i, x + i);
-    for (count_t i = 0; i < width; i++)
-        x[i] = ((const double *)product)[i];
+    double given[PANEL_WIDTH];
+    memcpy(given, x, (size_t)width * sizeof *x);
+    for (count_t i = whole_strips(width) - STRIP; i >= 0; i -= STRIP) {
+        const column product =
+            multiply(bytes, DOWNWARDS, stored, triangle_offset(width, i), width - i, given + i);
+        for (count_t r = 0; r < MIN(STRIP, width - i); r++)
+            x[i + r] = product.entry[r];
+    }
 }
 
 ALWAYS_INLINE void triangle_transposed(int bytes, const void *stored, count_t width, double *x)

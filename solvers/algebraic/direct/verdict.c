@@ -13,7 +13,7 @@
 
 #include <math.h>
 
-static const double STABLE = 1e-12; /* a backward error, row by row */
+static const double STABLE = 1e-12; /* a backward error */
 
 /* Round-off leaves the zero singular values of a scaled matrix below this. */
 static const double SINGULAR = 4e-15;
