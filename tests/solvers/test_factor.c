@@ -272,6 +272,39 @@ static void multipliers_wait_for_their_unknowns(void **state)
     }
 }
 
+enum { COMPONENTS = 8 };
+
+/* Each node of a grid has coupled components. Unknowns with no neighbours follow the nodes. */
+static void vector_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    const sparse *scalar = context;
+    const count_t i = index % scalar->rows, own = index / scalar->rows;
+    if (own >= COMPONENTS) {
+        sparse_row_add(row, index, 1);
+        return;
+    }
+    for (count_t k = scalar->start[i]; k < scalar->start[i + 1]; k++)
+        for (count_t c = 0; c < COMPONENTS; c++)
+            sparse_row_add(row, c * scalar->rows + scalar->column[k],
+                           (c == own ? 1 : 0.1) * scalar->value[k]);
+}
+
+/* So many components make the factor large enough for nested dissection. */
+static void the_components_of_a_node_are_ordered_as_one(void **state)
+{
+    (void)state;
+    SCRATCH_POOL(memory);
+    sparse *scalar = grid_matrix(memory, (grid){{8, 8, 8}, 2});
+    const sparse *matrix = build(memory, COMPONENTS * scalar->rows + 5, vector_row, scalar);
+    groups order;
+    factor inverse;
+    assert_ok(groups_create(memory, matrix, &order));
+    assert_int_equal(order.count, scalar->rows + 5);
+    eliminate(memory, matrix, true, &inverse);
+    assert_at_most(error_of(memory, matrix, &inverse), 1e-14);
+}
+
 static void any_number_of_threads_gives_the_same_bits(void **state)
 {
     (void)state;
@@ -423,6 +456,7 @@ int main(void)
         cmocka_unit_test(the_kernels_agree_with_plain_elimination),
         cmocka_unit_test(taylor_hood_is_ordered_by_its_vertices_and_needs_no_pivoting),
         cmocka_unit_test(multipliers_wait_for_their_unknowns),
+        cmocka_unit_test(the_components_of_a_node_are_ordered_as_one),
         cmocka_unit_test(any_number_of_threads_gives_the_same_bits),
         cmocka_unit_test(small_matrices_and_narrow_bands_start_no_threads),
         cmocka_unit_test(a_rounded_factor_is_a_symmetric_map),
