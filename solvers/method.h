@@ -131,6 +131,15 @@ void solver_note_complexity(solver *self, double operator_complexity);
 /* For the root's report: one linear solve inside a step took that many iterations. */
 void solver_note_inner(solver *self, int iterations);
 
+/* For the root's report: Strata has chosen that root for the linear system of a step. */
+strata_status solver_note_linear(solver *self, const solver *linear);
+
+/* For the tree that the report shows: the method has had to run with another value. */
+strata_status solver_correct_option(solver *self, const char *key, const char *yaml);
+
+/* What outlasts a root that is one of a series; else NULL. */
+solver_choice *solver_remembered_choice(const solver *self);
+
 /* The method of that name in any letter case, or NULL. */
 const method *method_find(const char *name);
 

@@ -11,8 +11,8 @@ typedef struct solver solver;
 typedef struct solver_report {
     bool converged;    /* also after a fixed number of iterations */
     bool at_round_off; /* the residual stopped at its floor, above the tolerance */
-    int iterations;
-    const double *residuals;    /* iterations + 1, relative; the last is the true one */
+    bool has_gained;   /* x is better than a zero start, also if it has not converged */
+ int iterations; const double *residuals;    /* iterations + 1, relative; the last is the true one */
     double condition;           /* the Lanczos estimate, or 0 */
     double operator_complexity; /* of the tree's first algebraic hierarchy, or 0 */
     int inner_iterations;       /* of the `linear` solves on the finest level, in all */
@@ -41,6 +41,16 @@ double solver_flow_bytes_per_unknown(const node *tree, double entries_per_row, b
 
 /* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
+
+/* Where Strata's own choice has got to, so that a tree that was given up is not tried again on the
+ * next system of a series. Start from zeros. */
+typedef struct solver_choice {
+    const char *candidate, *linear_candidate; /* for the root, and for its steps' linear systems */
+} solver_choice;
+
+/* solver_create for one of a series. The choice is borrowed, and kept up to date. */
+strata_status solver_create_again(pool *memory, const node *tree, level *system,
+                                  solver_choice *choice, solver **created);
 
 /* Solves A x = rhs, or the level's problem with bounds or nonlinear terms, from the x given. The
  * tolerance is relative to the residual of the zero start. The monitor may be NULL. The report is

@@ -111,7 +111,8 @@ struct level {
     const struct saddle_methods *saddle;     /* see saddle.h */
     const struct equation_methods *equation; /* see equation.h */
     struct rounding *rounded;                /* only in single precision: see single.h */
-    bool is_nonlinear; /* it has an equation and transfers, but no operator of its own */
+    level *discretized; /* of a Galerkin product: the level with its unknowns, for their geometry */
+ bool is_nonlinear; /* it has an equation and transfers, but no operator of its own */
     bool has_energy, has_bounds;
 
     struct {

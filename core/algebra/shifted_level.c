@@ -9,7 +9,7 @@ static const double WEAK = 1e-10;
 typedef struct shifted_level {
     diagonal_shift held;
     bool *is_fixed;
-    const sparse *matrix, *prolongation; /* the original's, once they are asked for */
+    const sparse *prolongation; /* the original's, once it is asked for */
     transfer *link;                      /* likewise */
     double *work;
 } shifted_level;
@@ -42,11 +42,21 @@ static strata_status give_row_sums(level *system, double *sums)
     return STRATA_OK;
 }
 
+/* The original's matrix, or its clusters' blocks. */
+typedef struct shifted_rows {
+    const shifted_level *self;
+    const sparse *matrix;
+    bool is_whole;
+} shifted_rows;
+
 static void matrix_row(void *context, count_t i, sparse_row *row, int thread)
 {
     (void)thread;
-    const shifted_level *self = context;
-    const sparse *matrix = self->matrix;
+    const shifted_rows *job = context;
+    const shifted_level *self = job->self;
+    const sparse *matrix = job->matrix;
+    if (!job->is_whole && (self->is_fixed[i] || matrix->start[i] == matrix->start[i + 1]))
+        return;
     const double own = sharing_owns(&self->held.system->shared, i) ? self->held.shift[i] : 0;
     sparse_row_add(row, i, self->is_fixed[i] ? 1 : own);
     for (count_t k = matrix->start[i]; k < matrix->start[i + 1] && !self->is_fixed[i]; k++)
@@ -56,12 +66,28 @@ static void matrix_row(void *context, count_t i, sparse_row *row, int thread)
 
 static strata_status give_matrix(level *system, const sparse **matrix)
 {
-    shifted_level *self = system->data;
+    shifted_rows job = {system->data, .is_whole = true};
     sparse *built;
-    TRY(level_matrix(self->held.system, &self->matrix));
-    TRY(sparse_build(system->memory, system->size, system->size, matrix_row, self, &built));
+    TRY(level_matrix(job.self->held.system, &job.matrix));
+    TRY(sparse_build(system->memory, system->size, system->size, matrix_row, &job, &built));
     *matrix = built;
     return STRATA_OK;
+}
+
+static void give_traits(level *system, level_traits *traits)
+{
+    *traits = level_find_traits(((const shifted_level *)system->data)->held.system);
+}
+
+static strata_status give_clusters(level *system, pool *memory, count_t most_nodes, sparse **blocks)
+{
+    SCRATCH_POOL(scratch);
+    const shifted_level *self = system->data;
+    sparse *unshifted;
+    TRY(level_clusters(self->held.system, scratch, most_nodes, &unshifted));
+    return unshifted ? sparse_build(memory, system->size, system->size, matrix_row,
+                                    &(shifted_rows){self, unshifted}, blocks)
+                     : STRATA_OK;
 }
 
 static void mark_fixed(const level *system, bool *is_fixed)
@@ -142,7 +168,7 @@ strata_status level_with_shift(pool *memory, level *original, const double *shif
                                           .diagonal = give_diagonal,
                                           .absolute_row_sums = give_row_sums,
                                           .matrix = give_matrix,
-                                          .coarser = give_coarser,
+                                          .coarser = give_coarser, .traits = give_traits, .clusters = give_clusters,
                                           .mark_fixed = mark_fixed};
     shifted_level *self;
     const bool *was_fixed;

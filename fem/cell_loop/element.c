@@ -60,53 +60,59 @@ void element_tensor_index(element_tensor *tensor)
     }
 }
 
-/* One term's share of row a of a micro cell's matrix. `numbers` starts at the micro cell's first
- * point and lane. */
-static void term_row(const element_pass *pass, const element_set *set, const element_term *term,
-                     const double *numbers, int a, double *values)
+strata_status element_touches_create(pool *memory, const space *of, const element_rule *points,
+                                     int degree, element_touches *created)
+{
+    const lattice_index_t indices = of->micro_cells.points.indices;
+    int32_t *first; /* counted two places up, so that filling puts each start in place */
+    ALLOCATE(memory, first, indices + 2);
+    *created = (element_touches){first};
+    for (int pass = 0; pass < 2; pass++) {
+        for (const element_set *set = points->sets; set < points->sets + points->set_count; set++) {
+            const micro_cell_set *cells = set->points->micro_cells;
+            const micro_cell_basis *basis = &set->points->basis[degree];
+            for (int k = 0; k < cells->count * basis->nodes; k++) {
+                const element_touch touch = {set, k / basis->nodes, k % basis->nodes};
+                const lattice_index_t at = cells->origins[touch.cell] + basis->offsets[touch.node];
+                if (pass == 0)
+                    first[at + 2]++;
+                else
+                    created->touches[first[at + 1]++] = touch;
+            }
+        }
+        for (lattice_index_t at = 0; pass == 0 && at < indices; at++)
+            first[at + 2] += first[at + 1];
+        if (pass == 0)
+            ALLOCATE(memory, created->touches, first[indices + 1]);
+    }
+    return STRATA_OK;
+}
+
+void element_row(const element_pass *pass, const element_term *term, element_touch at, int lane,
+                 int count, const int *nodes, double *values)
 {
     const int dimension = MIN(pass->to->cells->dimension, 3);
     const int rows = term->test_part ? dimension : 1, columns = term->trial_part ? dimension : 1;
-    const micro_cell_basis *test = &set->points->basis[pass->to->components[term->test].degree];
-    const micro_cell_basis *trial = &set->points->basis[pass->from->components[term->trial].degree];
-    for (int q = 0; q < set->needed[term->degree]; q++) {
-        const double *g =
-            numbers + (pass->points->is_constant ? 0 : q * pass->tensor->numbers * LANES);
-        double flux[3] = {0, 0, 0};
-        for (int r = 0; r < rows; r++)
+    const micro_cell_rule *points = at.set->points;
+    const micro_cell_basis *test = &points->basis[pass->to->components[term->test].degree];
+    const micro_cell_basis *trial = &points->basis[pass->from->components[term->trial].degree];
+    const count_t stride = pass->points->is_constant ? 0 : (count_t)pass->tensor->numbers * LANES;
+    const double *numbers = (const double *)pass->numbers + lane +
+                            (at.set->first_point + at.cell * points->points) * stride;
+    double g[3][3] = {{0}};
+    for (int k = 0; k < count; k++)
+        values[k] = 0;
+    for (int q = 0; q < at.set->needed[term->degree]; q++, numbers += stride) {
+        for (int r = 0; (q == 0 || stride > 0) && r < rows; r++)
             for (int s = 0; s < columns; s++)
-                flux[s] += test->jets[q][a][term->test_part + r] * g[term->place[r][s] * LANES];
-        for (int b = 0; b < trial->nodes; b++) {
-            const double *jet = trial->jets[q][b] + term->trial_part;
-            values[b] += flux[0] * jet[0] + flux[1] * jet[1] + flux[2] * jet[2];
-        }
-    }
-}
-
-void element_row(const element_pass *pass, int lane, int test, lattice_index_t row,
-                 element_entries *tell, void *context)
-{
-    const element_tensor *tensor = pass->tensor;
-    for (const element_set *set = pass->points->sets;
-         set < pass->points->sets + pass->points->set_count; set++) {
-        const micro_cell_set *cells = set->points->micro_cells;
-        const micro_cell_basis *basis = &set->points->basis[pass->to->components[test].degree];
-        for (int cell = 0; cell < cells->count; cell++) {
-            int a = 0;
-            for (int n = 0; n < basis->nodes; n++)
-                a += (cells->origins[cell] + basis->offsets[n] == row) * (n + 1);
-            const int first =
-                pass->points->is_constant ? 0 : set->first_point + cell * set->points->points;
-            const double *numbers =
-                (const double *)pass->numbers + (count_t)first * tensor->numbers * LANES + lane;
-            for (int t = tensor->first_term[2 * test];
-                 a > 0 && t < tensor->first_term[2 * test + 2]; t++) {
-                const int trial = tensor->terms[t].trial;
-                double values[MAX_NODES] = {0};
-                term_row(pass, set, &tensor->terms[t], numbers, a - 1, values);
-                tell(context, trial, cells->origins[cell],
-                     &set->points->basis[pass->from->components[trial].degree], values);
-            }
+                g[r][s] = numbers[term->place[r][s] * LANES];
+        const double *own = test->jets[q][at.node] + term->test_part;
+        double flux[3];
+        for (int s = 0; s < 3; s++)
+            flux[s] = own[0] * g[0][s] + own[1] * g[1][s] + own[2] * g[2][s];
+        for (int k = 0; k < count; k++) {
+            const double *jet = trial->jets[q][nodes[k]] + term->trial_part;
+            values[k] += flux[0] * jet[0] + flux[1] * jet[1] + flux[2] * jet[2];
         }
     }
 }

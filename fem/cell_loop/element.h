@@ -25,6 +25,12 @@ typedef struct element_set {
     const void *jets[MAX_ELEMENT_DEGREE + 1][2]; /* by the basis's degree and by precision */
 } element_set;
 
+/* A micro cell that has a lattice point among its nodes. */
+typedef struct element_touch {
+    const element_set *set;
+    int cell, node;
+} element_touch;
+
 /* The sets of the cell, or of one facet. */
 typedef struct element_rule {
     bool is_constant;
@@ -70,11 +76,18 @@ typedef struct element_pass {
     void *out;
 } element_pass;
 
-/* The plain twin of the kernels, for assembly: tells of each entry in the row of a test component
- * at a lattice index, in one lane. Entries are repeated where several micro cells have them. */
-typedef void element_entries(void *context, int trial, lattice_index_t origin,
-                             const micro_cell_basis *basis, const double *values);
-void element_row(const element_pass *pass, int lane, int test, lattice_index_t row,
-                 element_entries *tell, void *context);
+/* For each lattice index: touches[first[index]] up to those of the next. */
+typedef struct element_touches {
+    int32_t *first;
+    element_touch *touches;
+} element_touches;
+
+strata_status element_touches_create(pool *memory, const space *of, const element_rule *points,
+                                     int degree, element_touches *created);
+
+/* The plain twin of the kernels, for assembly: one term's share of a node's row in a micro cell's
+ * matrix, in one lane. It gives the entries of `count` trial nodes. */
+void element_row(const element_pass *pass, const element_term *term, element_touch at, int lane,
+                 int count, const int *nodes, double *values);
 
 #endif

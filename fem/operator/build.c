@@ -93,7 +93,7 @@ static void watch_shapes(const builder *job, const walk *at, worker *mine)
     const tensor_block *own[MAX_COMPONENTS] = {mine->blocks};
     for (int c = 1; c < field->components; c++)
         own[c] = block_between(job, mine, c, c);
-    job->shapes->add(at, field->components, own, &mine->shape);
+    job->shapes->add(at, field->components, own, &mine->shape, job->made->cut + (at->group - of->cells->batches) * of->micro_cells.points.indices);
  mine->may_jump |= at->batch.may_jump;
     if (field->components > 1)
         mine->bulk_ratio = MAX(mine->bulk_ratio, shapes_bulk_ratio(at, own[0]));
@@ -421,6 +421,7 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
     ALLOCATE(memory, made->blocks, of->component_count * of->component_count);
     ALLOCATE(memory, made->varies, batches);
     ALLOCATE(memory, made->facets, batches);
+ ALLOCATE(memory, made->cut, (count_t)batches * of->micro_cells.points.indices);
  ALLOCATE(memory, made->shapes, (count_t)batches * LANES);
     ALLOCATE(memory, made->first_weight, batches + 1);
     ALLOCATE(memory, made->holds, of->cells->grid->count[of->cells->dimension]);

@@ -84,19 +84,46 @@ static strata_status list_links(pool *memory, const numbering *nodes, int step, 
     return STRATA_OK;
 }
 
+static void unite(const forest *sets, count_t one, count_t other, count_t most_nodes)
+{
+    const column_t a = set_root(sets->parent, (column_t)one), b = set_root(sets->parent, (column_t)other);
+    if (a != b && sets->size[a] + sets->size[b] <= most_nodes) {
+        sets->parent[MAX(a, b)] = MIN(a, b);
+        sets->size[MIN(a, b)] += sets->size[MAX(a, b)];
+    }
+}
+
 static void join(const forest *sets, direction along, const link_list *links, count_t most_nodes)
 {
-    for (int k = 0; k < links->count; k++) {
-        column_t roots[2];
-        for (int end = 0; end < 2; end++)
-            roots[end] = set_root(sets->parent, (column_t)numbering_seat_node(
-                                                    sets->nodes, along.seat, links->ends[k][end]));
-        const column_t kept = MIN(roots[0], roots[1]), joined = MAX(roots[0], roots[1]);
-        if (kept != joined && sets->size[kept] + sets->size[joined] <= most_nodes) {
-            sets->parent[joined] = kept;
-            sets->size[kept] += sets->size[joined];
+    for (int k = 0; k < links->count; k++)
+        unite(sets, numbering_seat_node(sets->nodes, along.seat, links->ends[k][0]),
+              numbering_seat_node(sets->nodes, along.seat, links->ends[k][1]), most_nodes);
+}
+
+/* Where a jump leaves few of a micro cell's points stiff, its soft motions involve all its nodes. */
+static void join_cut_cells(const cell_operator *op, const forest *sets, const link_list *links,
+                           count_t most_nodes)
+{
+    for (entity_t index = 0; index < op->of->cells->batch_count; index++) {
+        const uint8_t *cut = op->cut + (count_t)index * sets->nodes->points.indices;
+        for (int k = 0; op->varies[index] && k < links->count; k++) {
+            const unsigned marks = cut[links->ends[k][0]] & cut[links->ends[k][1]];
+            for (int lane = 0; marks && lane < op->of->cells->batches[index].width; lane++)
+                if (marks >> lane & 1)
+                    join(sets, (direction){index * LANES + lane}, &(link_list){1, links->ends + k},
+                         most_nodes);
         }
     }
+}
+
+static bool has_cut_cells(const cell_operator *op)
+{
+    const lattice_index_t indices = op->of->micro_cells.points.indices;
+    for (entity_t index = 0; index < op->of->cells->batch_count; index++)
+        for (lattice_index_t at = 0; op->varies[index] && at < indices; at++)
+            if (op->cut[(count_t)index * indices + at])
+                return true;
+    return false;
 }
 
 /* Gives each set the largest label of its members. Tells whether any changed. */
@@ -132,13 +159,13 @@ static strata_status label_sets(const forest *sets, count_t first, count_t *clus
     return STRATA_OK;
 }
 
-static strata_status cluster_component(const space *of, const space_component *component,
+static strata_status cluster_component(const cell_operator *op, const space_component *component,
                                        const direction *directions, count_t count,
                                        count_t most_nodes, count_t *cluster_of)
 {
     SCRATCH_POOL(scratch);
-    const numbering *nodes = component->nodes;
-    link_list links[MAX_LINKS] = {{0}};
+    const space *of = op->of;
+ const numbering *nodes = component->nodes; link_list links[MAX_LINKS] = {{0}};
     for (int link = 0; link < (1 << of->cells->dimension) - 1; link++)
         TRY(list_links(scratch, nodes, of->micro_cells.spacing / component->degree, link,
                        &links[link]));
@@ -151,7 +178,9 @@ static strata_status cluster_component(const space *of, const space_component *c
     }
     for (const direction *along = directions; along < directions + count; along++)
         join(&sets, *along, &links[along->link], most_nodes);
-    return label_sets(&sets, component->first, cluster_of + component->first);
+    for (int link = 0; link < MAX_LINKS; link++)
+ join_cut_cells(op, &sets, &links[link], most_nodes);
+ return label_sets(&sets, component->first, cluster_of + component->first);
 }
 
 strata_status clusters_find(pool *memory, const cell_operator *op, count_t most_nodes,
@@ -163,7 +192,7 @@ strata_status clusters_find(pool *memory, const cell_operator *op, count_t most_
     count_t count;
     *cluster_of = NULL;
     TRY(list_directions(scratch, op, &directions, &count));
-    if (sharing_total(&of->shared, count) == 0 ||
+    if (sharing_total(&of->shared, count + has_cut_cells(op)) == 0 ||
         sharing_reduced(&of->shared, RANKS_MAX, (double)of->size) > COLUMN_MAX)
         return STRATA_OK;
     ALLOCATE(memory, *cluster_of, of->size);
@@ -173,7 +202,7 @@ strata_status clusters_find(pool *memory, const cell_operator *op, count_t most_
         while (twin->nodes != own->nodes)
             twin++;
         if (twin == own)
-            TRY(cluster_component(of, own, directions, count, most_nodes, *cluster_of));
+            TRY(cluster_component(op, own, directions, count, most_nodes, *cluster_of));
         else
             memcpy(*cluster_of + own->first, *cluster_of + twin->first,
                    (size_t)own->nodes->count * sizeof **cluster_of);

@@ -69,6 +69,10 @@ typedef struct cell_operator {
     double bulk_ratio;           /* likewise: see level_traits */
     bool may_jump; /* a coefficient of this rank is not continuous */
  struct cell_shape *shapes;   /* by seat: see shapes.h */
+
+    /* For each batch and lattice index, a bit for each lane: the point is a node of a quadratic micro
+     * cell that a jump of the diffusion cuts. */
+    uint8_t *cut;
 } cell_operator;
 
 /* Refuses coefficients that are out of their range. */

@@ -29,8 +29,9 @@ typedef struct shape_sums {
 } shape_sums;
 
 typedef struct shape_kernels {
-    /* Adds the walk's points, at which the field's components have these blocks of their own. */
-    void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums);
+    /* Adds the walk's points, at which the field's components have these blocks of their own. `cut` is
+     * the batch's part of the operator's. */
+    void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums, uint8_t *cut);
 
     /* Sets the shapes of the walk's cells, one a lane, and readies the sums for the next. */
     void (*conclude)(const walk *at, bool varies, shape_sums *sums, cell_shape *shapes);

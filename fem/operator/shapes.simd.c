@@ -9,31 +9,51 @@
 
 static const double REGULAR = 1.3; /* a lesser distortion leaves no link short */
 
-static const double TINY_TRACE = 1e-200;
+static const double TINY_TRACE = 1e-200, CUT_CONTRAST = 30;
 
-static void add_traces(const walk *at, const tensor_block *own, shape_sums *sums)
+static void mark_cut(const walk *at, int micro_cell, const lanes *least, const lanes *most,
+                     uint8_t *cut)
 {
-    for (int row = 0; row < at->rows; row++) {
-        lanes trace = {0};
-        for (int i = 1; i <= at->of->cells->dimension; i++)
-            if (own->entry[i][i])
-                trace += own->entry[i][i][row];
-        FOR_LANES (lane)
-            trace[lane] = MAX(fabs(trace[lane]), TINY_TRACE);
-        sums->traces += trace;
-        sums->inverses += 1 / trace;
-        sums->points++;
+    unsigned marks = 0;
+    for (int lane = 0; lane < LANES; lane++)
+        marks |= (unsigned)((*most)[lane] > CUT_CONTRAST * (*least)[lane]) << lane;
+    const micro_cell_basis *basis = &at->set->basis[at->of->degree];
+    const lattice_index_t origin = at->set->micro_cells->origins[at->first + micro_cell];
+    for (int n = 0; marks && n < basis->nodes; n++)
+        cut[origin + basis->offsets[n]] |= (uint8_t)marks;
+}
+
+static void add_traces(const walk *at, const tensor_block *own, shape_sums *sums, uint8_t *cut)
+{
+    for (int micro_cell = 0, row = 0; micro_cell < at->micro_cells; micro_cell++) {
+        lanes least = (lanes){0} + DBL_MAX, most = {0};
+        for (int q = 0; q < at->set->points; q++, row++) {
+            lanes trace = {0};
+            for (int i = 1; i <= at->of->cells->dimension; i++)
+                if (own->entry[i][i])
+                    trace += own->entry[i][i][row];
+            FOR_LANES (lane) {
+                trace[lane] = MAX(fabs(trace[lane]), TINY_TRACE);
+                least[lane] = MIN(least[lane], trace[lane]);
+                most[lane] = MAX(most[lane], trace[lane]);
+            }
+            sums->traces += trace;
+            sums->inverses += 1 / trace;
+        }
+        if (at->of->degree > 1 && at->set->points > 1)
+            mark_cut(at, micro_cell, &least, &most, cut);
     }
+    sums->points += at->rows;
 }
 
 /* The first point stands for its block. */
-static void add(const walk *at, int components, const tensor_block *const *own, shape_sums *sums)
+static void add(const walk *at, int components, const tensor_block *const *own, shape_sums *sums, uint8_t *cut)
 {
     const int dimension = at->of->cells->dimension;
     const frame *map = walk_frame(at, 0);
     if (!sums->is_begun)
         *sums = (shape_sums){.is_begun = true};
-    add_traces(at, own[0], sums);
+    add_traces(at, own[0], sums, cut);
     for (int i = 0; i < dimension; i++)
         for (int j = 0; j < dimension; j++) {
             lanes entry = {0};

@@ -28,6 +28,9 @@ typedef struct fallback_chain {
     double entries_per_row; /* about, of the assembled operator */
 } fallback_chain;
 
+/* Collective: whether thin cells, anisotropy or jumps would spoil a plain cycle on a linear level. */
+bool fallback_chain_is_hard(level *system);
+
 /* With `is_full`, the first candidate is full multigrid if the level has a hierarchy. */
 strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fallback_chain *plan);
 

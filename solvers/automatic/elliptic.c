@@ -46,14 +46,13 @@ static const char *bottom_solver(const planner *self)
 
 /* A step is cheap on deep lattices, beside the rest of an iteration, and dear on elements. The row
  * sums of P2 elements bound the eigenvalues with room to spare, and these dampings are the most
- * with which the polynomials could not amplify anything. Flat cells take a longer polynomial. */
+ * with which the polynomials could not amplify anything. */
 static const char *chebyshev_options(const planner *self)
 {
-    static const double FLAT = 3.3;
+    
     const level *system = self->system;
     const bool is_quadratic = system->meshes <= system->levels_below;
-    if (self->traits.distortion > FLAT)
-        return system->meshes > 2 ? "degree: 10" : "degree: 6";
+    
     if (system->meshes > 2)
         return "degree: 6";
     return !is_quadratic         ? "degree: 3"
@@ -153,8 +152,7 @@ strata_status plan_elliptic(planner *self)
     if (!self->system->is_symmetric)
         text_format(outer, sizeof outer, "%s, restart: %d", flexible_gmres(self), SHORT_RESTART);
     const int before = self->plan->count;
-    if (self->is_stretched || self->locks || self->has_jumps)
-        TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
+    if (self->is_flat || self->is_stretched || self->locks || self->has_jumps) TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
     else if (self->levels > 1)
         TRY(add_fast_multigrid(self, outer));
     const bool has_first = self->plan->count > before;

@@ -3,6 +3,10 @@
 
 #include "core/base/text.h"
 
+/* The smoothing steps that a solve is taken to need. No cheap model of the Schur complement is good
+ * where the viscosity jumps within the cells. */
+enum { USUAL_STEPS = 400, STEPS_WITH_JUMPS = 30000 };
+
 static strata_status add_flow(planner *self, const char *name, int restart,
                               const char *preconditioner)
 {
@@ -20,6 +24,8 @@ static const char *block_preconditioner(const planner *self)
 #define STOKES_BLOCKS(amg)                                                                         \
     "{method: block-triangular, schur: darcy, mass: {method: chebyshev, degree: 3}, "              \
     "laplacian: " amg ", velocity: {method: mixed-multigrid, degree: 3, coarse: " amg "}}"
+    if (self->has_jumps && self->system->is_symmetric)
+        return "{method: block-triangular, mass: {method: chebyshev, degree: 3}, velocity: {method: multigrid, levels: 2, galerkin: true, smoother: {method: chebyshev, degree: 3, scaling: clusters}, coarse: amg}}";
     if (self->is_stretched && !self->system->is_symmetric)
         return "{method: block-triangular, schur: darcy, laplacian: amg, velocity: {method: multigrid, smoother: {method: jacobi, degree: 4, scaling: clusters}}}";
     if (self->is_stretched)
@@ -51,7 +57,7 @@ static strata_status add_coupled_multigrid(planner *self, const char *name, int 
 
 /* Across a thin gap the pressure is nearly constant, and its Schur complement is Darcy's Laplacian.
  * So the pressure's step adds the inverse of that on the same lines to that of the mass. */
-static strata_status add_stretched_flow(planner *self, bool is_direct)
+static strata_status add_stretched_flow(planner *self, int levels, bool is_direct)
 {
     const bool is_symmetric = self->system->is_symmetric;
     const char *smoothing;
@@ -60,17 +66,15 @@ static strata_status add_stretched_flow(planner *self, bool is_direct)
                     "mass: jacobi, laplacian: {method: jacobi, scaling: clusters}, "
                     "velocity: {method: %s, scaling: clusters}}",
                     planner_precision(self), is_symmetric ? "chebyshev, degree: 2" : "jacobi, degree: 3"));
-    self->patience = HARD_PATIENCE;
     return add_coupled_multigrid(self, "multigrid with Uzawa smoothing",
-                                 is_symmetric ? 2 * STOKES_RESTART : CONVECTION_RESTART, self->levels, is_direct, smoothing);
+                                 is_symmetric ? 2 * STOKES_RESTART : CONVECTION_RESTART, levels, is_direct, smoothing);
 }
 
 static strata_status add_fast_flow(planner *self, bool is_direct)
 {
     const char *name = "multigrid with Uzawa smoothing", *cycle, *bottom;
     const int restart = self->system->is_symmetric ? STOKES_RESTART : CONVECTION_RESTART;
-    if (!single_precision_pays(self->system))
-        return add_coupled_multigrid(self, name, restart, self->levels, is_direct, UZAWA_SMOOTHING);
+    if (!single_precision_pays(self->system) || self->has_jumps) return add_coupled_multigrid(self, name, restart, self->levels, is_direct, UZAWA_SMOOTHING);
     TRY(flow_bottom(self, is_direct, &bottom));
     TRY(text_create(
         self->memory, &cycle,
@@ -80,18 +84,34 @@ static strata_status add_fast_flow(planner *self, bool is_direct)
     return add_flow(self, name, restart, cycle);
 }
 
+/* `paying` is as planner_count_levels gives it. */
+static strata_status add_first_choice(planner *self, int paying)
+{
+    const bool is_direct = paying > 0 || self->cheap > 0;
+    if (self->is_stretched || self->has_jumps)
+        self->patience = HARD_PATIENCE;
+    if (self->levels > 1 && self->is_stretched)
+        return add_stretched_flow(self, paying > 0 ? paying : self->levels, is_direct);
+    if (self->levels > 1)
+        return add_fast_flow(self, is_direct);
+    if (is_direct)
+        return STRATA_OK;
+    return add_flow(self, "a block preconditioner",
+                    self->system->is_symmetric && !self->has_jumps ? BLOCK_RESTART : LONG_RESTART,
+                    block_preconditioner(self));
+}
+
 /* Every candidate tests the same scaled residual. Full Vanka patches bear convection and grad-div
  * terms. What follows a factorization is for when that does not fit in memory. */
 strata_status plan_flow(planner *self)
 {
     const int cheap = self->cheap;
-    const bool factorizes = self->affordable == 1;
-    if (self->levels > 1)
-        TRY((self->is_stretched ? add_stretched_flow : add_fast_flow)(self, cheap > 0));
-    else if (cheap == 0 && !(factorizes && self->has_jumps))
-        TRY(add_flow(self, "a block preconditioner",
-                     self->system->is_symmetric ? BLOCK_RESTART : LONG_RESTART,
-                     block_preconditioner(self)));
+    int paying = 0;
+    if (self->has_jumps || (self->is_stretched && (cheap == 0 || !self->system->is_symmetric)))
+        TRY(planner_count_levels(self, self->has_jumps ? STEPS_WITH_JUMPS : USUAL_STEPS, &paying));
+    const bool factorizes = self->affordable == 1 || paying == 1;
+    if (paying != 1)
+        TRY(add_first_choice(self, paying));
     if (factorizes) {
         TRY(add_flow(self, "a direct solver", STOKES_RESTART, "direct"));
         self->plan->candidates[self->plan->count - 1].is_final = true;

@@ -13,16 +13,17 @@ enum {
     LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
     PATIENCE = 35,
     LARGE_PATIENCE = 100,
-    LAST_RESORT = 10 /* times the work of a cheap factorization */
+    LAST_RESORT = 40 /* times the work of a cheap factorization */
 };
 
-/* Distortions. Up to the first a longer polynomial costs less than clusters do, or in a flow up to
- * the second. A few worse cells are left to the step for slivers, if the cycle has that. */
-static const double STRETCHED = 6, STRETCHED_IN_A_FLOW = 3.3, SLIVER = 10, WORST_SLIVER = 64;
+/* Distortions. Between the first two, a longer polynomial costs less than clusters do; not so in a
+ * flow or with convection. A few worse cells are left to the step for slivers, if the cycle has that.
+ */
+static const double FLAT = 3.3, STRETCHED = 6, SLIVER = 10, WORST_SLIVER = 64;
 
-/* From these on, coarse levels lock: the distortion of a solid, its bulk ratio (that of Poisson's
- * ratio 0.45), and the oblique distortion of any field. */
-static const double BENDS = 3.3, NEARLY_INCOMPRESSIBLE = 10, OBLIQUE = 5;
+/* Coarse levels lock in a solid whose cells are flat, or whose bulk ratio is over that of Poisson's
+ * ratio 0.45; and in any field from this oblique distortion on. */
+static const double NEARLY_INCOMPRESSIBLE = 11, OBLIQUE = 5;
 
 static void diagnose(planner *self)
 {
@@ -30,27 +31,41 @@ static void diagnose(planner *self)
     const level_traits traits = self->traits = level_find_traits(self->system);
     const bool is_flow = system->is_saddle_point, is_solid = !is_flow && traits.bulk_ratio > 1;
     const bool treats_slivers = single_precision_pays(system) || system->levels_below == 0;
-    self->is_stretched = traits.distortion > (is_flow ? STRETCHED_IN_A_FLOW : STRETCHED) ||
+    self->is_stretched = traits.distortion > (is_flow || !system->is_symmetric ? FLAT : STRETCHED) ||
                          traits.worst_distortion > (treats_slivers ? WORST_SLIVER : SLIVER);
-    self->locks = !is_flow && system->is_symmetric &&
+    self->is_flat = !self->is_stretched && traits.distortion > FLAT && system->is_symmetric;
+ self->locks = !is_flow && system->is_symmetric && traits.even_meshes > 0 &&
                   (traits.oblique_distortion > OBLIQUE ||
-                   (is_solid && (traits.distortion > BENDS ||
+                   (is_solid && (traits.distortion > FLAT ||
                                  traits.bulk_ratio > NEARLY_INCOMPRESSIBLE)));
+}
+
+bool fallback_chain_is_hard(level *system)
+{
+    const level_traits traits = level_find_traits(system);
+    return traits.distortion > STRETCHED || traits.worst_distortion > WORST_SLIVER || traits.even_meshes == 0;
+}
+
+/* Whether the next coarser level is on a mesh whose cells hide a jump. */
+static bool would_miss_jumps(const planner *self)
+{
+    const level *bottom = self->bottom;
+    const int uneven = self->system->meshes - self->traits.even_meshes;
+    const bool drops_degree = bottom->meshes <= bottom->levels_below && (!self->locks || bottom->meshes == 1);
+    return uneven > 0 && !drops_degree && bottom->meshes <= uneven + 1;
 }
 
 static strata_status find_bottom(planner *self)
 {
-    const int uneven = self->system->meshes - self->traits.even_meshes;
     self->bottom = self->system;
-    for (self->levels = 1; self->bottom->levels_below > 0 && self->bottom->free_size > TINY;
+    for (self->levels = 1; self->bottom->levels_below > 0 && self->bottom->free_size > TINY &&
+                           !would_miss_jumps(self);
          self->levels++) {
-        const bool drops_degree = !self->locks && self->bottom->meshes <= self->bottom->levels_below;
-        if (uneven > 0 && self->bottom->meshes - !drops_degree <= uneven)
-            break;
         transfer *link;
         TRY(level_coarser(self->bottom, &self->bottom, &link));
     }
-    self->has_jumps = uneven > 0 && self->bottom->meshes <= uneven + 1 && self->bottom->free_size > TINY;
+    self->has_jumps = self->traits.even_meshes == 0 ||
+                      (self->bottom->free_size > TINY && would_miss_jumps(self));
     return STRATA_OK;
 }
 

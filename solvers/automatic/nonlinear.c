@@ -10,16 +10,22 @@ static void add(fallback_chain *plan, const char *name, const char *yaml, int pa
     plan->candidates[plan->count++] = (candidate){yaml, name, patience};
 }
 
-/* The later candidates leave their linear systems to the fallback chain for those, which ends in
- * AMG. */
-static void plan_bounds(const level *system, bool is_full, fallback_chain *plan)
+/* TNNMG smooths node by node, and its clamping would bend the lines across thin cells. The other
+ * methods leave their linear systems to Strata's choice for those. */
+static strata_status plan_bounds(pool *memory, level *system, bool is_full, fallback_chain *plan)
 {
-    if (system->is_symmetric)
+    const bool is_hard = fallback_chain_is_hard(system);
+    if (system->is_symmetric && !is_hard)
         add(plan, "TNNMG", is_full ? "{method: tnnmg, full: true}" : "{method: tnnmg}", PATIENCE);
-    const bool is_first = is_full && plan->count == 0;
-    add(plan, "the active set method",
-        is_first ? "{method: active-set, full: true}" : "{method: active-set}", PATIENCE);
+    const char *yaml;
+    TRY(text_create(memory, &yaml, "{method: active-set%s%s}",
+                    is_full && plan->count == 0 ? ", full: true" : "",
+                    is_hard && system->is_symmetric
+                        ? ", smoother: {method: projected-chebyshev, degree: 12}"
+                        : ""));
+    add(plan, "the active set method", yaml, PATIENCE);
     add(plan, "the interior point method", "{method: interior-point}", 0);
+    return STRATA_OK;
 }
 
 static void plan_nonlinear(const level *system, fallback_chain *plan)
@@ -35,13 +41,13 @@ static void plan_nonlinear(const level *system, fallback_chain *plan)
         add(plan, "Picard's and then Newton's method", "{method: newton, picard: 0.01}", 0);
 }
 
-void choice_plan(const level *system, bool is_full, fallback_chain *plan)
+strata_status choice_plan(pool *memory, level *system, bool is_full, fallback_chain *plan)
 {
     *plan = (fallback_chain){0};
-    if (system->is_nonlinear)
-        plan_nonlinear(system, plan);
-    else
-        plan_bounds(system, is_full, plan);
+    if (!system->is_nonlinear)
+        return plan_bounds(memory, system, is_full, plan);
+    plan_nonlinear(system, plan);
+    return STRATA_OK;
 }
 
 static bool belongs_outside(const char *key)

@@ -6,7 +6,7 @@
 
 /* The fallback chain for such a level. With `is_full`, its first candidates start from the coarser
  * levels. */
-void choice_plan(const level *system, bool is_full, fallback_chain *plan);
+strata_status choice_plan(pool *memory, level *system, bool is_full, fallback_chain *plan);
 
 /* Fits a resolved tree that the user named to a nonlinear level. A method for linear problems with
  * bounds becomes the `linear` of Newton's or Picard's method; and with bounds, a `linear` that

@@ -27,6 +27,7 @@ typedef struct planner {
      * bending, near incompressibility or askew to an anisotropy; and jumps within coarse cells. */
     level_traits traits;
     bool is_stretched, locks, has_jumps;
+ bool is_flat; /* mildly thin cells, for which a longer polynomial will do */
 
     /* The first level that is tiny, or whose coarser one would miss a jump, or else the coarsest:
      * the only one that planning assembles. */
@@ -62,6 +63,10 @@ static inline candidate *planner_add(planner *self, const char *name, const char
     *added = (candidate){yaml, name, self->patience};
     return added;
 }
+
+/* Collective: the levels down to the first whose factorization pays, beside an iteration with so many
+ * smoothing steps in all; 0 if none does. With 1, a direct solver takes less than the iteration. */
+strata_status planner_count_levels(const planner *self, double steps, int *count);
 
 /* The candidates for a problem without a constraint, and for one with. */
 strata_status plan_elliptic(planner *self);

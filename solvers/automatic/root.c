@@ -24,6 +24,9 @@ typedef struct tree_state {
     const double *baseline; /* of a time step */
     accuracy reached;
     double operator_complexity;
+    solver_choice *remembered; /* may be NULL */
+    const node *shown;         /* the tree with the `linear` that Strata chose in it, or NULL */
+    pool *shown_memory;
 } tree_state;
 
 void solver_note_complexity(solver *self, double operator_complexity)
@@ -39,6 +42,31 @@ void solver_note_inner(solver *self, int iterations)
         return;
     top->past.inner_iterations += iterations;
     top->past.most_inner_iterations = MAX(top->past.most_inner_iterations, iterations);
+}
+
+strata_status solver_note_linear(solver *self, const solver *linear)
+{
+    tree_state *top = self->tree;
+    if (self->parent)
+        return STRATA_OK;
+    node *shown, *inner;
+    top->shown = NULL;
+    pool_release(top->shown_memory);
+    TRY(node_copy(top->shown_memory, self->options, &shown));
+    TRY(node_copy(top->shown_memory, solver_tree(linear), &inner));
+    TRY(node_put(top->shown_memory, shown, "linear", inner));
+    top->shown = shown;
+    return STRATA_OK;
+}
+
+solver_choice *solver_remembered_choice(const solver *self)
+{
+    return self->parent ? NULL : self->tree->remembered;
+}
+
+strata_status solver_correct_option(solver *self, const char *key, const char *yaml)
+{
+    return node_put_yaml(self->tree->tree_memory, self->options, key, yaml);
 }
 
 /* The tree of a candidate, with the user's stopping rule. */
@@ -80,7 +108,8 @@ static strata_status set_up_tree(solver *self)
 {
     tree_state *top = self->tree;
     top->is_set_up = false;
-    top->operator_complexity = 0;
+ top->shown = NULL;
+ top->operator_complexity = 0;
     pool_release(top->tree_memory);
     *self = (solver){.system = top->system, .memory = top->tree_memory, .tree = top};
     TRY(look_ahead(top));
@@ -120,8 +149,8 @@ static strata_status climb(solver *self, strata_status failure)
             (!top->inner || !top->inner->is_quiet))
             announce(top);
         top->candidate = top->next_candidate;
-        if (top->inner)
-            top->inner->candidate = top->candidate;
+        if (top->remembered)
+ top->remembered->candidate = top->plan.candidates[top->candidate].name;
         failure = set_up_tree(self);
     }
     return failure;
@@ -130,22 +159,23 @@ static strata_status climb(solver *self, strata_status failure)
 static strata_status plan_chain(pool *memory, tree_state *top)
 {
     if (top->system->is_nonlinear || top->system->has_bounds)
-        choice_plan(top->system, !top->inner, &top->plan);
+        TRY(choice_plan(memory, top->system, !top->inner, &top->plan));
     else
         TRY(fallback_chain_plan(memory, top->system,
                                 option_is(top->given, "tolerance", "discretization"), &top->plan));
-    top->candidate = top->inner ? MIN(top->inner->candidate, top->plan.count - 1) : 0;
+    for (int i = top->plan.count - 1; top->remembered && i >= 0; i--)
+        if (top->remembered->candidate && text_is(top->plan.candidates[i].name, top->remembered->candidate))
+            top->candidate = i;
     return STRATA_OK;
 }
 
-static strata_status create_root(pool *memory, const node *tree, level *system, inner_choice *inner,
-                                 solver **created)
+static strata_status create_root(pool *memory, const node *tree, level *system, inner_choice *inner, solver_choice *remembered, solver **created)
 {
     solver *self;
     tree_state *top;
     ALLOCATE(memory, self, 1);
     ALLOCATE(memory, top, 1);
-    *top = (tree_state){.given = tree, .system = system, .inner = inner};
+    *top = (tree_state){.given = tree, .system = system, .inner = inner, .remembered = remembered};
     self->tree = top;
     const count_t most =
         MAX(option_integer(tree, "iterations"), option_integer(tree, "max_iterations"));
@@ -153,6 +183,7 @@ static strata_status create_root(pool *memory, const node *tree, level *system, 
     if (!method_of(tree))
         TRY(plan_chain(memory, top));
     TRY(pool_create(memory, &top->tree_memory));
+ TRY(pool_create(memory, &top->shown_memory));
     TRY(climb(self, set_up_tree(self)));
     *created = self;
     return STRATA_OK;
@@ -160,14 +191,20 @@ static strata_status create_root(pool *memory, const node *tree, level *system, 
 
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created)
 {
-    return create_root(memory, tree, system, NULL, created);
+    return create_root(memory, tree, system, NULL, NULL, created);
+}
+
+strata_status solver_create_again(pool *memory, const node *tree, level *system,
+                                  solver_choice *choice, solver **created)
+{
+    return create_root(memory, tree, system, NULL, choice, created);
 }
 
 strata_status solver_create_inner(pool *memory, node *tree, level *system, inner_choice *choice,
                                   solver **created)
 {
     TRY(solver_resolve(memory, tree));
-    return create_root(memory, tree, system, choice, created);
+    return create_root(memory, tree, system, choice, &choice->remembered, created);
 }
 
 /* The counts of the literature rest on the residual, so in a steady linear problem a tree that the
@@ -191,7 +228,8 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
 
     /* Full multigrid makes its own start. One that a failed tree has spoilt is dropped. */
     const bool is_spoilt =
-        top->past.iterations > 0 && !(top->past.residuals[top->past.iterations] < 1);
+        top->past.iterations > 0 && !top->past.has_gained && !(top->past.residuals[top->past.iterations] < 1);
+ top->past.has_gained = false;
     const bool is_full = option_is(self->options, "tolerance", "discretization");
     if (is_spoilt && top->baseline)
         vector_copy(size, top->baseline, x);
@@ -240,6 +278,7 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
     *report = (solver_report){
         .converged = status == STRATA_OK,
         .at_round_off = top->past.at_round_off,
+ .has_gained = top->past.has_gained || top->past.residuals[top->past.iterations] < 1,
         .iterations = top->past.iterations,
         .residuals = top->past.residuals,
         .condition = top->is_set_up ? tridiagonal_condition(&root->iteration->lanczos) : 0,
@@ -252,5 +291,5 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
 
 const node *solver_tree(const solver *root)
 {
-    return root->options ? root->options : root->tree->given;
+    return root->tree->shown ? root->tree->shown : root->options ? root->options : root->tree->given;
 }

@@ -8,10 +8,21 @@
 
 static const double INNER_TOLERANCE = 1e-3;
 
+/* Most runs from a coarser level end within so many steps, and smoothing would only disturb them. */
+enum { PLAIN_STEPS = 5 };
+
+static const option options[] = {
+    {"smoother", OPTION_ANY, NULL,
+     "A solver that keeps the bounds, applied before each guess from the sixth on. With projected-chebyshev the "
+     "contact set can shrink by several layers a step."},
+    {NULL}};
+
 typedef struct active_set {
+    solver *smoother; /* may be NULL */
     inner_solver inner;
     bool is_current; /* the inner solver is set up for this shift */
     double *iterate, *shift;
+ int steps;
 } active_set;
 
 /* Puts the nodes that the defect r would carry out of bounds on them, and freezes them. */
@@ -33,8 +44,11 @@ static strata_status improve(solver *base, const double *rhs, double *x)
     active_set *self = base->data;
     level *system = base->system;
     double *r = base->residual;
-    level_residual(system, rhs, self->iterate, r);
-    predict_contact(base->posed, r, self);
+    if (self->smoother && self->steps++ >= PLAIN_STEPS) {
+        vector_copy(system->size, x, self->iterate);
+        TRY(solver_apply(self->smoother, rhs, self->iterate, FROM_GIVEN));
+    }
+    level_residual(system, rhs, self->iterate, r); predict_contact(base->posed, r, self);
     if (!self->is_current) {
         level *truncated;
         pool_release(self->inner.memory);
@@ -58,8 +72,9 @@ static strata_status improve(solver *base, const double *rhs, double *x)
 static strata_status start(solver *base, const double *rhs, double *x, bool is_cold)
 {
     (void)rhs, (void)is_cold;
-    const active_set *self = base->data;
-    vector_copy(base->system->size, x, self->iterate);
+    active_set *self = base->data;
+ self->steps = 0;
+ vector_copy(base->system->size, x, self->iterate);
     return STRATA_OK;
 }
 
@@ -70,7 +85,8 @@ static strata_status setup(solver *base)
     base->data = self;
     ALLOCATE(base->memory, self->iterate, base->system->size);
     ALLOCATE(base->memory, self->shift, base->system->size);
-    return inner_create(base, &self->inner);
+    TRY(solver_nest(base, (nesting){"smoother", NULL, base->system, base->work}, &self->smoother));
+ return inner_create(base, &self->inner);
 }
 
 const method active_set_method = {
@@ -80,7 +96,7 @@ const method active_set_method = {
               "x = the bound where x + inv(D) r is beyond it; elsewhere solve A x = rhs",
               "For any linear solver, and for nonsymmetric operators. The contact set shrinks by "
               "one layer of nodes a step, so give it `full`.",
-              OPTION_TABLES(inner_options, nested_iteration_options)},
+              OPTION_TABLES(inner_options, options, nested_iteration_options)},
     .takes_bounds = true,
     .needs_diagonal = true,
     .vectors = 20,

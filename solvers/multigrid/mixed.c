@@ -17,6 +17,9 @@ static const option options[] = {
      "The solver, on the first level that is not matrix-free; or on the finest, if its rows "
      "differ in size by more than 1e5 or its condition number is over about 1e11. By default "
      "multigrid."},
+    {"precision", OPTION_CHOICE, NULL,
+     "With double, `coarse` gets the finest level. The tree that ran says so where that happened.",
+     "double|single"},
     {NULL}};
 
 static strata_status setup(solver *self)
@@ -32,8 +35,7 @@ static strata_status setup(solver *self)
     const int steps = is_flow ? (int)option_integer(self->options, "steps") : 1;
     cycle_recipe recipe = {{CYCLE_V, steps, steps, 1},
                            system,
-                           SINGLE_PRECISION,
-                           smoother,
+                           option_is(self->options, "precision", "double") ? DOUBLE_PRECISION : SINGLE_PRECISION, smoother,
                            is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}"
                                    : "multigrid",
                            .falls_to_coarse = true};

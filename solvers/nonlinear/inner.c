@@ -15,6 +15,8 @@ const option inner_options[] = {
 strata_status inner_create(solver *owner, inner_solver *self)
 {
     *self = (inner_solver){.owner = owner, .choice.is_quiet = owner->parent != NULL};
+    const solver_choice *series = solver_remembered_choice(owner);
+    self->choice.remembered.candidate = series ? series->linear_candidate : NULL;
     return pool_create(owner->memory, &self->memory);
 }
 
@@ -48,8 +50,12 @@ strata_status inner_solve(inner_solver *self, const double *rhs, double *x)
     solver_report report;
     vector_fill(child->system->size, 0, x);
     const strata_status status = solver_solve(child, rhs, x, NULL, &report);
-    solver_note_inner(self->owner, report.iterations);
-    if (status == STRATA_OK || status == STRATA_SYSTEM_ERROR)
+    if (status == STRATA_SYSTEM_ERROR)
         return status;
-    return report.residuals[report.iterations] < 1 ? STRATA_OK : STRATA_NOT_CONVERGED;
+    solver_note_inner(self->owner, report.iterations);
+    TRY(solver_note_linear(self->owner, child));
+    solver_choice *series = solver_remembered_choice(self->owner);
+    if (series)
+        series->linear_candidate = self->choice.remembered.candidate;
+    return status == STRATA_OK || report.has_gained ? STRATA_OK : STRATA_NOT_CONVERGED;
 }

@@ -18,7 +18,7 @@ strata_status inner_create(solver *owner, inner_solver *self);
  * if it can find no method for the level, the status is STRATA_NOT_CONVERGED. */
 strata_status inner_set_up(inner_solver *self, level *system, double tolerance);
 
-/* Solves from zero. To miss the tolerance is no failure, as long as the residual fell. */
+/* Solves from zero. To miss the tolerance is no failure, as long as the error fell. */
 strata_status inner_solve(inner_solver *self, const double *rhs, double *x);
 
 #endif

@@ -9,7 +9,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MAX_LANCZOS_ROWS = 20000, MAX_STALLS = 3, RATE_WINDOW = 10, SETTLING = 5 };
+enum { MAX_LANCZOS_ROWS = 20000, MAX_STALLS = 3};
 
 /* A recurrence that has fallen by this factor no longer follows the true residual. */
 static const double RECURRENCE_REACH = 1e-14;
@@ -49,6 +49,13 @@ void iteration_note_lanczos(solver *self, int index, double diagonal, double cou
     run->lanczos.diagonal[index] = diagonal;
     run->lanczos.coupling[index] = coupling;
     run->lanczos.size = index + 1;
+}
+
+void iteration_note_gain(solver *self, double gain)
+{
+    iteration *run = self->iteration;
+    run->gains[run->count % LENGTH(run->gains)] = gain;
+    run->has_gains = true;
 }
 
 strata_status solver_break_down(const solver *self, const char *format, ...)
@@ -142,15 +149,30 @@ static strata_status test_floor(solver *self, double *x, double norm, bool *is_a
     return STRATA_OK;
 }
 
+/* The logarithm of the factor by which each of the last steps has cut the error. The gains of a few
+ * steps add up to about the squared error before them (Hestenes and Stiefel). */
+static double recent_rate(const iteration *run)
+{
+    const double *now = run->past->residuals + run->count;
+    if (!run->has_gains)
+        return log(now[-RATE_WINDOW] / now[0]) / RATE_WINDOW;
+    double earlier = 0, later = 0;
+    for (int k = 1; k <= SETTLING; k++) {
+        earlier += run->gains[(run->count - RATE_WINDOW - k) % LENGTH(run->gains)];
+        later += run->gains[(run->count - k) % LENGTH(run->gains)];
+    }
+    return log(earlier / later) / (2 * RATE_WINDOW);
+}
+
 /* Whether the rate of the last iterations would take too long to reach the tolerance. */
 static bool is_out_of_patience(const iteration *run)
 {
     if (!run->patience || run->is_fixed || run->count - run->first < SETTLING + RATE_WINDOW)
         return false;
     const double *now = run->past->residuals + run->count;
-    const double gained = log(now[-RATE_WINDOW] / now[0]) / RATE_WINDOW;
+    
     const double needed = log(now[0] / fmax(run->target / run->reference, DBL_EPSILON * now[0]));
-    return needed > gained * run->patience;
+    return needed > recent_rate(run) * run->patience;
 }
 
 static void count_step(iteration *run, double norm)
@@ -260,8 +282,8 @@ static strata_status fall_short(const solver *self, const char *what, double nor
     const iteration *run = self->iteration;
     if (self->parent)
         return STRATA_OK;
-    const strata_status status =
-        solver_break_down(self, "%s: the relative residual is %.3g after %d iteration%s, not %.3g",
+    run->past->has_gained = run->has_gains;
+    const strata_status status = solver_break_down(self, "%s: the relative residual is %.3g after %d iteration%s, not %.3g",
                           what, norm / run->reference, run->count, run->count == 1 ? "" : "s",
                           run->target / run->reference);
     if (self->preconditioner && !self->preconditioner->is_linear && !self->method->is_flexible)
@@ -298,7 +320,7 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
         return fall_short(self, "it stagnates", norm);
     if (is_last)
         return fall_short(self,
-                          norm > run->reference     ? "it makes no progress"
+                          norm > run->reference && !run->has_gains ? "it makes no progress"
                           : run->count < run->limit ? "it is slow"
                                                     : "it reached max_iterations",
                           norm);

@@ -14,8 +14,11 @@ typedef struct history {
     double *residuals; /* relative */
     const solver_monitor *monitor;
     bool at_round_off;
-    int inner_iterations, most_inner_iterations;
+ bool has_gained; /* the error is known to have fallen, whatever the residual did */
+ int inner_iterations, most_inner_iterations;
 } history;
+
+enum { RATE_WINDOW = 10, SETTLING = 5 };
 
 typedef struct iteration {
     double tolerance;
@@ -26,6 +29,8 @@ typedef struct iteration {
     history *past;
     int patience; /* gives up if it seems to need more further iterations than this; 0 never does */
     tridiagonal lanczos;
+    double gains[SETTLING + RATE_WINDOW]; /* of the last steps, by their count, if `has_gains` */
+    bool has_gains;
 
     /* Set by solvers/tree/stopping.c. */
     const double *baseline; /* the state before a time step, or NULL */
@@ -82,6 +87,11 @@ strata_status iteration_estimate_floor(solver *self, double *x);
 
 /* A Krylov method tells of its last step, which saves the root an estimate of the error. */
 void iteration_note_step(solver *self, double length, const double *direction);
+
+/* A method that minimizes the energy tells by how much a step has lowered the squared energy norm of
+ * the error, before that step is counted. Its progress is then judged by those gains, since its
+ * residual may rise for long. */
+void iteration_note_gain(solver *self, double gain);
 
 /* Row `index` of the Lanczos matrix of B A, told before that step is counted. The root keeps those
  * before its first restart, for the condition number. */

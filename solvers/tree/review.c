@@ -93,7 +93,8 @@ static strata_status true_residual(review *self, double **r)
 
 static bool is_direct(const solver *root)
 {
-    return (root->preconditioner ? root->preconditioner : root)->method == method_find("direct");
+    const solver *inverse = root->preconditioner ? root->preconditioner : root;
+    return inverse->method == method_find("direct") && !option_is(inverse->options, "precision", "single");
 }
 
 /* What the last step showed comes free. If that does not pass, B r is taken at the cost of a step.

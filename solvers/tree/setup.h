@@ -10,8 +10,8 @@ strata_status solver_setup(solver *self);
 
 /* What outlasts the solvers that Strata chooses for the steps of another. */
 typedef struct inner_choice {
-    int candidate;     /* of the fallback chain: a tree that was given up is not tried again */
-    bool is_quiet;     /* gives no notice of that */
+    solver_choice remembered;
+ bool is_quiet; /* gives no notice of a tree that is given up */
     bool tests_errors; /* and not only the residual */
 } inner_choice;
 

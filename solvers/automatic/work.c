@@ -1,0 +1,84 @@
+/* Predicts whether a factorization takes less than an iteration would. Work is counted in the
+ * multiply-adds of a dense factorization. */
+#include "solvers/automatic/planner.h"
+
+#include "core/base/system.h"
+#include "solvers/multigrid/coarse.h"
+#include "solvers/multigrid/traversal.h"
+
+#include <math.h>
+
+/* The work of a factorization besides its operations: ordering a node, assembling an entry of the
+ * matrix, and storing one of the factor. */
+static const double PER_NODE = 40000, PER_ENTRY = 150, PER_FILL = 30;
+
+/* That of one smoothing step, for each entry of the matrix: in single precision, in double, and with
+ * convection, whose weights differ from point to point. Clusters double it. */
+static const double PER_SINGLE_STEP = 2, PER_DOUBLE_STEP = 4, PER_CONVECTIVE_STEP = 12;
+
+/* A factorization needs more memory, so it must win by a margin. As a coarse solver it may have this
+ * share of the whole work. */
+static const double MARGIN = 1.5, COARSE_SHARE = 0.35;
+
+enum { SMALLEST_SAMPLE = 1000, HOPELESS = 100 };
+
+/* A level whose factorization was analysed. */
+typedef struct sample {
+    int depth;
+    double size;
+    factor_cost cost;
+} sample;
+
+/* Each refinement doubles the number of separators, so these grow by half as much as the unknowns,
+ * and it adds a generation of small ones. Every rank factorizes the whole. */
+static double direct_work(const planner *self, const sample *known, const level *here, int depth)
+{
+    const double size = (double)level_whole_size(here), growth = size / known->size;
+    const int steps = MAX(known->depth - depth, 0);
+    const double wider = ldexp(growth, depth - known->depth);
+    const double fill = known->cost.entries * fmax(wider * wider, growth) * (1 + 0.7 * steps);
+    const double operations =
+        known->cost.operations * fmax(wider * wider * wider, growth) * (1 + 0.5 * steps);
+    const double entries = self->plan->entries_per_row * size;
+    const double sides = here->is_symmetric ? 1 : 2;
+    const double bytes = sizeof(double) * (sides * fill + 4 * entries) * ranks_on_machine();
+    if (ranks_any(!(bytes < 0.7 * (double)system_available_bytes())))
+        return INFINITY;
+    return (sides * (operations + PER_FILL * fill) + PER_ENTRY * entries +
+            PER_NODE * size / here->fields[0].components) *
+           (planner_is_spread(self) ? ranks_count() : 1);
+}
+
+static double iterative_work(const planner *self, double steps)
+{
+    const level *system = self->system;
+    const double each = !system->is_symmetric            ? PER_CONVECTIVE_STEP
+                        : single_precision_pays(system) ? PER_SINGLE_STEP
+                                                        : PER_DOUBLE_STEP;
+    return steps * each * (self->is_stretched ? 2 : 1) * self->plan->entries_per_row *
+           (double)system->free_size;
+}
+
+/* The front tells at no cost if even the bottom's factorization is hopeless. */
+strata_status planner_count_levels(const planner *self, double steps, int *count)
+{
+    const double work = iterative_work(self, steps);
+    *count = 0;
+    if (!((double)self->bottom->free_size * self->front * self->front < HOPELESS * work))
+        return STRATA_OK;
+    level *levels[MAX_CYCLE_LEVELS] = {self->system};
+    transfer *link;
+    for (int depth = 1; depth < self->levels; depth++)
+        TRY(level_coarser(levels[depth - 1], &levels[depth], &link));
+    sample known = {self->levels - 1};
+    while (known.depth > 0 && levels[known.depth]->free_size < SMALLEST_SAMPLE)
+        known.depth--;
+    known.size = (double)level_whole_size(levels[known.depth]);
+    TRY(level_factor_cost(levels[known.depth], &known.cost));
+    for (int depth = 0; depth < self->levels && *count == 0; depth++)
+        if (direct_work(self, &known, levels[depth], depth) <
+            (depth > 0 ? COARSE_SHARE : 1 / MARGIN) * work)
+            *count = depth + 1;
+    return STRATA_OK;
+}
+
