@@ -7,11 +7,11 @@
  * something slight, a second takes all cells to see how deep it goes. */
 #include "mesh/overlap.h"
 
+#include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
 #include "mesh/geometry.h"
 #include "mesh/space.h"
 #include "mesh/topology.h"
-#include "core/base/disjoint_sets.h"
 
 #include <float.h>
 

@@ -1,9 +1,9 @@
 #include "mesh/topology.h"
 
+#include "core/base/disjoint_sets.h"
 #include "core/base/parallel.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
-#include "core/base/disjoint_sets.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>

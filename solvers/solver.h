@@ -12,7 +12,8 @@ typedef struct solver_report {
     bool converged;    /* also after a fixed number of iterations */
     bool at_round_off; /* the residual stopped at its floor, above the tolerance */
     bool has_gained;   /* x is better than a zero start, also if it has not converged */
- int iterations; const double *residuals;    /* iterations + 1, relative; the last is the true one */
+    int iterations;
+    const double *residuals;    /* iterations + 1, relative; the last is the true one */
     double condition;           /* the Lanczos estimate, or 0 */
     double operator_complexity; /* of the tree's first algebraic hierarchy, or 0 */
     int inner_iterations;       /* of the `linear` solves on the finest level, in all */

@@ -125,8 +125,8 @@ strata_status level_gather(pool *memory, level *spread, gathered *created)
     double *kinds;
     bool *is_fixed;
     const sparse *share;
- TRY(level_matrix(spread, &share));
- TRY(sparse_gather(memory, share, created->number, size, &matrix));
+    TRY(level_matrix(spread, &share));
+    TRY(sparse_gather(memory, share, created->number, size, &matrix));
     TRY(gather_kinds(scratch, spread, created, &kinds));
     ALLOCATE(memory, is_fixed, size);
     for (count_t i = 0; i < size; i++) {

@@ -15,8 +15,8 @@ typedef struct gathered {
 strata_status level_gather(pool *memory, level *spread, gathered *created);
 
 /* Collective: the sum of the ranks' shares of a matrix, as one of that size in which unknown i has
- * the row and the column number[i]. Rows with a negative number are left out, and must be coupled to
- * no others. */
+ * the row and the column number[i]. Rows with a negative number are left out, and must be coupled
+ * to no others. */
 strata_status sparse_gather(pool *memory, const sparse *share, const count_t *number, count_t size,
                             sparse **matrix);
 

@@ -221,8 +221,9 @@ strata_status level_coarser(level *self, level **coarse, transfer **link)
 strata_status level_near_null_space(level *self, int *count, const double **vectors)
 {
     if (self->discretized)
- return level_near_null_space(self->discretized, count, vectors);
- if (self->methods->near_null_space) return self->methods->near_null_space(self, count, vectors);
+        return level_near_null_space(self->discretized, count, vectors);
+    if (self->methods->near_null_space)
+        return self->methods->near_null_space(self, count, vectors);
     const bool *is_fixed;
     TRY(level_fixed(self, &is_fixed));
     *count = 0;

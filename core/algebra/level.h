@@ -58,8 +58,8 @@ typedef struct level_traits {
     /* A cell's distortion is the condition number of the map from a regular simplex: about 0.4
      * times its width over its thickness. These are the largest, and that but for a few cells. */
     double worst_distortion, distortion;
- double oblique_distortion; /* what clusters leave of the second, for lack of short edges */
-    double bulk_ratio;      /* of a vector field, (lambda + 2 mu) / mu at most; else 1 */
+    double oblique_distortion; /* what clusters leave of the second, for lack of short edges */
+    double bulk_ratio;         /* of a vector field, (lambda + 2 mu) / mu at most; else 1 */
     int even_meshes; /* from here down, those in whose cells the diffusion has no high contrast */
 } level_traits;
 
@@ -112,7 +112,7 @@ struct level {
     const struct equation_methods *equation; /* see equation.h */
     struct rounding *rounded;                /* only in single precision: see single.h */
     level *discretized; /* of a Galerkin product: the level with its unknowns, for their geometry */
- bool is_nonlinear; /* it has an equation and transfers, but no operator of its own */
+    bool is_nonlinear;  /* it has an equation and transfers, but no operator of its own */
     bool has_energy, has_bounds;
 
     struct {
@@ -120,8 +120,8 @@ struct level {
         const double *inverse_diagonal;
         const bool *is_fixed;
         level *coarse, *keeping_degree;
- transfer *link;
- } kept; /* private to the functions below */
+        transfer *link;
+    } kept; /* private to the functions below */
 };
 
 static inline precision level_precision(const level *self)

@@ -55,7 +55,9 @@ strata_status level_view(pool *memory, level *original, level **view)
                                           .absolute_row_sums = pass_row_sums,
                                           .matrix = pass_matrix,
                                           .near_null_space = pass_near_null_space,
-                                          .traits = pass_traits, .clusters = pass_clusters, .impose = pass_impose};
+                                          .traits = pass_traits,
+                                          .clusters = pass_clusters,
+                                          .impose = pass_impose};
     const bool *is_fixed;
     TRY(level_fixed(original, &is_fixed)); /* the view starts with what the original has kept */
     level *copy;

@@ -10,7 +10,7 @@ typedef struct shifted_level {
     diagonal_shift held;
     bool *is_fixed;
     const sparse *prolongation; /* the original's, once it is asked for */
-    transfer *link;                      /* likewise */
+    transfer *link;             /* likewise */
     double *work;
 } shifted_level;
 
@@ -168,7 +168,9 @@ strata_status level_with_shift(pool *memory, level *original, const double *shif
                                           .diagonal = give_diagonal,
                                           .absolute_row_sums = give_row_sums,
                                           .matrix = give_matrix,
-                                          .coarser = give_coarser, .traits = give_traits, .clusters = give_clusters,
+                                          .coarser = give_coarser,
+                                          .traits = give_traits,
+                                          .clusters = give_clusters,
                                           .mark_fixed = mark_fixed};
     shifted_level *self;
     const bool *was_fixed;

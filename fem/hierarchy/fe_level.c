@@ -148,7 +148,8 @@ static strata_status space_below(pool *memory, const fe_level *self, const space
 static strata_status coarser(level *system, level **coarse, transfer **link)
 {
     const fe_level *self = system->data;
-    fe_level outline = {self->meshes, .role = self->role, .keeps_degree = self->keeps_degree}, *next;
+    fe_level outline = {self->meshes, .role = self->role, .keeps_degree = self->keeps_degree},
+             *next;
     if (self->origin) {
         TRY(level_coarser(self->origin->system, coarse, link));
         outline.origin = (*coarse)->data;
@@ -221,7 +222,10 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
                                          .absolute_row_sums = absolute_row_sums,
                                          .matrix = assemble,
                                          .coarser = coarser,
-                                         .near_null_space = fe_level_rigid_motions, .traits = fe_level_find_traits, .clusters = fe_level_clusters, .keeping_degree = keeping_degree,
+                                         .near_null_space = fe_level_rigid_motions,
+                                         .traits = fe_level_find_traits,
+                                         .clusters = fe_level_clusters,
+                                         .keeping_degree = keeping_degree,
                                          .mark_fixed = mark_fixed,
                                          .impose = impose,
                                          .positions = fe_level_positions};
@@ -229,8 +233,10 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
     ALLOCATE(memory, own, 1);
     *own = linear;
     own->round = self->of->region->slips_obliquely ? NULL : fe_level_round;
-    static const level_methods nonlinear = {
-        .coarser = coarser, .keeping_degree = keeping_degree, .mark_fixed = mark_fixed, .impose = impose};
+    static const level_methods nonlinear = {.coarser = coarser,
+                                            .keeping_degree = keeping_degree,
+                                            .mark_fixed = mark_fixed,
+                                            .impose = impose};
     const space *of = self->of;
     const model *problem = self->meshes->problem;
     TRY(level_create(memory, is_nonlinear ? &nonlinear : own, self, of->size, &self->system));

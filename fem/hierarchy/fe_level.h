@@ -1,7 +1,8 @@
 /* A level: a form discretized on one space of a refinement, as the level that solvers see.
  *
  * Coarser levels are discretized afresh when a solver asks for them. Fields that are all P2 first
- * drop to P1 on the same mesh, or in a second hierarchy last; a mixed pair such as P2-P1 keeps its degrees. */
+ * drop to P1 on the same mesh, or in a second hierarchy last; a mixed pair such as P2-P1 keeps its
+ * degrees. */
 #ifndef FEM_HIERARCHY_FE_LEVEL_H
 #define FEM_HIERARCHY_FE_LEVEL_H
 
@@ -25,7 +26,7 @@ typedef struct fe_level {
     level *system;
     const slip *wall;              /* NULL if nothing slips obliquely */
     const struct fe_level *origin; /* of a linearization: the problem on the same space */
- bool keeps_degree; /* see level_keeping_degree */
+    bool keeps_degree;             /* see level_keeping_degree */
 
     /* Unless the level is nonlinear. */
     cell_operator *op;

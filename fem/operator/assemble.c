@@ -1,6 +1,6 @@
 /* An operator's entries: each row is the sum of its cells' parts, in the order of their seats. */
-#include "fem/operator/elements.h"
 #include "core/base/parallel.h"
+#include "fem/operator/elements.h"
 
 /* The nodes of one degree in every cell, so that an entry's column is one look-up. */
 typedef struct node_table {
@@ -38,7 +38,8 @@ static inline int choose_columns(const row_part *part, int trial, lattice_index_
 {
     const space_component *component = &part->job->op->of->components[trial];
     const node_table *table = &part->job->tables[component->degree];
-    const column_t *nodes = table->nodes ? table->nodes + (count_t)part->seat * table->per_cell : NULL;
+    const column_t *nodes =
+        table->nodes ? table->nodes + (count_t)part->seat * table->per_cell : NULL;
     int taken = 0;
     for (int k = 0; k < count; k++) {
         const lattice_index_t at = origin + offsets[k];
@@ -56,9 +57,9 @@ static void add_elements(const row_part *part, int test, lattice_index_t at, int
     const cell_operator *op = part->job->op;
     const entity_t index = part->seat / LANES;
     const element_pass pass = elements_pass(op, index, facet);
- if (pass.tensor->term_count == 0)
- return;
- const element_touches *around =
+    if (pass.tensor->term_count == 0)
+        return;
+    const element_touches *around =
         &part->job->touches[op->of->components[test].degree]
                            [facet == WHOLE_CELL ? op->varies[index] : 2 + facet];
     const int *first_term = pass.tensor->first_term + 2 * test;
@@ -70,9 +71,9 @@ static void add_elements(const row_part *part, int test, lattice_index_t at, int
             int chosen[MAX_NODES];
             column_t columns[MAX_NODES];
             double values[MAX_NODES];
-            const int count =
-                choose_columns(part, term->trial, points->micro_cells->origins[around->touches[k].cell],
-                               basis->nodes, basis->offsets, chosen, columns);
+            const int count = choose_columns(part, term->trial,
+                                             points->micro_cells->origins[around->touches[k].cell],
+                                             basis->nodes, basis->offsets, chosen, columns);
             element_row(&pass, term, around->touches[k], part->seat % LANES, count, chosen, values);
             sparse_row_add_entries(part->row, count, 0, columns, values);
         }
@@ -86,8 +87,9 @@ static void add_stencil(const row_part *part, const operator_block *block, latti
         int chosen[AT_ONCE];
         column_t columns[AT_ONCE];
         double values[AT_ONCE];
-        const int count = choose_columns(part, block->trial, at, MIN(AT_ONCE, kind->entries - first),
-                                         kind->offsets + first, chosen, columns);
+        const int count =
+            choose_columns(part, block->trial, at, MIN(AT_ONCE, kind->entries - first),
+                           kind->offsets + first, chosen, columns);
         for (int k = 0; k < count; k++)
             values[k] = (*operator_weight(part->job->op, part->seat / LANES, block, at,
                                           first + chosen[k]))[part->seat % LANES];
@@ -171,8 +173,8 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
     const int c = space_component_of(of, index);
     const node_home home = numbering_home(of->components[c].nodes, index - of->components[c].first);
     if (home.dimension == cells->dimension) {
-        add_part((row_part){job, cells->seat[home.entity], row, cluster}, c, layout_all_corners(cells),
-                 home.rank);
+        add_part((row_part){job, cells->seat[home.entity], row, cluster}, c,
+                 layout_all_corners(cells), home.rank);
     } else {
         const incidence *around = &job->around[home.dimension];
         const int32_t *first = &around->first[cells->place[home.dimension][home.entity]];
@@ -207,7 +209,8 @@ static void fill_table(void *context, count_t begin, count_t end)
     const numbering *nodes = table->of;
     for (entity_t index = (entity_t)begin; index < end; index++)
         for (lattice_index_t at = 0; at < nodes->points.indices; at++)
-            for (int lane = 0; nodes->corners[at] && lane < nodes->cells->batches[index].width; lane++)
+            for (int lane = 0; nodes->corners[at] && lane < nodes->cells->batches[index].width;
+                 lane++)
                 table->nodes[((count_t)index * LANES + lane) * table->per_cell + table->rank[at]] =
                     (column_t)numbering_seat_node(nodes, index * LANES + lane, at);
 }
@@ -249,8 +252,8 @@ static strata_status assemble(pool *memory, assembly job, sparse **matrix)
     for (int k = 0; k < MIN(of->cells->dimension, of->micro_cells.points.size); k++)
         TRY(layout_incidence(scratch, of->cells, k, &job.around[k]));
     for (int c = 0; c < of->component_count; c++)
- TRY(prepare_degree(scratch, &of->components[c], &job));
- return sparse_build(memory, of->size, of->size, assemble_row, &job, matrix);
+        TRY(prepare_degree(scratch, &of->components[c], &job));
+    return sparse_build(memory, of->size, of->size, assemble_row, &job, matrix);
 }
 
 strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix)
@@ -262,8 +265,7 @@ strata_status operator_assemble(pool *memory, const cell_operator *op, const spa
 }
 
 strata_status operator_assemble_clusters(pool *memory, const cell_operator *op,
-                                         const count_t *cluster_of, bool is_diagonal,
-                                         sparse **rows)
+                                         const count_t *cluster_of, bool is_diagonal, sparse **rows)
 {
     return assemble(memory, (assembly){op, cluster_of, is_diagonal}, rows);
 }

@@ -4,8 +4,8 @@
 #include "fem/operator/storage.h"
 
 #include "core/base/parallel.h"
-#include "fem/operator/tensor.h"
 #include "fem/operator/shapes.h"
+#include "fem/operator/tensor.h"
 
 #include <math.h>
 #include <string.h>
@@ -24,14 +24,14 @@ typedef struct worker {
     operator_structure seen;
     shape_sums shape;
     double bulk_ratio;
- bool may_jump;
+    bool may_jump;
 } worker;
 
 typedef struct builder {
     cell_operator *made;
     const operator_recipe *recipe;
     const tensor_kernels *kernels;
- const shape_kernels *shapes;
+    const shape_kernels *shapes;
 
     const rule *one_point, *exact;
     operator_structure assumed;
@@ -93,8 +93,10 @@ static void watch_shapes(const builder *job, const walk *at, worker *mine)
     const tensor_block *own[MAX_COMPONENTS] = {mine->blocks};
     for (int c = 1; c < field->components; c++)
         own[c] = block_between(job, mine, c, c);
-    job->shapes->add(at, field->components, own, &mine->shape, job->made->cut + (at->group - of->cells->batches) * of->micro_cells.points.indices);
- mine->may_jump |= at->batch.may_jump;
+    job->shapes->add(at, field->components, own, &mine->shape,
+                     job->made->cut +
+                         (at->group - of->cells->batches) * of->micro_cells.points.indices);
+    mine->may_jump |= at->batch.may_jump;
     if (field->components > 1)
         mine->bulk_ratio = MAX(mine->bulk_ratio, shapes_bulk_ratio(at, own[0]));
 }
@@ -421,8 +423,8 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
     ALLOCATE(memory, made->blocks, of->component_count * of->component_count);
     ALLOCATE(memory, made->varies, batches);
     ALLOCATE(memory, made->facets, batches);
- ALLOCATE(memory, made->cut, (count_t)batches * of->micro_cells.points.indices);
- ALLOCATE(memory, made->shapes, (count_t)batches * LANES);
+    ALLOCATE(memory, made->cut, (count_t)batches * of->micro_cells.points.indices);
+    ALLOCATE(memory, made->shapes, (count_t)batches * LANES);
     ALLOCATE(memory, made->first_weight, batches + 1);
     ALLOCATE(memory, made->holds, of->cells->grid->count[of->cells->dimension]);
 

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-/* A cell with more oblique distortion ties several lines together, or has none. It goes whole into a cluster, after all the short links. */
+/* A cell with more oblique distortion ties several lines together, or has none. It goes whole into
+ * a cluster, after all the short links. */
 static const double SLIVER = 5;
 
 typedef struct direction {
@@ -26,15 +27,14 @@ static int strength_of(const cell_operator *op, direction along)
     const cell_shape *shape = &op->shapes[along.seat];
     if (shapes_link_is_short(shape, along.link))
         return shape->stretch[along.link];
-    return shape->distortion > SLIVER &&
-           shapes_oblique_distortion(op->of, shape) > SLIVER;
+    return shape->distortion > SLIVER && shapes_oblique_distortion(op->of, shape) > SLIVER;
 }
 
 /* By falling strength. */
 static strata_status list_directions(pool *memory, const cell_operator *op, direction **list,
                                      count_t *count)
 {
-    
+
     const int links = (1 << op->of->cells->dimension) - 1;
     count_t next[UINT8_MAX + 2] = {0};
     for (int pass = 0; pass < 2; pass++) {
@@ -86,7 +86,8 @@ static strata_status list_links(pool *memory, const numbering *nodes, int step, 
 
 static void unite(const forest *sets, count_t one, count_t other, count_t most_nodes)
 {
-    const column_t a = set_root(sets->parent, (column_t)one), b = set_root(sets->parent, (column_t)other);
+    const column_t a = set_root(sets->parent, (column_t)one),
+                   b = set_root(sets->parent, (column_t)other);
     if (a != b && sets->size[a] + sets->size[b] <= most_nodes) {
         sets->parent[MAX(a, b)] = MIN(a, b);
         sets->size[MIN(a, b)] += sets->size[MAX(a, b)];
@@ -100,7 +101,8 @@ static void join(const forest *sets, direction along, const link_list *links, co
               numbering_seat_node(sets->nodes, along.seat, links->ends[k][1]), most_nodes);
 }
 
-/* Where a jump leaves few of a micro cell's points stiff, its soft motions involve all its nodes. */
+/* Where a jump leaves few of a micro cell's points stiff, its soft motions involve all its nodes.
+ */
 static void join_cut_cells(const cell_operator *op, const forest *sets, const link_list *links,
                            count_t most_nodes)
 {
@@ -165,7 +167,8 @@ static strata_status cluster_component(const cell_operator *op, const space_comp
 {
     SCRATCH_POOL(scratch);
     const space *of = op->of;
- const numbering *nodes = component->nodes; link_list links[MAX_LINKS] = {{0}};
+    const numbering *nodes = component->nodes;
+    link_list links[MAX_LINKS] = {{0}};
     for (int link = 0; link < (1 << of->cells->dimension) - 1; link++)
         TRY(list_links(scratch, nodes, of->micro_cells.spacing / component->degree, link,
                        &links[link]));
@@ -179,8 +182,8 @@ static strata_status cluster_component(const cell_operator *op, const space_comp
     for (const direction *along = directions; along < directions + count; along++)
         join(&sets, *along, &links[along->link], most_nodes);
     for (int link = 0; link < MAX_LINKS; link++)
- join_cut_cells(op, &sets, &links[link], most_nodes);
- return label_sets(&sets, component->first, cluster_of + component->first);
+        join_cut_cells(op, &sets, &links[link], most_nodes);
+    return label_sets(&sets, component->first, cluster_of + component->first);
 }
 
 strata_status clusters_find(pool *memory, const cell_operator *op, count_t most_nodes,

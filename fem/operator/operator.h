@@ -67,11 +67,11 @@ typedef struct cell_operator {
         *holds; /* for each cell, the components whose value, not only gradient, a term reads */
     double peclet, peclet_at[3]; /* the largest on this rank */
     double bulk_ratio;           /* likewise: see level_traits */
-    bool may_jump; /* a coefficient of this rank is not continuous */
- struct cell_shape *shapes;   /* by seat: see shapes.h */
+    bool may_jump;               /* a coefficient of this rank is not continuous */
+    struct cell_shape *shapes;   /* by seat: see shapes.h */
 
-    /* For each batch and lattice index, a bit for each lane: the point is a node of a quadratic micro
-     * cell that a jump of the diffusion cuts. */
+    /* For each batch and lattice index, a bit for each lane: the point is a node of a quadratic
+     * micro cell that a jump of the diffusion cuts. */
     uint8_t *cut;
 } cell_operator;
 

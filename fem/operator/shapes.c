@@ -10,9 +10,9 @@ static const double FEW_CELLS = 0.025; /* the share that may be worse than a tra
 
 static const double NEARLY_REGULAR = 1.3; /* a distortion */
 
-/* What a cell conducts as a whole lies between the arithmetic and the harmonic mean of its diffusion.
- * One number cannot stand for it if those differ by more than this factor. A smooth diffusion that
- * vanishes on a boundary is harmless, and gets more room. */
+/* What a cell conducts as a whole lies between the arithmetic and the harmonic mean of its
+ * diffusion. One number cannot stand for it if those differ by more than this factor. A smooth
+ * diffusion that vanishes on a boundary is harmless, and gets more room. */
 static const double HARMLESS_JUMP = 16, HARMLESS_IF_SMOOTH = 1000;
 
 bool shapes_link_is_short(const cell_shape *shape, int link)
@@ -83,14 +83,16 @@ static int count_even_meshes(const cell_operator *op, int meshes)
     const double harmless = op->may_jump ? HARMLESS_JUMP : HARMLESS_IF_SMOOTH;
     int even = varies ? 0 : meshes - of->depth; /* of the stored meshes */
     while (of->depth + even < meshes &&
-           largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * even) <= harmless)
+           largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * even) <=
+               harmless)
         even++;
     return (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
 }
 
-void shapes_survey(const cell_operator *op, int meshes, level_traits *traits) {
-const space *of = op->of;
-const cell_shape *shapes = op->shapes;
+void shapes_survey(const cell_operator *op, int meshes, level_traits *traits)
+{
+    const space *of = op->of;
+    const cell_shape *shapes = op->shapes;
     const layout *cells = of->cells;
     double counts[2 * BINS] = {0}, *oblique = counts + BINS;
     for (const cell_shape *shape = shapes; shape < shapes + cells->batch_count * LANES; shape++)
@@ -103,7 +105,6 @@ const cell_shape *shapes = op->shapes;
     traits->worst_distortion = quantile(counts, 0);
     traits->distortion = quantile(counts, FEW_CELLS * all);
     traits->oblique_distortion = quantile(oblique, FEW_CELLS * all);
- traits->bulk_ratio = sharing_reduced(&of->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
- traits->even_meshes = count_even_meshes(op, meshes);
+    traits->bulk_ratio = sharing_reduced(&of->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
+    traits->even_meshes = count_even_meshes(op, meshes);
 }
-

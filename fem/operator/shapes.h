@@ -15,7 +15,7 @@ enum { STRETCH_STEPS = 8 };
 
 /* All zeros for a constant cell that is nearly regular, so that those take no memory. */
 typedef struct cell_shape {
-    float distortion;  /* the condition number of the map from a regular simplex, 1 at best */
+    float distortion; /* the condition number of the map from a regular simplex, 1 at best */
     float mean, inverse_mean; /* of the trace of K and of 1 over it, as powers of 2, if K varies */
     uint8_t stretch[MAX_LINKS];
 } cell_shape;
@@ -24,14 +24,15 @@ typedef struct cell_shape {
 typedef struct shape_sums {
     lanes metric[3][3]; /* K along the Kuhn axes */
     lanes traces, inverses;
- double points;
- bool is_begun;
+    double points;
+    bool is_begun;
 } shape_sums;
 
 typedef struct shape_kernels {
-    /* Adds the walk's points, at which the field's components have these blocks of their own. `cut` is
-     * the batch's part of the operator's. */
-    void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums, uint8_t *cut);
+    /* Adds the walk's points, at which the field's components have these blocks of their own. `cut`
+     * is the batch's part of the operator's. */
+    void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums,
+                uint8_t *cut);
 
     /* Sets the shapes of the walk's cells, one a lane, and readies the sums for the next. */
     void (*conclude)(const walk *at, bool varies, shape_sums *sums, cell_shape *shapes);

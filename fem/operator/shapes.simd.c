@@ -2,8 +2,8 @@
  * gradient g of a barycentric coordinate has g' G g. The distortion is the root of the product of
  * their sums over the edges and the corners, which is the condition number in the Frobenius norm.
  */
-#include "fem/integrate/lanes.h"
 #include "fem/operator/shapes.h"
+#include "fem/integrate/lanes.h"
 
 #include <float.h>
 
@@ -47,7 +47,8 @@ static void add_traces(const walk *at, const tensor_block *own, shape_sums *sums
 }
 
 /* The first point stands for its block. */
-static void add(const walk *at, int components, const tensor_block *const *own, shape_sums *sums, uint8_t *cut)
+static void add(const walk *at, int components, const tensor_block *const *own, shape_sums *sums,
+                uint8_t *cut)
 {
     const int dimension = at->of->cells->dimension;
     const frame *map = walk_frame(at, 0);
@@ -130,7 +131,8 @@ static void conclude(const walk *at, bool varies, shape_sums *sums, cell_shape *
     const lanes product = edges * gradients / (double)((dimension + 1) * dimension * dimension);
     for (int lane = 0; lane < at->group->width; lane++) {
         if (varies) {
-            shapes[lane].mean = (float)log2(sums->traces[lane] / sums->points); shapes[lane].inverse_mean = (float)log2(sums->inverses[lane] / sums->points);
+            shapes[lane].mean = (float)log2(sums->traces[lane] / sums->points);
+            shapes[lane].inverse_mean = (float)log2(sums->inverses[lane] / sums->points);
         }
         if (!(product[lane] > MAX(REGULAR * REGULAR * determinant[lane], 0)))
             continue;

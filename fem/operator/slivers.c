@@ -10,11 +10,12 @@ static const double HARMLESS = 2.1, HARMLESS_IF_SHALLOW = 5;
 static const double MAX_SHARE = 0.025;
 
 /* Lists the slivers of this rank. */
-static strata_status choose_cells(pool *memory, const cell_operator *op, entity_t **chosen, entity_t *count,
-                                  double *worst)
+static strata_status choose_cells(pool *memory, const cell_operator *op, entity_t **chosen,
+                                  entity_t *count, double *worst)
 {
     const space *of = op->of;
- const layout *cells = of->cells; const entity_t seats = cells->batch_count * LANES;
+    const layout *cells = of->cells;
+    const entity_t seats = cells->batch_count * LANES;
     float largest = 1;
     for (entity_t seat = 0; seat < seats; seat++)
         largest = MAX(largest, op->shapes[seat].distortion);

@@ -19,7 +19,7 @@ typedef struct candidate {
     int patience; /* the further iterations that the next candidate is worth; 0 if only a failure is
                    */
     bool is_tentative; /* the next candidate is the same method, so moving on needs no notice */
- bool is_final; /* once it is set up, no other could do better */
+    bool is_final;     /* once it is set up, no other could do better */
 } candidate;
 
 typedef struct fallback_chain {
@@ -28,7 +28,8 @@ typedef struct fallback_chain {
     double entries_per_row; /* about, of the assembled operator */
 } fallback_chain;
 
-/* Collective: whether thin cells, anisotropy or jumps would spoil a plain cycle on a linear level. */
+/* Collective: whether thin cells, anisotropy or jumps would spoil a plain cycle on a linear level.
+ */
 bool fallback_chain_is_hard(level *system);
 
 /* With `is_full`, the first candidate is full multigrid if the level has a hierarchy. */

@@ -14,7 +14,6 @@ static const char *flexible_gmres(const planner *self)
     return level_couples_fields(self->system) ? "scaled-fgmres" : "fgmres";
 }
 
-
 /* Where rows are long, as in 3D or with vectors, classical coarse matrices fill in. Aggregation is
  * the quicker there, but only a vector field needs it on thin cells or across jumps. */
 static bool aggregation_pays(const planner *self)
@@ -36,7 +35,8 @@ static const char *bottom_solver(const planner *self)
     if (self->cheap > 0 && (is_minor || is_hard || !aggregation_pays(self)))
         return "direct";
     if (aggregation_pays(self))
-        return is_hard ? "{method: amg, coarsening: smoothed-aggregation, " SINGLE_CYCLE(clusters, 6) "}"
+        return is_hard ? "{method: amg, coarsening: smoothed-aggregation, " SINGLE_CYCLE(clusters,
+                                                                                         6) "}"
                        : AGGREGATION(4);
     if (self->system->is_symmetric && !planner_is_spread(self))
         return self->is_stretched ? "{method: amg, " SINGLE_CYCLE(clusters, 4) "}"
@@ -49,10 +49,10 @@ static const char *bottom_solver(const planner *self)
  * with which the polynomials could not amplify anything. */
 static const char *chebyshev_options(const planner *self)
 {
-    
+
     const level *system = self->system;
     const bool is_quadratic = system->meshes <= system->levels_below;
-    
+
     if (system->meshes > 2)
         return "degree: 6";
     return !is_quadratic         ? "degree: 3"
@@ -72,7 +72,8 @@ static strata_status add_fast_multigrid(planner *self, const char *outer)
         TRY(text_create(self->memory, &yaml,
                         "{method: %s, preconditioner: {method: multigrid, levels: %d, coarse: %s}}",
                         outer, self->levels, coarse));
-    planner_add(self, self->system->is_symmetric ? "CG with multigrid" : "FGMRES with multigrid", yaml);
+    planner_add(self, self->system->is_symmetric ? "CG with multigrid" : "FGMRES with multigrid",
+                yaml);
     return STRATA_OK;
 }
 
@@ -85,12 +86,11 @@ static strata_status add_shallow_multigrid(planner *self, const char *name, int 
                     "direct, smoother: {method: gmres, iterations: 4, preconditioner: %s}}}",
                     flexible_gmres(self), levels,
                     self->system->is_symmetric ? "jacobi"
-                    : planner_is_spread(self)          ? "gauss-seidel"
+                    : planner_is_spread(self)  ? "gauss-seidel"
                                                : "ilu"));
     planner_add(self, name, yaml);
     return STRATA_OK;
 }
-
 
 /* The first choice on a mesh that is not refined, and for a vector field the second on any. */
 static void add_aggregation(planner *self)
@@ -100,7 +100,8 @@ static void add_aggregation(planner *self)
     const bool is_plain = !self->is_stretched && !self->has_jumps;
     if (!self->system->is_symmetric || planner_is_spread(self))
         return;
-    if (self->levels == 1 && is_plain && (aggregation_pays(self) || self->system->free_size >= MIXED))
+    if (self->levels == 1 && is_plain &&
+        (aggregation_pays(self) || self->system->free_size >= MIXED))
         planner_add(self, name,
                     is_vector ? "{method: cg, preconditioner: " AGGREGATION(4) "}"
                               : "{method: cg, preconditioner: " AGGREGATION(2) "}");
@@ -117,7 +118,9 @@ static strata_status add_algebraic_multigrid(planner *self)
     add_aggregation(self);
     TRY(text_create(self->memory, &yaml, "{method: %s, preconditioner: amg}",
                     is_symmetric ? "cg" : flexible_gmres(self)));
-    planner_add(self, is_symmetric ? "CG with algebraic multigrid" : "FGMRES with algebraic multigrid", yaml);
+    planner_add(self,
+                is_symmetric ? "CG with algebraic multigrid" : "FGMRES with algebraic multigrid",
+                yaml);
     return STRATA_OK;
 }
 
@@ -140,8 +143,8 @@ static void add_last_resort(planner *self)
         planner_add(self, "GMRES with ILU", "{method: gmres, restart: 100, preconditioner: ilu}");
 }
 
-/* A factorization that can be afforded comes right after the first choice, since it is certain. What
- * follows it is for when it does not fit in memory. */
+/* A factorization that can be afforded comes right after the first choice, since it is certain.
+ * What follows it is for when it does not fit in memory. */
 strata_status plan_elliptic(planner *self)
 {
     if (self->levels == 1 && self->cheap == 1) {
@@ -152,7 +155,8 @@ strata_status plan_elliptic(planner *self)
     if (!self->system->is_symmetric)
         text_format(outer, sizeof outer, "%s, restart: %d", flexible_gmres(self), SHORT_RESTART);
     const int before = self->plan->count;
-    if (self->is_flat || self->is_stretched || self->locks || self->has_jumps) TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
+    if (self->is_flat || self->is_stretched || self->locks || self->has_jumps)
+        TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
     else if (self->levels > 1)
         TRY(add_fast_multigrid(self, outer));
     const bool has_first = self->plan->count > before;
@@ -165,7 +169,8 @@ strata_status plan_elliptic(planner *self)
     if (self->cheap > 1)
         TRY(add_shallow_multigrid(self, "FGMRES with multigrid on few levels", self->cheap));
     if (self->affordable > 1 && self->affordable != self->cheap)
-        TRY(add_shallow_multigrid(self, "FGMRES with multigrid on the fewest levels", self->affordable));
+        TRY(add_shallow_multigrid(self, "FGMRES with multigrid on the fewest levels",
+                                  self->affordable));
     add_last_resort(self);
     return STRATA_OK;
 }

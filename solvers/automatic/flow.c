@@ -25,12 +25,18 @@ static const char *block_preconditioner(const planner *self)
     "{method: block-triangular, schur: darcy, mass: {method: chebyshev, degree: 3}, "              \
     "laplacian: " amg ", velocity: {method: mixed-multigrid, degree: 3, coarse: " amg "}}"
     if (self->has_jumps && self->system->is_symmetric)
-        return "{method: block-triangular, mass: {method: chebyshev, degree: 3}, velocity: {method: multigrid, levels: 2, galerkin: true, smoother: {method: chebyshev, degree: 3, scaling: clusters}, coarse: amg}}";
+        return "{method: block-triangular, mass: {method: chebyshev, degree: 3}, velocity: "
+               "{method: multigrid, levels: 2, galerkin: true, smoother: {method: chebyshev, "
+               "degree: 3, scaling: clusters}, coarse: amg}}";
     if (self->is_stretched && !self->system->is_symmetric)
-        return "{method: block-triangular, schur: darcy, laplacian: amg, velocity: {method: multigrid, smoother: {method: jacobi, degree: 4, scaling: clusters}}}";
+        return "{method: block-triangular, schur: darcy, laplacian: amg, velocity: {method: "
+               "multigrid, smoother: {method: jacobi, degree: 4, scaling: clusters}}}";
     if (self->is_stretched)
-        return "{method: block-triangular, schur: darcy, mass: {method: chebyshev, degree: 3}, laplacian: amg, velocity: {method: multigrid, precision: single, smoother: {method: chebyshev, degree: 2, scaling: clusters}, coarse: amg}}";
-    if (!self->system->is_symmetric) return "block-triangular";
+        return "{method: block-triangular, schur: darcy, mass: {method: chebyshev, degree: 3}, "
+               "laplacian: amg, velocity: {method: multigrid, precision: single, smoother: "
+               "{method: chebyshev, degree: 2, scaling: clusters}, coarse: amg}}";
+    if (!self->system->is_symmetric)
+        return "block-triangular";
     return planner_is_spread(self) ? STOKES_BLOCKS("amg") : STOKES_BLOCKS(AGGREGATION(2));
 }
 
@@ -65,16 +71,19 @@ static strata_status add_stretched_flow(planner *self, int levels, bool is_direc
                     "precision: %s, pre: 4, post: 4, smoother: {method: uzawa, schur: darcy, "
                     "mass: jacobi, laplacian: {method: jacobi, scaling: clusters}, "
                     "velocity: {method: %s, scaling: clusters}}",
-                    planner_precision(self), is_symmetric ? "chebyshev, degree: 2" : "jacobi, degree: 3"));
+                    planner_precision(self),
+                    is_symmetric ? "chebyshev, degree: 2" : "jacobi, degree: 3"));
     return add_coupled_multigrid(self, "multigrid with Uzawa smoothing",
-                                 is_symmetric ? 2 * STOKES_RESTART : CONVECTION_RESTART, levels, is_direct, smoothing);
+                                 is_symmetric ? 2 * STOKES_RESTART : CONVECTION_RESTART, levels,
+                                 is_direct, smoothing);
 }
 
 static strata_status add_fast_flow(planner *self, bool is_direct)
 {
     const char *name = "multigrid with Uzawa smoothing", *cycle, *bottom;
     const int restart = self->system->is_symmetric ? STOKES_RESTART : CONVECTION_RESTART;
-    if (!single_precision_pays(self->system) || self->has_jumps) return add_coupled_multigrid(self, name, restart, self->levels, is_direct, UZAWA_SMOOTHING);
+    if (!single_precision_pays(self->system) || self->has_jumps)
+        return add_coupled_multigrid(self, name, restart, self->levels, is_direct, UZAWA_SMOOTHING);
     TRY(flow_bottom(self, is_direct, &bottom));
     TRY(text_create(
         self->memory, &cycle,

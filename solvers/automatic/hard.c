@@ -1,30 +1,28 @@
-/* The first candidate where cells are thin, a solid bends or keeps its volume, or coefficients jump.
+/* The first candidate where cells are thin, a solid bends or keeps its volume, or coefficients
+ * jump.
  *
  * Lines and planes of nodes take care of a distortion along the cells' edges. What remains is the
- * stiffness of the wanted motions beside the others: shear against bending, or volume against shape.
- * A polynomial smoother reaches down to 1 / degree^2 of its largest eigenvalue, so its degree grows
- * as the root of that ratio, and the iterations do not. The work does, and a factorization may then
- * take less. */
+ * stiffness of the wanted motions beside the others: shear against bending, or volume against
+ * shape. A polynomial smoother reaches down to 1 / degree^2 of its largest eigenvalue, so its
+ * degree grows as the root of that ratio, and the iterations do not. The work does, and a
+ * factorization may then take less. */
 #include "solvers/automatic/planner.h"
-
 
 #include "core/base/text.h"
 #include "solvers/relaxation/polynomial.h"
 
-
 #include <math.h>
 
-
 enum { USUAL_ITERATIONS = 30, SHORTEST = 3, SHORTEST_IF_LOCKED = 6 };
-/* How many times the usual work a jump within the cells is taken to cost. Stiff bodies that the cells
- * do not keep apart can stall the cycle of a solid. */
+/* How many times the usual work a jump within the cells is taken to cost. Stiff bodies that the
+ * cells do not keep apart can stall the cycle of a solid. */
 enum { SCALAR_JUMPS = 8, SOLID_JUMPS = 150 };
 
 static double wanted_degree(const planner *self)
 {
     const level_traits *traits = &self->traits;
     if (!self->locks)
- return self->is_flat ? 1.5 * traits->distortion : SHORTEST;
+        return self->is_flat ? 1.5 * traits->distortion : SHORTEST;
     const double oblique = fmin(traits->oblique_distortion / 2, 2 * SHORTEST_IF_LOCKED);
     if (traits->bulk_ratio == 1)
         return fmax(oblique, SHORTEST_IF_LOCKED);
@@ -49,7 +47,9 @@ static strata_status write_smoother(const planner *self, const char **yaml)
     const int degree = (int)lround(fmin(wanted_degree(self), MAX_POLYNOMIAL_DEGREE));
     if (!self->system->is_symmetric)
         return text_create(self->memory, yaml, "{method: jacobi, degree: 4, scaling: %s}", scaling);
-    if (!self->locks && !self->is_flat) return text_create(self->memory, yaml, "{method: chebyshev, degree: %d, scaling: %s}", degree, scaling);
+    if (!self->locks && !self->is_flat)
+        return text_create(self->memory, yaml, "{method: chebyshev, degree: %d, scaling: %s}",
+                           degree, scaling);
     return text_create(self->memory, yaml,
                        "{method: chebyshev, degree: %d, lower_end: %.2g, scaling: %s}", degree,
                        (self->locks ? 0.42 : 1) / (degree * degree), scaling);
@@ -59,7 +59,8 @@ strata_status plan_hard_elliptic(planner *self, const char *outer, const char *b
 {
     self->patience = HARD_PATIENCE;
     int levels = 0;
-    if (self->locks || self->has_jumps || (self->is_stretched && (self->cheap == 0 || !self->system->is_symmetric)))
+    if (self->locks || self->has_jumps ||
+        (self->is_stretched && (self->cheap == 0 || !self->system->is_symmetric)))
         TRY(planner_count_levels(self, predict_steps(self), &levels));
     if (levels == 1) {
         planner_add(self, "a direct solver", "{method: direct}")->is_final = true;
@@ -73,8 +74,11 @@ strata_status plan_hard_elliptic(planner *self, const char *outer, const char *b
                     "{method: %s, preconditioner: {method: multigrid, levels: %d, precision: %s, %s"
                     "smoother: %s, coarse: %s}}",
                     outer, levels ? levels : self->levels, planner_precision(self),
-                    self->locks ? "keep_degree: true, " : self->traits.even_meshes == 0 ? "galerkin: true, " : "", smoother,
-                    levels ? "{method: direct, precision: single}" : bottom_solver));
-    planner_add(self, self->system->is_symmetric ? "CG with multigrid" : "FGMRES with multigrid", yaml);
+                    self->locks                     ? "keep_degree: true, "
+                    : self->traits.even_meshes == 0 ? "galerkin: true, "
+                                                    : "",
+                    smoother, levels ? "{method: direct, precision: single}" : bottom_solver));
+    planner_add(self, self->system->is_symmetric ? "CG with multigrid" : "FGMRES with multigrid",
+                yaml);
     return STRATA_OK;
 }

@@ -5,8 +5,6 @@
 #include "solvers/multigrid/coarse.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 enum {
     TINY = 400,     /* unknowns for which a factorization costs less than another level */
@@ -17,7 +15,8 @@ enum {
 };
 
 /* Distortions. Between the first two, a longer polynomial costs less than clusters do; not so in a
- * flow or with convection. A few worse cells are left to the step for slivers, if the cycle has that.
+ * flow or with convection. A few worse cells are left to the step for slivers, if the cycle has
+ * that.
  */
 static const double FLAT = 3.3, STRETCHED = 6, SLIVER = 10, WORST_SLIVER = 64;
 
@@ -31,19 +30,21 @@ static void diagnose(planner *self)
     const level_traits traits = self->traits = level_find_traits(self->system);
     const bool is_flow = system->is_saddle_point, is_solid = !is_flow && traits.bulk_ratio > 1;
     const bool treats_slivers = single_precision_pays(system) || system->levels_below == 0;
-    self->is_stretched = traits.distortion > (is_flow || !system->is_symmetric ? FLAT : STRETCHED) ||
-                         traits.worst_distortion > (treats_slivers ? WORST_SLIVER : SLIVER);
+    self->is_stretched =
+        traits.distortion > (is_flow || !system->is_symmetric ? FLAT : STRETCHED) ||
+        traits.worst_distortion > (treats_slivers ? WORST_SLIVER : SLIVER);
     self->is_flat = !self->is_stretched && traits.distortion > FLAT && system->is_symmetric;
- self->locks = !is_flow && system->is_symmetric && traits.even_meshes > 0 &&
-                  (traits.oblique_distortion > OBLIQUE ||
-                   (is_solid && (traits.distortion > FLAT ||
-                                 traits.bulk_ratio > NEARLY_INCOMPRESSIBLE)));
+    self->locks =
+        !is_flow && system->is_symmetric && traits.even_meshes > 0 &&
+        (traits.oblique_distortion > OBLIQUE ||
+         (is_solid && (traits.distortion > FLAT || traits.bulk_ratio > NEARLY_INCOMPRESSIBLE)));
 }
 
 bool fallback_chain_is_hard(level *system)
 {
     const level_traits traits = level_find_traits(system);
-    return traits.distortion > STRETCHED || traits.worst_distortion > WORST_SLIVER || traits.even_meshes == 0;
+    return traits.distortion > STRETCHED || traits.worst_distortion > WORST_SLIVER ||
+           traits.even_meshes == 0;
 }
 
 /* Whether the next coarser level is on a mesh whose cells hide a jump. */
@@ -51,7 +52,8 @@ static bool would_miss_jumps(const planner *self)
 {
     const level *bottom = self->bottom;
     const int uneven = self->system->meshes - self->traits.even_meshes;
-    const bool drops_degree = bottom->meshes <= bottom->levels_below && (!self->locks || bottom->meshes == 1);
+    const bool drops_degree =
+        bottom->meshes <= bottom->levels_below && (!self->locks || bottom->meshes == 1);
     return uneven > 0 && !drops_degree && bottom->meshes <= uneven + 1;
 }
 
@@ -64,8 +66,8 @@ static strata_status find_bottom(planner *self)
         transfer *link;
         TRY(level_coarser(self->bottom, &self->bottom, &link));
     }
-    self->has_jumps = self->traits.even_meshes == 0 ||
-                      (self->bottom->free_size > TINY && would_miss_jumps(self));
+    self->has_jumps =
+        self->traits.even_meshes == 0 || (self->bottom->free_size > TINY && would_miss_jumps(self));
     return STRATA_OK;
 }
 
@@ -115,7 +117,6 @@ static void plan_without_entries(planner *self)
     }
 }
 
-
 /* One pass of a plain cycle would not reach the discretization error of a hard problem. */
 static void plan_full_multigrid(planner *self)
 {
@@ -149,6 +150,5 @@ strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fal
     TRY(count_levels_to_factorize(&self, LAST_RESORT, &self.affordable));
     if (is_full)
         plan_full_multigrid(&self);
-    if (getenv("DBG")) {level_traits t=self.traits; fprintf(stderr,"n traits worst %g typ %g obl %g bulk %g even %d/%d\n",t.worst_distortion,t.distortion,t.oblique_distortion,t.bulk_ratio,t.even_meshes,system->meshes);}
     return system->is_saddle_point ? plan_flow(&self) : plan_elliptic(&self);
 }

@@ -23,11 +23,12 @@ typedef struct planner {
     fallback_chain *plan;
     int patience;
 
-    /* What would spoil a plain cycle: thin cells or anisotropy; coarse levels that are too stiff, in
-     * bending, near incompressibility or askew to an anisotropy; and jumps within coarse cells. */
+    /* What would spoil a plain cycle: thin cells or anisotropy; coarse levels that are too stiff,
+     * in bending, near incompressibility or askew to an anisotropy; and jumps within coarse cells.
+     */
     level_traits traits;
     bool is_stretched, locks, has_jumps;
- bool is_flat; /* mildly thin cells, for which a longer polynomial will do */
+    bool is_flat; /* mildly thin cells, for which a longer polynomial will do */
 
     /* The first level that is tiny, or whose coarser one would miss a jump, or else the coarsest:
      * the only one that planning assembles. */
@@ -35,8 +36,8 @@ typedef struct planner {
     int levels;
     double front, bottom_entries_per_row;
 
-    /* How many levels it takes to reach one whose factorization is cheap, and one at which it can be
-     * afforded; 0 if there is none. */
+    /* How many levels it takes to reach one whose factorization is cheap, and one at which it can
+     * be afforded; 0 if there is none. */
     int cheap, affordable;
 } planner;
 
@@ -64,8 +65,9 @@ static inline candidate *planner_add(planner *self, const char *name, const char
     return added;
 }
 
-/* Collective: the levels down to the first whose factorization pays, beside an iteration with so many
- * smoothing steps in all; 0 if none does. With 1, a direct solver takes less than the iteration. */
+/* Collective: the levels down to the first whose factorization pays, beside an iteration with so
+ * many smoothing steps in all; 0 if none does. With 1, a direct solver takes less than the
+ * iteration. */
 strata_status planner_count_levels(const planner *self, double steps, int *count);
 
 /* The candidates for a problem without a constraint, and for one with. */

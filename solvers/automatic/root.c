@@ -108,8 +108,8 @@ static strata_status set_up_tree(solver *self)
 {
     tree_state *top = self->tree;
     top->is_set_up = false;
- top->shown = NULL;
- top->operator_complexity = 0;
+    top->shown = NULL;
+    top->operator_complexity = 0;
     pool_release(top->tree_memory);
     *self = (solver){.system = top->system, .memory = top->tree_memory, .tree = top};
     TRY(look_ahead(top));
@@ -150,7 +150,7 @@ static strata_status climb(solver *self, strata_status failure)
             announce(top);
         top->candidate = top->next_candidate;
         if (top->remembered)
- top->remembered->candidate = top->plan.candidates[top->candidate].name;
+            top->remembered->candidate = top->plan.candidates[top->candidate].name;
         failure = set_up_tree(self);
     }
     return failure;
@@ -164,12 +164,14 @@ static strata_status plan_chain(pool *memory, tree_state *top)
         TRY(fallback_chain_plan(memory, top->system,
                                 option_is(top->given, "tolerance", "discretization"), &top->plan));
     for (int i = top->plan.count - 1; top->remembered && i >= 0; i--)
-        if (top->remembered->candidate && text_is(top->plan.candidates[i].name, top->remembered->candidate))
+        if (top->remembered->candidate &&
+            text_is(top->plan.candidates[i].name, top->remembered->candidate))
             top->candidate = i;
     return STRATA_OK;
 }
 
-static strata_status create_root(pool *memory, const node *tree, level *system, inner_choice *inner, solver_choice *remembered, solver **created)
+static strata_status create_root(pool *memory, const node *tree, level *system, inner_choice *inner,
+                                 solver_choice *remembered, solver **created)
 {
     solver *self;
     tree_state *top;
@@ -183,7 +185,7 @@ static strata_status create_root(pool *memory, const node *tree, level *system, 
     if (!method_of(tree))
         TRY(plan_chain(memory, top));
     TRY(pool_create(memory, &top->tree_memory));
- TRY(pool_create(memory, &top->shown_memory));
+    TRY(pool_create(memory, &top->shown_memory));
     TRY(climb(self, set_up_tree(self)));
     *created = self;
     return STRATA_OK;
@@ -227,9 +229,9 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
     const count_t size = self->system->size;
 
     /* Full multigrid makes its own start. One that a failed tree has spoilt is dropped. */
-    const bool is_spoilt =
-        top->past.iterations > 0 && !top->past.has_gained && !(top->past.residuals[top->past.iterations] < 1);
- top->past.has_gained = false;
+    const bool is_spoilt = top->past.iterations > 0 && !top->past.has_gained &&
+                           !(top->past.residuals[top->past.iterations] < 1);
+    top->past.has_gained = false;
     const bool is_full = option_is(self->options, "tolerance", "discretization");
     if (is_spoilt && top->baseline)
         vector_copy(size, top->baseline, x);
@@ -278,7 +280,7 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
     *report = (solver_report){
         .converged = status == STRATA_OK,
         .at_round_off = top->past.at_round_off,
- .has_gained = top->past.has_gained || top->past.residuals[top->past.iterations] < 1,
+        .has_gained = top->past.has_gained || top->past.residuals[top->past.iterations] < 1,
         .iterations = top->past.iterations,
         .residuals = top->past.residuals,
         .condition = top->is_set_up ? tridiagonal_condition(&root->iteration->lanczos) : 0,
@@ -291,5 +293,7 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
 
 const node *solver_tree(const solver *root)
 {
-    return root->tree->shown ? root->tree->shown : root->options ? root->options : root->tree->given;
+    return root->tree->shown ? root->tree->shown
+           : root->options   ? root->options
+                             : root->tree->given;
 }

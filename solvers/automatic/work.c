@@ -12,12 +12,12 @@
  * matrix, and storing one of the factor. */
 static const double PER_NODE = 40000, PER_ENTRY = 150, PER_FILL = 30;
 
-/* That of one smoothing step, for each entry of the matrix: in single precision, in double, and with
- * convection, whose weights differ from point to point. Clusters double it. */
+/* That of one smoothing step, for each entry of the matrix: in single precision, in double, and
+ * with convection, whose weights differ from point to point. Clusters double it. */
 static const double PER_SINGLE_STEP = 2, PER_DOUBLE_STEP = 4, PER_CONVECTIVE_STEP = 12;
 
-/* A factorization needs more memory, so it must win by a margin. As a coarse solver it may have this
- * share of the whole work. */
+/* A factorization needs more memory, so it must win by a margin. As a coarse solver it may have
+ * this share of the whole work. */
 static const double MARGIN = 1.5, COARSE_SHARE = 0.35;
 
 enum { SMALLEST_SAMPLE = 1000, HOPELESS = 100 };
@@ -52,7 +52,7 @@ static double direct_work(const planner *self, const sample *known, const level 
 static double iterative_work(const planner *self, double steps)
 {
     const level *system = self->system;
-    const double each = !system->is_symmetric            ? PER_CONVECTIVE_STEP
+    const double each = !system->is_symmetric           ? PER_CONVECTIVE_STEP
                         : single_precision_pays(system) ? PER_SINGLE_STEP
                                                         : PER_DOUBLE_STEP;
     return steps * each * (self->is_stretched ? 2 : 1) * self->plan->entries_per_row *
@@ -81,4 +81,3 @@ strata_status planner_count_levels(const planner *self, double steps, int *count
             *count = depth + 1;
     return STRATA_OK;
 }
-

@@ -8,21 +8,22 @@
 
 static const double INNER_TOLERANCE = 1e-3;
 
-/* Most runs from a coarser level end within so many steps, and smoothing would only disturb them. */
+/* Most runs from a coarser level end within so many steps, and smoothing would only disturb them.
+ */
 enum { PLAIN_STEPS = 5 };
 
-static const option options[] = {
-    {"smoother", OPTION_ANY, NULL,
-     "A solver that keeps the bounds, applied before each guess from the sixth on. With projected-chebyshev the "
-     "contact set can shrink by several layers a step."},
-    {NULL}};
+static const option options[] = {{"smoother", OPTION_ANY, NULL,
+                                  "A solver that keeps the bounds, applied before each guess from "
+                                  "the sixth on. With projected-chebyshev the "
+                                  "contact set can shrink by several layers a step."},
+                                 {NULL}};
 
 typedef struct active_set {
     solver *smoother; /* may be NULL */
     inner_solver inner;
     bool is_current; /* the inner solver is set up for this shift */
     double *iterate, *shift;
- int steps;
+    int steps;
 } active_set;
 
 /* Puts the nodes that the defect r would carry out of bounds on them, and freezes them. */
@@ -48,7 +49,8 @@ static strata_status improve(solver *base, const double *rhs, double *x)
         vector_copy(system->size, x, self->iterate);
         TRY(solver_apply(self->smoother, rhs, self->iterate, FROM_GIVEN));
     }
-    level_residual(system, rhs, self->iterate, r); predict_contact(base->posed, r, self);
+    level_residual(system, rhs, self->iterate, r);
+    predict_contact(base->posed, r, self);
     if (!self->is_current) {
         level *truncated;
         pool_release(self->inner.memory);
@@ -73,8 +75,8 @@ static strata_status start(solver *base, const double *rhs, double *x, bool is_c
 {
     (void)rhs, (void)is_cold;
     active_set *self = base->data;
- self->steps = 0;
- vector_copy(base->system->size, x, self->iterate);
+    self->steps = 0;
+    vector_copy(base->system->size, x, self->iterate);
     return STRATA_OK;
 }
 
@@ -86,7 +88,7 @@ static strata_status setup(solver *base)
     ALLOCATE(base->memory, self->iterate, base->system->size);
     ALLOCATE(base->memory, self->shift, base->system->size);
     TRY(solver_nest(base, (nesting){"smoother", NULL, base->system, base->work}, &self->smoother));
- return inner_create(base, &self->inner);
+    return inner_create(base, &self->inner);
 }
 
 const method active_set_method = {

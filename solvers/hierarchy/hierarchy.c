@@ -43,7 +43,7 @@ static strata_status multiply_down(pool *memory, const mg_level *fine, level *gi
                          coarse));
     (*coarse)->is_saddle_point = given->is_saddle_point;
     (*coarse)->constants = given->constants;
- (*coarse)->discretized = given;
+    (*coarse)->discretized = given;
     (*coarse)->field_count = given->field_count;
     memcpy((*coarse)->fields, given->fields, sizeof given->fields);
     return STRATA_OK;

@@ -45,7 +45,7 @@ static strata_status iterate(solver *self, double *x)
         const double alpha = rz / curvature, last_rz = rz;
         const double norm = krylov_reduce_residual(self, alpha, z);
         iteration_note_gain(self, alpha * rz);
- iteration_note_lanczos(self, k, 1 / alpha + beta / last_alpha, sqrt(beta) / last_alpha);
+        iteration_note_lanczos(self, k, 1 / alpha + beta / last_alpha, sqrt(beta) / last_alpha);
 
         const bool proceeds = iteration_proceeds(self, norm);
         const strata_status status = proceeds ? precondition(self, z, &rz) : STRATA_OK;

@@ -2,8 +2,8 @@
 #ifndef SOLVERS_MULTIGRID_COARSE_H
 #define SOLVERS_MULTIGRID_COARSE_H
 
-#include "solvers/method.h"
 #include "solvers/algebraic/direct/factor.h"
+#include "solvers/method.h"
 
 /* How many unknowns a cut through the level's matrix graph meets: about 1, n^(1/2) or n^(2/3) for a
  * mesh in one, two or three dimensions. The factors have dense blocks of that size. It is infinite

@@ -253,7 +253,8 @@ strata_status cycle_setup(solver *self, const cycle_recipe *recipe)
         TRY(try_single_precision(data, recipe, &is_single));
     if (!is_single && recipe->wanted == SINGLE_PRECISION && plan->levels > 1)
         TRY(solver_correct_option(self, "precision", "double"));
-    if (!is_single) { data->chain.count = plan->levels = recipe->falls_to_coarse ? 1 : plan->levels;
+    if (!is_single) {
+        data->chain.count = plan->levels = recipe->falls_to_coarse ? 1 : plan->levels;
         TRY(take_exact_levels(self->memory, data));
         TRY(nest_relaxers(self->memory, data, recipe));
     }

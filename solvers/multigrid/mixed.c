@@ -33,12 +33,13 @@ static strata_status setup(solver *self)
                 (int)option_integer(self->options, "degree"),
                 option_number(self->options, "damping"), is_flow ? "}" : "");
     const int steps = is_flow ? (int)option_integer(self->options, "steps") : 1;
-    cycle_recipe recipe = {{CYCLE_V, steps, steps, 1},
-                           system,
-                           option_is(self->options, "precision", "double") ? DOUBLE_PRECISION : SINGLE_PRECISION, smoother,
-                           is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}"
-                                   : "multigrid",
-                           .falls_to_coarse = true};
+    cycle_recipe recipe = {
+        {CYCLE_V, steps, steps, 1},
+        system,
+        option_is(self->options, "precision", "double") ? DOUBLE_PRECISION : SINGLE_PRECISION,
+        smoother,
+        is_flow ? "{method: multigrid, pre: 3, post: 3, smoother: uzawa}" : "multigrid",
+        .falls_to_coarse = true};
     for (; system->is_matrix_free && system->methods->round && system->levels_below > 0;
          recipe.plan.levels++) {
         transfer *link;

@@ -6,7 +6,8 @@ static const option options[] = {
      "Take each coarser operator as P^T A P from the assembled matrix, and do not discretize anew. "
      "It helps where coefficients vary within the coarse cells."},
     {"keep_degree", OPTION_BOOLEAN, NULL,
-     "P2 stays down to the mesh as given, and only then drops to P1. For thin solids and rubber, in which P1 locks."},
+     "P2 stays down to the mesh as given, and only then drops to P1. For thin solids and rubber, "
+     "in which P1 locks."},
     {NULL}};
 
 /* Convection moves the eigenvalues of the l1-scaled operator into the disc between 0 and 1. Jacobi

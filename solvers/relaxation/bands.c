@@ -88,8 +88,8 @@ static void factorize_groups(void *context, count_t begin, count_t end)
         band_lanes *upper = lower + entries, *inverse = self->inverse_pivots + group->first_row;
         memset(lower, 0, 2 * (size_t)entries * sizeof *lower);
         for (int lane = 0; lane < BAND_LANES; lane++)
-            load_lane(job, group, lane, &job->blocks[g * BAND_LANES + (group->sizes[lane] ? lane : 0)],
-                      lower, upper);
+            load_lane(job, group, lane,
+                      &job->blocks[g * BAND_LANES + (group->sizes[lane] ? lane : 0)], lower, upper);
         for (column_t i = 0; i < group->size; i++)
             eliminate_row(MIN(i, group->width), group->width, lower + i * width, upper + i * width,
                           inverse + i);

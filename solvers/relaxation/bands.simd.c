@@ -1,6 +1,6 @@
 /* The substitutions: L y = b, and then U x = inv(D) y. */
-#include "core/base/parallel.h"
 #include "solvers/relaxation/bands.h"
+#include "core/base/parallel.h"
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 
@@ -13,7 +13,8 @@
 ALWAYS_INLINE void gather(precision kind, const void *x, const column_t *rows, band_lanes *values)
 {
     if (kind == SINGLE_PRECISION)
-        *values = __builtin_convertvector((band_floats)EACH_LANE((const float *)x, rows), band_lanes);
+        *values =
+            __builtin_convertvector((band_floats)EACH_LANE((const float *)x, rows), band_lanes);
     else
         *values = (band_lanes)EACH_LANE((const double *)x, rows);
 }
@@ -38,7 +39,7 @@ ALWAYS_INLINE void substitute_forward(const bands *self, const band_group *group
     for (column_t i = 0; i < group->size; i++, lower += group->width) {
         const column_t *rows = self->rows[group->first_row + i];
         band_lanes sum;
- gather(kind, x, rows, &sum);
+        gather(kind, x, rows, &sum);
         for (column_t k = MIN(i, group->width) - 1; k >= 0; k--)
             sum -= __builtin_convertvector(lower[k], band_lanes) * y[i - 1 - k];
         y[i] = sum;

@@ -10,8 +10,6 @@
 #include "solvers/relaxation/bands.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 
 /* The entries that the factors may have: for each unknown and component, and in any case. */
 enum { MAX_FILL = 120, FEW_ENTRIES = 1000000 };
@@ -135,7 +133,7 @@ static strata_status factorize(pool *memory, sparse *matrix, bool is_symmetric,
         for (count_t k = matrix->start[i]; k < matrix->start[i + 1]; k++)
             matrix->value[k] *= self->scale[i] * self->scale[matrix->column[k]];
     return factor_create_single(memory, matrix, is_symmetric ? MATRIX_SYMMETRIC : MATRIX_GENERAL,
-                         &self->inverse);
+                                &self->inverse);
 }
 
 static strata_status set_up_wide(pool *memory, const level *system, ordering *list,
@@ -145,7 +143,8 @@ static strata_status set_up_wide(pool *memory, const level *system, ordering *li
     if (self->size == 0)
         return STRATA_OK;
     SCRATCH_POOL(scratch);
- sparse *matrix; TRY(sparse_extract(scratch, list->matrix, self->count, self->rows, self->count, self->rows,
+    sparse *matrix;
+    TRY(sparse_extract(scratch, list->matrix, self->count, self->rows, self->count, self->rows,
                        &matrix));
     return factorize(memory, matrix, system->is_symmetric, self);
 }
@@ -196,15 +195,17 @@ static strata_status set_up_shared(pool *memory, const level *system, ordering *
 }
 
 strata_status block_inverse_create(pool *memory, const level *system, const sparse *blocks,
-                                   double multiplier, bool may_decline, const block_inverse **created)
+                                   double multiplier, bool may_decline,
+                                   const block_inverse **created)
 {
     SCRATCH_POOL(scratch);
     ordering list = {blocks};
     *created = NULL;
     TRY(order_blocks(scratch, &list));
-    if (getenv("DBG")) fprintf(stderr,"n est %.0f\n", estimate_entries(&list)/(double)system->size);
-const double affordable = (getenv("AF")?atof(getenv("AF")):MAX_FILL) * (double)(system->fields[0].components * level_whole_size(system));
-if (may_decline && sharing_reduced(&system->shared, RANKS_SUM, estimate_entries(&list)) > fmax(affordable, FEW_ENTRIES))
+    const double affordable =
+        MAX_FILL * (double)(system->fields[0].components * level_whole_size(system));
+    if (may_decline && sharing_reduced(&system->shared, RANKS_SUM, estimate_entries(&list)) >
+                           fmax(affordable, FEW_ENTRIES))
         return STRATA_OK;
     block_inverse *self;
     ALLOCATE(memory, self, 1);
@@ -213,10 +214,8 @@ if (may_decline && sharing_reduced(&system->shared, RANKS_SUM, estimate_entries(
         TRY(set_up_shared(memory, system, &list, &self->shared));
     TRY(set_up_wide(memory, system, &list, &self->wide));
     *created = self;
-    if (getenv("DBG")) { double s=0,w=0; for (count_t b=0;b<list.count;b++){s+=list.blocks[b].size; w+=(double)list.blocks[b].size*list.blocks[b].width;}
-      fprintf(stderr,"n %ld narrow %.0f in %ld width %.1f wide %ld shared %ld\n",system->size,s,list.count,w/s,self->wide.size,self->shared.size);}
-    return bands_create(memory, blocks, system->is_symmetric, multiplier, list.position, list.blocks,
-                        list.count, &self->narrow);
+    return bands_create(memory, blocks, system->is_symmetric, multiplier, list.position,
+                        list.blocks, list.count, &self->narrow);
 }
 
 typedef struct movement {

@@ -17,7 +17,8 @@ static const option options[] = {
      "of degree 2 never amplifies up to 1.25.",
      NULL, 0.01, 2},
     {"lower_end", OPTION_NUMBER, NULL,
-     "With it the polynomial is of the first kind, and evenly small from this share of the largest eigenvalue on. 0.4 / degree^2 suits a hard problem under cg.",
+     "With it the polynomial is of the first kind, and evenly small from this share of the largest "
+     "eigenvalue on. 0.4 / degree^2 suits a hard problem under cg.",
      NULL, 1e-9, 0.99},
     {NULL}};
 

@@ -1,8 +1,8 @@
 /* Across a thin cell the couplings make up nearly all of a row, so a step with the diagonal hardly
- * changes an error that is constant that way, however it oscillates along the cell. No coarser level
- * sees that error either. Block Jacobi on the lines across such cells, or the planes across long
- * ones, takes it at its true size (Trottenberg, Oosterlee and Schueller, "Multigrid", sections 5.1
- * and 5.2):
+ * changes an error that is constant that way, however it oscillates along the cell. No coarser
+ * level sees that error either. Block Jacobi on the lines across such cells, or the planes across
+ * long ones, takes it at its true size (Trottenberg, Oosterlee and Schueller, "Multigrid",
+ * sections 5.1 and 5.2):
  *
  *   M = CLUSTER_WEIGHT A_cc on each cluster c, and the rows' absolute sums elsewhere
  *
@@ -16,15 +16,12 @@
 #include "solvers/relaxation/spectrum.h"
 
 #include <assert.h>
-#include <math.h>
-#include <stdlib.h>
-#include <stdio.h>
 
 enum { LANCZOS_STEPS = 10 };
 static const double MARGIN = 1.1;
 
 /* Brings the clusters' largest eigenvalue near that of the other rows. */
-#define CLUSTER_WEIGHT (getenv("CW")?atof(getenv("CW")):2.5)
+static const double CLUSTER_WEIGHT = 2.5;
 
 /* Clusters are cut to these sizes in turn, if they have grown together into bodies. */
 static const count_t MOST_NODES[] = {COLUMN_MAX, 1000, 100};
@@ -105,8 +102,8 @@ static strata_status estimate_bound(cluster_step *self, double *start, double *b
     widened job = {self};
     TRY(reals_allocate(scratch, level_precision(system), system->size, &job.x));
     const pencil maps = {&system->shared, system->size, apply_widened, invert_widened, &job};
-    TRY(spectrum_of_pencil(&maps, getenv("LS")?atoi(getenv("LS")):LANCZOS_STEPS, start, bound));
-    if (getenv("DBG")) fprintf(stderr,"bound %g\n",*bound);
+    TRY(spectrum_of_pencil(&maps, LANCZOS_STEPS, start, bound));
+
     *bound *= MARGIN;
     return STRATA_OK;
 }

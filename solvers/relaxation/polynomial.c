@@ -2,10 +2,10 @@
 
 #include "core/algebra/single.h"
 #include "core/base/parallel.h"
+#include "solvers/relaxation/clusters.h"
 #include "solvers/relaxation/relaxation.h"
 #include "solvers/relaxation/slivers.h"
 #include "solvers/relaxation/spectrum.h"
-#include "solvers/relaxation/clusters.h"
 
 #include <assert.h>
 #include <math.h>
@@ -13,7 +13,9 @@
 const option polynomial_scaling_options[] = {
     {"scaling", OPTION_CHOICE, "diagonal",
      "What D is: the diagonal, for which the largest eigenvalue of inv(D) A is estimated, or the "
-     "sums of |a_ij| over each row, for which it is at most 1 (l1). With clusters it is l1, but where cells are stretched or diffusion is anisotropic it has a block for each line or plane of strongly coupled nodes.",
+     "sums of |a_ij| over each row, for which it is at most 1 (l1). With clusters it is l1, but "
+     "where cells are stretched or diffusion is anisotropic it has a block for each line or plane "
+     "of strongly coupled nodes.",
      "diagonal|l1|clusters"},
     {NULL}};
 

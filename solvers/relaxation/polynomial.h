@@ -24,7 +24,7 @@ typedef struct polynomial {
     void *own_scale;              /* the same, if it is not borrowed */
     preconditioned_step *inverse; /* NULL for diagonal_step */
     void *context;
- double bound; /* on the eigenvalues of inv(M) A, if M comes with one; else 0 */
+    double bound; /* on the eigenvalues of inv(M) A, if M comes with one; else 0 */
 } polynomial;
 
 /* The coefficients of Chebyshev's polynomials, for eigenvalues of inv(M) A up to `bound`. Those of

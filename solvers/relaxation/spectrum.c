@@ -7,8 +7,8 @@
 #include "core/base/random.h"
 #include "solvers/tree/tridiagonal.h"
 
-#include <math.h>
 #include <assert.h>
+#include <math.h>
 
 enum { LANCZOS_STEPS = 10 };
 

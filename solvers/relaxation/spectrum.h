@@ -18,8 +18,8 @@ typedef struct pencil {
     void *context;
 } pencil;
 
-/* The largest eigenvalue of inv(M) A, a little low, or 1 if it is zero. `start` is about the diagonal
- * of inv(M), and is overwritten. */
+/* The largest eigenvalue of inv(M) A, a little low, or 1 if it is zero. `start` is about the
+ * diagonal of inv(M), and is overwritten. */
 enum { MAX_PENCIL_STEPS = 16 };
 strata_status spectrum_of_pencil(const pencil *maps, int steps, double *start, double *radius);
 

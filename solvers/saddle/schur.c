@@ -9,13 +9,12 @@
  * L = -div(k grad) they do not. */
 #include "solvers/saddle/schur.h"
 
+#include "core/algebra/single.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 #include "solvers/saddle/probing.h"
-#include "core/algebra/single.h"
 
 #include <assert.h>
-#include <stdlib.h>
 
 const option schur_options[] = {
     {"schur", OPTION_CHOICE, NULL,
@@ -72,7 +71,7 @@ static strata_status drive_flow(solver *velocity, const double *load, double *fl
         ALLOCATE(scratch, x, system->size);
         single_narrow_residual(system, load, &exponent, rhs);
     }
-    for (int step = 0; step < (getenv("DS")?atoi(getenv("DS")):STEPS); step++)
+    for (int step = 0; step < STEPS; step++)
         TRY(solver_apply(velocity, rhs ? (const void *)rhs : load, x ? (void *)x : flow,
                          (pass){.from_zero = step == 0}));
     if (x)

@@ -8,8 +8,8 @@
  * inv(S) (B V B' + C), V being the velocity solver. */
 #include "core/algebra/single.h"
 #include "solvers/relaxation/polynomial.h"
-#include "solvers/saddle/segregated.h"
 #include "solvers/relaxation/spectrum.h"
+#include "solvers/saddle/segregated.h"
 
 enum { LANCZOS_STEPS = 6 };
 

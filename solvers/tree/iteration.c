@@ -9,7 +9,7 @@
 #include <float.h>
 #include <math.h>
 
-enum { MAX_LANCZOS_ROWS = 20000, MAX_STALLS = 3};
+enum { MAX_LANCZOS_ROWS = 20000, MAX_STALLS = 3 };
 
 /* A recurrence that has fallen by this factor no longer follows the true residual. */
 static const double RECURRENCE_REACH = 1e-14;
@@ -170,7 +170,7 @@ static bool is_out_of_patience(const iteration *run)
     if (!run->patience || run->is_fixed || run->count - run->first < SETTLING + RATE_WINDOW)
         return false;
     const double *now = run->past->residuals + run->count;
-    
+
     const double needed = log(now[0] / fmax(run->target / run->reference, DBL_EPSILON * now[0]));
     return needed > recent_rate(run) * run->patience;
 }
@@ -283,7 +283,8 @@ static strata_status fall_short(const solver *self, const char *what, double nor
     if (self->parent)
         return STRATA_OK;
     run->past->has_gained = run->has_gains;
-    const strata_status status = solver_break_down(self, "%s: the relative residual is %.3g after %d iteration%s, not %.3g",
+    const strata_status status =
+        solver_break_down(self, "%s: the relative residual is %.3g after %d iteration%s, not %.3g",
                           what, norm / run->reference, run->count, run->count == 1 ? "" : "s",
                           run->target / run->reference);
     if (self->preconditioner && !self->preconditioner->is_linear && !self->method->is_flexible)
@@ -321,8 +322,8 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
     if (is_last)
         return fall_short(self,
                           norm > run->reference && !run->has_gains ? "it makes no progress"
-                          : run->count < run->limit ? "it is slow"
-                                                    : "it reached max_iterations",
+                          : run->count < run->limit                ? "it is slow"
+                                                                   : "it reached max_iterations",
                           norm);
     *is_over = false;
     return STRATA_OK;

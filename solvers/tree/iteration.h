@@ -14,8 +14,8 @@ typedef struct history {
     double *residuals; /* relative */
     const solver_monitor *monitor;
     bool at_round_off;
- bool has_gained; /* the error is known to have fallen, whatever the residual did */
- int inner_iterations, most_inner_iterations;
+    bool has_gained; /* the error is known to have fallen, whatever the residual did */
+    int inner_iterations, most_inner_iterations;
 } history;
 
 enum { RATE_WINDOW = 10, SETTLING = 5 };
@@ -88,8 +88,8 @@ strata_status iteration_estimate_floor(solver *self, double *x);
 /* A Krylov method tells of its last step, which saves the root an estimate of the error. */
 void iteration_note_step(solver *self, double length, const double *direction);
 
-/* A method that minimizes the energy tells by how much a step has lowered the squared energy norm of
- * the error, before that step is counted. Its progress is then judged by those gains, since its
+/* A method that minimizes the energy tells by how much a step has lowered the squared energy norm
+ * of the error, before that step is counted. Its progress is then judged by those gains, since its
  * residual may rise for long. */
 void iteration_note_gain(solver *self, double gain);
 

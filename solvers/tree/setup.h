@@ -11,7 +11,7 @@ strata_status solver_setup(solver *self);
 /* What outlasts the solvers that Strata chooses for the steps of another. */
 typedef struct inner_choice {
     solver_choice remembered;
- bool is_quiet; /* gives no notice of a tree that is given up */
+    bool is_quiet;     /* gives no notice of a tree that is given up */
     bool tests_errors; /* and not only the residual */
 } inner_choice;
 

@@ -250,7 +250,8 @@ strata_status step_system_solve(step_system *self, const double *rhs, double *va
     TRY(bernstein_enter(self->posed, &rhs, values, &solved));
     TRY(refresh_coarser_levels(self, solved));
     if (!self->root) {
-        TRY(solver_create_again(self->solver_memory, self->tree, solved->system, &self->choice, &self->root));
+        TRY(solver_create_again(self->solver_memory, self->tree, solved->system, &self->choice,
+                                &self->root));
         self->setups++;
     }
     self->setup_seconds += system_seconds() - started;

@@ -21,9 +21,9 @@ typedef struct step_system {
     fe_level *posed;
     solver *root; /* NULL until a solve needs it */
     double weight;
- solver_choice choice;
+    solver_choice choice;
 
- /* With an enthalpy, `past` is u_0, and `stored` the sum of a_k (H(u_k) - H(u_0)). Else the
+    /* With an enthalpy, `past` is u_0, and `stored` the sum of a_k (H(u_k) - H(u_0)). Else the
      * first is the whole past, and the second NULL. */
     double *past, *stored;
 

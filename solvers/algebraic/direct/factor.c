@@ -61,6 +61,36 @@ static bool is_mostly_mirrored(const sparse *matrix, const sparse *transposed)
     return 3 * mirrored >= 2 * matrix->start[matrix->rows];
 }
 
+/* Convection lets the entries of L and U grow, and a step of iterative refinement makes up for that
+ * (Skeel, Math. Comp. 35, 1980). It is still a fixed linear map. */
+typedef struct refined {
+    sparse *matrix;
+    factor inverse;
+    double *residual, *change;
+} refined;
+
+static void solve_refined(void *data, const double *b, double *x)
+{
+    const refined *self = data;
+    self->inverse.solve(self->inverse.data, b, x);
+    sparse_apply(self->matrix, x, self->residual);
+    vector_update(self->matrix->rows, 1, b, -1, self->residual);
+    self->inverse.solve(self->inverse.data, self->residual, self->change);
+    vector_update(self->matrix->rows, 1, self->change, 1, x);
+}
+
+static strata_status add_refinement(pool *memory, const sparse *matrix, factor *inverse)
+{
+    refined *self;
+    ALLOCATE(memory, self, 1);
+    ALLOCATE(memory, self->residual, matrix->rows);
+    ALLOCATE(memory, self->change, matrix->rows);
+    self->inverse = *inverse;
+    *inverse = (factor){solve_refined, self};
+    return sparse_from_rows(memory, matrix->rows, matrix->columns, matrix->start, matrix->column,
+                            matrix->value, &self->matrix);
+}
+
 static strata_status try_unpivoted(pool *memory, const sparse *matrix, matrix_kind kind,
                                    bool may_round, factor *created, verdict *found)
 {
@@ -80,6 +110,10 @@ static strata_status try_unpivoted(pool *memory, const sparse *matrix, matrix_ki
     pool_release(scratch);
     TRY(ldu_substitution(memory, factors, created));
     TRY(verdict_on_unpivoted(matrix, created, found));
+    if (*found == FACTOR_UNSTABLE && !is_symmetric) {
+        TRY(add_refinement(memory, matrix, created));
+        return verdict_on_unpivoted(matrix, created, found);
+    }
     created->is_rounded = may_round && *found == FACTOR_GOOD;
     return created->is_rounded ? ldu_round(memory, factors) : STRATA_OK;
 }
