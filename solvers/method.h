@@ -33,6 +33,7 @@ typedef struct method {
     bool needs_one_rank; /* cannot work on a level that is spread */
 
     bool is_flexible; /* allows a preconditioner that is not linear */
+    bool is_exact;    /* one step solves the system, but for round-off */
 
     /* What it can solve besides A x = rhs. A method that takes nonlinear problems takes bounds. */
     bool takes_bounds, takes_nonlinear;
@@ -115,6 +116,9 @@ strata_status solver_nest(solver *parent, nesting how, solver **child);
  * vectors have the precision of the level that it was nested on. To miss that tolerance is no
  * failure; a breakdown or NaN is. */
 strata_status solver_apply(solver *self, const void *rhs, void *x, pass how);
+
+/* Whether it is a smoother, or a part of one. */
+bool solver_is_smoothing(const solver *self);
 
 /* For `iterate`: counts a step that left a residual of that norm, and tells whether to go on. */
 bool iteration_proceeds(solver *self, double norm);

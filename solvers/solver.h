@@ -47,6 +47,7 @@ strata_status solver_create(pool *memory, const node *tree, level *system, solve
  * next system of a series. Start from zeros. */
 typedef struct solver_choice {
     const char *candidate, *linear_candidate; /* for the root, and for its steps' linear systems */
+    double solves; /* how many the caller expects of one set-up, if more than 1 */
 } solver_choice;
 
 /* solver_create for one of a series. The choice is borrowed, and kept up to date. */

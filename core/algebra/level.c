@@ -243,7 +243,7 @@ strata_status level_near_null_space(level *self, int *count, const double **vect
 
 level_traits level_find_traits(level *self)
 {
-    level_traits traits = {1, 1, 1, 1, self->meshes};
+    level_traits traits = {1, 1, 1, 1, .even_meshes = self->meshes, 1};
     if (self->methods->traits)
         self->methods->traits(self, &traits);
     return traits;

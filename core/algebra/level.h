@@ -60,7 +60,9 @@ typedef struct level_traits {
     double worst_distortion, distortion;
     double oblique_distortion; /* what clusters leave of the second, for lack of short edges */
     double bulk_ratio;         /* of a vector field, (lambda + 2 mu) / mu at most; else 1 */
+    double varying_share; /* of the cells: those that are curved or vary, whose weights are many */
     int even_meshes; /* from here down, those in whose cells the diffusion has no high contrast */
+    double contrast; /* in those: the largest ratio of a cell's arithmetic and harmonic mean */
 } level_traits;
 
 typedef struct level level;

@@ -32,10 +32,11 @@ typedef struct saddle_methods {
 
     /* Walls resist a slow flow as a reaction would, by Darcy's law. The first gives the load of a
      * unit force along each axis. From inv(A) times that, the second makes the Laplacian whose
-     * coefficient is that flow's mean in each cell, the permeability, in the level's own pool. Not
-     * in single precision. */
+     * coefficient is that flow's mean in each cell, the permeability, in the level's own pool. For
+     * a smoother it is not fixed where the boundary is open. Not in single precision. */
     strata_status (*unit_force)(level *self, double *load);
-    strata_status (*darcy)(level *self, const double *flow, level **laplacian);
+    strata_status (*darcy)(level *self, const double *flow, bool is_for_smoother,
+                           level **laplacian);
 } saddle_methods;
 
 /* The number of primal unknowns. */

@@ -38,11 +38,11 @@ static bool has_reaction(const cell_operator *op)
 
 /* The pressure alone, on the P1 lattice. */
 static strata_status outline_schur(pool *memory, const fe_level *self, schur_model schur,
-                                   fe_level *outline)
+                                   bool fixes_open, fe_level *outline)
 {
     const space *linear;
     TRY(refinement_space(memory, self->meshes, space_refinements(self->of), 1, &linear));
-    const bool is_open = schur == SCHUR_LAPLACIAN && linear->region->open[0];
+    const bool is_open = fixes_open && linear->region->open[0];
     TRY(space_select(memory, linear, linear->component_count - 1, 1,
                      is_open ? linear->region->open : NULL, &outline->of));
     TRY(fe_level_recipe_below(memory, self, outline->of, &outline->recipe));
@@ -65,7 +65,8 @@ static strata_status find_part(level *system, saddle_part which, level **part)
             outline.whole_rows = self->blocks[SADDLE_PRIMAL][2];
         } else
             TRY(outline_schur(system->memory, self,
-                              which == SADDLE_MASS ? SCHUR_MASS : SCHUR_LAPLACIAN, &outline));
+                              which == SADDLE_MASS ? SCHUR_MASS : SCHUR_LAPLACIAN,
+                              which != SADDLE_MASS, &outline));
         TRY(fe_level_create_from(system->memory, &outline, &self->parts[which]));
     }
     *part = self->parts[which]->system;
@@ -109,7 +110,8 @@ static void average_cells(void *context, count_t begin, count_t end)
     }
 }
 
-static strata_status find_darcy(level *system, const double *flow, level **laplacian)
+static strata_status find_darcy(level *system, const double *flow, bool is_for_smoother,
+                                level **laplacian)
 {
     /* A cell with no free node still gets this share of the greatest permeability. */
     static const double LEAST_SHARE = 1e-6;
@@ -126,11 +128,13 @@ static strata_status find_darcy(level *system, const double *flow, level **lapla
         job.means[cell] = MAX(job.means[cell], LEAST_SHARE * largest);
 
     fe_level outline = {self->meshes, .role = ROLE_OPERATOR}, *made;
-    TRY(outline_schur(system->memory, self, SCHUR_LAPLACIAN, &outline));
+    TRY(outline_schur(system->memory, self, SCHUR_LAPLACIAN, !is_for_smoother, &outline));
     outline.recipe.permeability = job.means;
     outline.recipe.permeability_refinements = self->of->region->refinements;
     TRY(fe_level_create_from(system->memory, &outline, &made));
     *laplacian = made->system;
+    if (is_for_smoother) /* a few steps need no projection */
+        made->system->constants = (null_space){0};
     return STRATA_OK;
 }
 

@@ -59,23 +59,41 @@ static bool has_convection(const tensor_block *block, int dimension)
     return convects && diffuses;
 }
 
+static void complete_diffusion(const builder *job, worker *mine, int c)
+{
+    const space *of = job->made->of;
+    const int *rows = of->region->problem->row_of[of->first_selected + c];
+    tensor_block *block = &mine->blocks[c * of->component_count + c];
+    for (int i = 1; i <= of->cells->dimension; i++)
+        for (int j = 1; j <= of->cells->dimension; j++)
+            block->entry[i][j] = (lanes *)tensor_touch(&mine->pointwise, rows[i], rows[j]);
+}
+
+/* In a Jacobian, u grad v also has the slope of the diffusion. */
+static tensor_block convective_part(const builder *job, const worker *mine, int c)
+{
+    tensor_block block = *block_between(job, mine, c, c);
+    for (int i = 1; job->recipe->values && i < JET; i++)
+        block.entry[i][0] = NULL;
+    return block;
+}
+
 static void watch_convection(const builder *job, const walk *at, worker *mine, bool stabilizes)
 {
     const entity_t index = (entity_t)(at->group - at->of->cells->batches);
     for (int c = 0; at->facet == WHOLE_CELL && c < job->made->of->component_count; c++) {
-        const tensor_block *block = block_between(job, mine, c, c);
-        tensor_block of_jacobian;
-        if (job->recipe->values) { /* there u grad v also has the slope of the diffusion */
-            of_jacobian = *block;
-            for (int i = 1; i < JET; i++)
-                of_jacobian.entry[i][0] = NULL;
-            block = &of_jacobian;
-        }
-        if (!has_convection(block, at->of->cells->dimension))
+        tensor_block block = convective_part(job, mine, c);
+        if (!has_convection(&block, at->of->cells->dimension))
             continue;
+        lanes thinness;
+        if (stabilizes && job->kernels->find_thinness(at, &thinness)) {
+            complete_diffusion(job, mine, c);
+            block = convective_part(job, mine, c);
+        }
         int point = 0;
         mine->constant = stabilizes ? NULL : mine->constant;
-        const double peclet = job->kernels->peclet(at, block, stabilizes, &point);
+        const double peclet =
+            job->kernels->peclet(at, &block, stabilizes ? &thinness : NULL, &point);
         if (peclet <= mine->peclet)
             continue;
         mine->peclet = peclet;

@@ -1,7 +1,6 @@
 #include "fem/operator/shapes.h"
 
 #include <math.h>
-#include <string.h>
 
 /* A link is short if the cell's longest is this many steps, or 2.4 times, longer. */
 enum { SHORT_LINK = 10, BINS = UINT8_MAX + 1 };
@@ -13,7 +12,7 @@ static const double NEARLY_REGULAR = 1.3; /* a distortion */
 /* What a cell conducts as a whole lies between the arithmetic and the harmonic mean of its
  * diffusion. One number cannot stand for it if those differ by more than this factor. A smooth
  * diffusion that vanishes on a boundary is harmless, and gets more room. */
-static const double HARMLESS_JUMP = 16, HARMLESS_IF_SMOOTH = 1000;
+static const double HARMLESS_JUMP = 300, HARMLESS_IF_SMOOTH = 3000;
 
 bool shapes_link_is_short(const cell_shape *shape, int link)
 {
@@ -76,17 +75,21 @@ static double largest_ratio(const layout *cells, const cell_shape *shapes, count
     return largest;
 }
 
-static int count_even_meshes(const cell_operator *op, int meshes)
+static void survey_contrast(const cell_operator *op, int meshes, level_traits *traits)
 {
     const space *of = op->of;
-    const bool varies = memchr(op->varies, true, (size_t)of->cells->batch_count) != NULL;
-    const double harmless = op->may_jump ? HARMLESS_JUMP : HARMLESS_IF_SMOOTH;
-    int even = varies ? 0 : meshes - of->depth; /* of the stored meshes */
-    while (of->depth + even < meshes &&
-           largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * even) <=
-               harmless)
-        even++;
-    return (int)sharing_reduced(&of->shared, RANKS_MIN, even > 0 ? of->depth + even : 0);
+    const double harmless =
+        sharing_total(&of->shared, op->may_jump) > 0 ? HARMLESS_JUMP : HARMLESS_IF_SMOOTH;
+    traits->even_meshes = traits->varying_share > 0 ? 0 : meshes;
+    for (int up = 0; traits->even_meshes < meshes; up++) {
+        const double ratio = sharing_reduced(
+            &of->shared, RANKS_MAX,
+            largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * up));
+        if (!(ratio <= harmless))
+            return;
+        traits->contrast = ratio;
+        traits->even_meshes = of->depth + up + 1;
+    }
 }
 
 void shapes_survey(const cell_operator *op, int meshes, level_traits *traits)
@@ -106,5 +109,9 @@ void shapes_survey(const cell_operator *op, int meshes, level_traits *traits)
     traits->distortion = quantile(counts, FEW_CELLS * all);
     traits->oblique_distortion = quantile(oblique, FEW_CELLS * all);
     traits->bulk_ratio = sharing_reduced(&of->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
-    traits->even_meshes = count_even_meshes(op, meshes);
+    count_t varying = 0;
+    for (entity_t index = 0; index < cells->batch_count; index++)
+        varying += op->varies[index] ? cells->batches[index].width : 0;
+    traits->varying_share = (double)sharing_total(&of->shared, varying) / all;
+    survey_contrast(op, meshes, traits);
 }

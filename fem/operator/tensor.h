@@ -44,9 +44,14 @@ typedef struct tensor_kernels {
     void (*add_to_elements)(const walk *at, const tensor_block *block, const element_tensor *places,
                             int test, int trial, lanes *numbers);
 
-    /* The largest cell Peclet number of a component's own block, and its point. With `stabilizes`,
-     * adds the diffusion that brings the number down to 1. */
-    double (*peclet)(const walk *at, const tensor_block *block, bool stabilizes, int *point);
+    /* The squared thickness of each cell over its squared length, times 16, but at most 1. Tells
+     * whether any is less. */
+    bool (*find_thinness)(const walk *at, lanes *thinness);
+
+    /* The largest cell Peclet number of a component's own block, and its point. Unless `thinness`
+     * is NULL, adds the diffusion that brings the number down to 1 along the flow, and that times
+     * as much across it. For thin cells the block needs all its entries between gradients. */
+    double (*peclet)(const walk *at, const tensor_block *block, const lanes *thinness, int *point);
 } tensor_kernels;
 
 SIMD_DECLARE(tensor_kernels, tensor_kernels_table);

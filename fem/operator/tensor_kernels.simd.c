@@ -177,8 +177,47 @@ ALWAYS_INLINE void transport_across(int dimension, const walk *at, const lanes f
     *transport = (most - least) / (double)at->of->degree;
 }
 
+/* A row of the inverse map is about one over a height of the cell. */
+static bool find_thinness(const walk *at, lanes *thinness)
+{
+    static const double THIN = 4;
+    const int dimension = at->of->cells->dimension;
+    const frame *map = walk_frame(at, 0);
+    lanes steepest = {0}, longest = {0};
+    for (int a = 0; a < dimension; a++) {
+        lanes slope = {0}, length = {0};
+        for (int i = 0; i < dimension; i++) {
+            slope += map->inverse[a][i] * map->inverse[a][i];
+            length += at->axes[a][i] * at->axes[a][i];
+        }
+        FOR_LANES (lane) {
+            steepest[lane] = MAX(steepest[lane], slope[lane]);
+            longest[lane] = MAX(longest[lane], length[lane]);
+        }
+    }
+    bool is_any_thin = false;
+    for (int lane = 0; lane < LANES; lane++) {
+        (*thinness)[lane] = MIN(THIN * THIN / (steepest[lane] * longest[lane]), 1);
+        is_any_thin = is_any_thin || (*thinness)[lane] < 1;
+    }
+    return is_any_thin;
+}
+
+/* Across the flow a thin cell takes less, or the diffusion would swamp the layer that it resolves.
+ */
+static void add_diffusion(const walk *at, const tensor_block *block, int row, const lanes flow[3],
+                          const lanes *speed_squared, const lanes *lacking, const lanes *across)
+{
+    for (int i = 0; i < at->of->cells->dimension; i++)
+        for (int j = 0; j < at->of->cells->dimension; j++)
+            if (block->entry[1 + i][1 + j])
+                block->entry[1 + i][1 + j][row] +=
+                    *lacking * (*across * (double)(i == j) +
+                                (1 - *across) * flow[i] * flow[j] / *speed_squared);
+}
+
 /* Pe = |b| h / (2 k), with the node spacing h and the diffusion k both taken along the flow. */
-static double peclet(const walk *at, const tensor_block *block, bool stabilizes, int *point)
+static double peclet(const walk *at, const tensor_block *block, const lanes *thinness, int *point)
 {
     const int dimension = at->of->cells->dimension;
     double largest = 0;
@@ -207,11 +246,11 @@ static double peclet(const walk *at, const tensor_block *block, bool stabilizes,
                 *point = row * LANES + lane;
             }
         }
-        for (int i = 1; stabilizes && i <= dimension; i++)
-            block->entry[i][i][row] += lacking;
+        if (thinness)
+            add_diffusion(at, block, row, flow, &speed_squared, &lacking, thinness);
     }
     return largest;
 }
 
 const tensor_kernels SIMD_NAME(tensor_kernels_table) = {
-    is_zero, agree, add_to_stencil, add_to_slots, add_to_elements, peclet};
+    is_zero, agree, add_to_stencil, add_to_slots, add_to_elements, find_thinness, peclet};

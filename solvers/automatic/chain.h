@@ -32,7 +32,9 @@ typedef struct fallback_chain {
  */
 bool fallback_chain_is_hard(level *system);
 
-/* With `is_full`, the first candidate is full multigrid if the level has a hierarchy. */
-strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fallback_chain *plan);
+/* With `is_full`, the first candidate is full multigrid if the level has a hierarchy. One set-up is
+ * to serve so many solves. */
+strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, double solves,
+                                  fallback_chain *plan);
 
 #endif

@@ -5,7 +5,7 @@
 
 /* The smoothing steps that a solve is taken to need. No cheap model of the Schur complement is good
  * where the viscosity jumps within the cells. */
-enum { USUAL_STEPS = 400, STEPS_WITH_JUMPS = 30000 };
+enum { USUAL_STEPS = 400, STEPS_WITH_CONVECTION = 1200, STEPS_WITH_JUMPS = 30000 };
 
 static strata_status add_flow(planner *self, const char *name, int restart,
                               const char *preconditioner)
@@ -33,7 +33,7 @@ static const char *block_preconditioner(const planner *self)
                "multigrid, smoother: {method: jacobi, degree: 4, scaling: clusters}}}";
     if (self->is_stretched)
         return "{method: block-triangular, schur: darcy, mass: {method: chebyshev, degree: 3}, "
-               "laplacian: amg, velocity: {method: multigrid, precision: single, smoother: "
+               "laplacian: amg, velocity: {method: multigrid, smoother: "
                "{method: chebyshev, degree: 2, scaling: clusters}, coarse: amg}}";
     if (!self->system->is_symmetric)
         return "block-triangular";
@@ -115,9 +115,12 @@ static strata_status add_first_choice(planner *self, int paying)
 strata_status plan_flow(planner *self)
 {
     const int cheap = self->cheap;
+    const int usual = self->system->is_symmetric ? USUAL_STEPS : STEPS_WITH_CONVECTION;
     int paying = 0;
-    if (self->has_jumps || (self->is_stretched && (cheap == 0 || !self->system->is_symmetric)))
-        TRY(planner_count_levels(self, self->has_jumps ? STEPS_WITH_JUMPS : USUAL_STEPS, &paying));
+    if (self->has_jumps || planner_weighs_direct(self))
+        TRY(planner_count_levels(
+            self, self->has_jumps ? STEPS_WITH_JUMPS : usual * planner_oblique_factor(self),
+            &paying));
     const bool factorizes = self->affordable == 1 || paying == 1;
     if (paying != 1)
         TRY(add_first_choice(self, paying));

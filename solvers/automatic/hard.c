@@ -37,8 +37,11 @@ static double predict_steps(const planner *self)
     const double steps = USUAL_ITERATIONS * 2 * wanted_degree(self);
     if (self->has_jumps)
         return steps * (is_solid ? SOLID_JUMPS : SCALAR_JUMPS);
-    const bool has_only_p1_below = is_solid && self->locks && self->system->meshes == 1;
-    return has_only_p1_below ? steps * self->traits.distortion : steps;
+    const level *system = self->system;
+    const bool has_p2_below = system->meshes > 1 && system->meshes <= system->levels_below;
+    if (is_solid && self->locks && !has_p2_below)
+        return steps * fmax(self->traits.distortion, 2);
+    return steps * planner_oblique_factor(self);
 }
 
 static strata_status write_smoother(const planner *self, const char **yaml)
@@ -57,10 +60,10 @@ static strata_status write_smoother(const planner *self, const char **yaml)
 
 strata_status plan_hard_elliptic(planner *self, const char *outer, const char *bottom_solver)
 {
-    self->patience = HARD_PATIENCE;
+    if (self->patience > 0) /* AMG would lock too */
+        self->patience = self->locks && self->affordable != 1 ? 0 : HARD_PATIENCE;
     int levels = 0;
-    if (self->locks || self->has_jumps ||
-        (self->is_stretched && (self->cheap == 0 || !self->system->is_symmetric)))
+    if (self->locks || self->has_jumps || planner_weighs_direct(self))
         TRY(planner_count_levels(self, predict_steps(self), &levels));
     if (levels == 1) {
         planner_add(self, "a direct solver", "{method: direct}")->is_final = true;

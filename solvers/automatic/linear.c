@@ -7,11 +7,10 @@
 #include <math.h>
 
 enum {
-    TINY = 400,     /* unknowns for which a factorization costs less than another level */
-    LARGE = 300000, /* unknowns from which assembling for AMG is a cost that the user feels */
-    PATIENCE = 35,
-    LARGE_PATIENCE = 100,
-    LAST_RESORT = 40 /* times the work of a cheap factorization */
+    TINY = 400, /* unknowns for which a factorization costs less than another level */
+    PATIENCE = 100,
+    PATIENCE_IF_CHEAP = 35, /* if the whole is cheap to factorize */
+    LAST_RESORT = 40        /* times the work of a cheap factorization */
 };
 
 /* Distortions. Between the first two, a longer polynomial costs less than clusters do; not so in a
@@ -21,8 +20,8 @@ enum {
 static const double FLAT = 3.3, STRETCHED = 6, SLIVER = 10, WORST_SLIVER = 64;
 
 /* Coarse levels lock in a solid whose cells are flat, or whose bulk ratio is over that of Poisson's
- * ratio 0.45; and in any field from this oblique distortion on. */
-static const double NEARLY_INCOMPRESSIBLE = 11, OBLIQUE = 5;
+ * ratio 0.45. */
+static const double NEARLY_INCOMPRESSIBLE = 11;
 
 static void diagnose(planner *self)
 {
@@ -105,6 +104,16 @@ static strata_status count_levels_to_factorize(const planner *self, double effor
     return STRATA_OK;
 }
 
+/* A mild jump leaves a few slow modes, and CG stands still until it has found them. */
+static int choose_patience(const planner *self)
+{
+    static const double MILD_JUMP = 8;
+    if (self->traits.contrast > MILD_JUMP && self->system->is_symmetric &&
+        !self->system->is_saddle_point)
+        return 0;
+    return self->cheap == 1 ? PATIENCE_IF_CHEAP : PATIENCE;
+}
+
 static void plan_without_entries(planner *self)
 {
     self->patience = 0;
@@ -132,10 +141,11 @@ static void plan_full_multigrid(planner *self)
                                         : "{method: multigrid, full: true}");
 }
 
-strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fallback_chain *plan)
+strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, double solves,
+                                  fallback_chain *plan)
 {
     *plan = (fallback_chain){0};
-    planner self = {memory, system, plan, system->free_size < LARGE ? PATIENCE : LARGE_PATIENCE};
+    planner self = {memory, system, plan, PATIENCE, fmax(solves, 1)};
     diagnose(&self);
     if (self.locks)
         TRY(level_keeping_degree(system, &self.system));
@@ -148,6 +158,7 @@ strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, fal
     TRY(level_front(self.bottom, &self.front));
     TRY(count_levels_to_factorize(&self, 1, &self.cheap));
     TRY(count_levels_to_factorize(&self, LAST_RESORT, &self.affordable));
+    self.patience = choose_patience(&self);
     if (is_full)
         plan_full_multigrid(&self);
     return system->is_saddle_point ? plan_flow(&self) : plan_elliptic(&self);

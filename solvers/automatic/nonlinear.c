@@ -23,7 +23,8 @@ static strata_status plan_bounds(pool *memory, level *system, bool is_full, fall
                     is_hard && system->is_symmetric
                         ? ", smoother: {method: projected-chebyshev, degree: 12}"
                         : ""));
-    add(plan, "the active set method", yaml, PATIENCE);
+    if (!is_hard || !is_full || system->meshes > 1) /* else it has no good start */
+        add(plan, "the active set method", yaml, PATIENCE);
     add(plan, "the interior point method", "{method: interior-point}", 0);
     return STRATA_OK;
 }

@@ -6,7 +6,9 @@
 
 enum {
     MIXED = 100000, /* unknowns from which vectors leave the cache, so that single precision pays */
-    HARD_PATIENCE = 150
+    HARD_PATIENCE = 150,
+    THINNEST_IN_FLOATS = 120,
+    OBLIQUE = 5 /* the oblique distortion from which coarse levels lock */
 };
 
 /* Options for a cycle of AMG that is threaded and in single precision. */
@@ -22,6 +24,7 @@ typedef struct planner {
     level *system; /* at the head of the hierarchy that the cycle is to have */
     fallback_chain *plan;
     int patience;
+    double solves; /* that one set-up is to serve */
 
     /* What would spoil a plain cycle: thin cells or anisotropy; coarse levels that are too stiff,
      * in bending, near incompressibility or askew to an anisotropy; and jumps within coarse cells.
@@ -52,10 +55,26 @@ static inline bool single_precision_pays(const level *system)
            level_whole_size(system) >= MIXED;
 }
 
-/* The `precision` of a cycle that is chosen for a hard problem. */
+/* How many times the usual work oblique cells cost, whose clusters grow together. */
+static inline double planner_oblique_factor(const planner *self)
+{
+    return MIN(MAX(self->traits.oblique_distortion / OBLIQUE, 1), 10);
+}
+
+/* On thin cells, one symmetric solve over a cheap bottom is sure to be quicker by multigrid. */
+static inline bool planner_weighs_direct(const planner *self)
+{
+    return self->is_stretched && (self->cheap == 0 || !self->system->is_symmetric ||
+                                  self->solves > 1 || planner_oblique_factor(self) > 1);
+}
+
+/* The `precision` of a cycle that is chosen for a hard problem. Clusters magnify the rounding of
+ * the weights by the square of the distortion. */
 static inline const char *planner_precision(const planner *self)
 {
-    return single_precision_pays(self->system) ? "single" : "double";
+    return single_precision_pays(self->system) && self->traits.distortion < THINNEST_IN_FLOATS
+               ? "single"
+               : "double";
 }
 
 static inline candidate *planner_add(planner *self, const char *name, const char *yaml)

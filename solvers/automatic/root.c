@@ -162,7 +162,8 @@ static strata_status plan_chain(pool *memory, tree_state *top)
         TRY(choice_plan(memory, top->system, !top->inner, &top->plan));
     else
         TRY(fallback_chain_plan(memory, top->system,
-                                option_is(top->given, "tolerance", "discretization"), &top->plan));
+                                option_is(top->given, "tolerance", "discretization"),
+                                top->remembered ? top->remembered->solves : 1, &top->plan));
     for (int i = top->plan.count - 1; top->remembered && i >= 0; i--)
         if (top->remembered->candidate &&
             text_is(top->plan.candidates[i].name, top->remembered->candidate))

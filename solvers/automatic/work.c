@@ -11,16 +11,19 @@
 /* The work of a factorization besides its operations: ordering a node, assembling an entry of the
  * matrix, and storing one of the factor. */
 static const double PER_NODE = 40000, PER_ENTRY = 150, PER_FILL = 30;
+static const double PER_SUBSTITUTION = 25; /* for each entry of the factor, in each solve */
 
-/* That of one smoothing step, for each entry of the matrix: in single precision, in double, and
- * with convection, whose weights differ from point to point. Clusters double it. */
-static const double PER_SINGLE_STEP = 2, PER_DOUBLE_STEP = 4, PER_CONVECTIVE_STEP = 12;
+/* That of one smoothing step in single precision, for each entry of the matrix. Doubles and
+ * clusters each double it, and weights that differ from point to point make it so many times
+ * dearer. */
+static const double PER_STEP = 2, IF_VARYING = 3.5;
+static const double PER_ROW = 10; /* the vectors of a step cost as much as so many entries */
 
 /* A factorization needs more memory, so it must win by a margin. As a coarse solver it may have
  * this share of the whole work. */
 static const double MARGIN = 1.5, COARSE_SHARE = 0.35;
 
-enum { SMALLEST_SAMPLE = 1000, HOPELESS = 100 };
+enum { SMALLEST_SAMPLE = 1000, HOPELESS = 100, CYCLES_A_SOLVE = 10 };
 
 /* A level whose factorization was analysed. */
 typedef struct sample {
@@ -44,19 +47,20 @@ static double direct_work(const planner *self, const sample *known, const level 
     const double bytes = sizeof(double) * (sides * fill + 4 * entries) * ranks_on_machine();
     if (ranks_any(!(bytes < 0.7 * (double)system_available_bytes())))
         return INFINITY;
-    return (sides * (operations + PER_FILL * fill) + PER_ENTRY * entries +
-            PER_NODE * size / here->fields[0].components) *
+    return (sides * (operations + PER_FILL * fill) +
+            PER_SUBSTITUTION * fill * (self->solves - 1) * (depth > 0 ? CYCLES_A_SOLVE : 1) +
+            PER_ENTRY * entries + PER_NODE * size / here->fields[0].components) *
            (planner_is_spread(self) ? ranks_count() : 1);
 }
 
 static double iterative_work(const planner *self, double steps)
 {
     const level *system = self->system;
-    const double each = !system->is_symmetric           ? PER_CONVECTIVE_STEP
-                        : single_precision_pays(system) ? PER_SINGLE_STEP
-                                                        : PER_DOUBLE_STEP;
-    return steps * each * (self->is_stretched ? 2 : 1) * self->plan->entries_per_row *
-           (double)system->free_size;
+    const double each = PER_STEP * (single_precision_pays(system) ? 1 : 2) *
+                        (self->is_stretched ? 2 : 1) *
+                        (1 + (IF_VARYING - 1) * self->traits.varying_share);
+    return steps * each * (self->plan->entries_per_row + PER_ROW) * (double)system->free_size *
+           self->solves;
 }
 
 /* The front tells at no cost if even the bottom's factorization is hopeless. */

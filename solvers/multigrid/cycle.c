@@ -202,6 +202,9 @@ static strata_status try_single_precision(cycle *self, const cycle_recipe *recip
         TRY(nest_relaxers(trial, self, recipe));
     if (*will_do && !recipe->top->is_saddle_point)
         TRY(estimate_condition(self, &condition));
+    /* Clusters magnify what rounding makes of a smooth error, by the square of the distortion. */
+    if (*will_do && option_is(self->levels->relaxer->options, "scaling", "clusters"))
+        condition *= pow(level_find_traits(recipe->top).distortion, 2);
     *will_do = *will_do && condition <= MAX_CONDITION;
     if (!*will_do)
         pool_release(trial);

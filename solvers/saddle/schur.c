@@ -93,7 +93,7 @@ static strata_status find_darcy(blocks *split, solver *velocity, level **laplaci
     ALLOCATE(scratch, flow, split->primal_size);
     TRY(system->saddle->unit_force(system, load));
     TRY(drive_flow(velocity, load, flow));
-    return system->saddle->darcy(system, flow, laplacian);
+    return system->saddle->darcy(system, flow, solver_is_smoothing(velocity), laplacian);
 }
 
 strata_status schur_create(solver *owner, blocks *split, solver *velocity, const char *fallback,

@@ -1,7 +1,6 @@
 #include "solvers/saddle/segregated.h"
 
 #include "core/algebra/vector.h"
-#include "core/base/text.h"
 
 const option segregated_options[] = {
     {"velocity", OPTION_ANY, NULL,
@@ -10,17 +9,9 @@ const option segregated_options[] = {
      "A is nonsymmetric)."},
     {NULL}};
 
-static bool is_smoothing(const solver *self)
-{
-    for (; self->parent; self = self->parent)
-        if (text_is(self->options->key, "smoother"))
-            return true;
-    return false;
-}
-
 static const char *default_velocity(const solver *owner, const level *primal)
 {
-    if (!is_smoothing(owner))
+    if (!solver_is_smoothing(owner))
         return primal->levels_below > 0 ? "multigrid" : "amg";
     return primal->is_symmetric ? "{method: chebyshev, degree: 3}"
                                 : "{method: jacobi, scaling: l1, degree: 4}";
@@ -37,7 +28,7 @@ strata_status segregated_setup(solver *owner, blocks *split, level *primal, cons
     ALLOCATE(owner->memory, self->defect, split->constraint_size);
     ALLOCATE(owner->memory, self->change, split->constraint_size);
     if (!schur)
-        schur = is_smoothing(owner) ? "diagonal" : "cahouet-chabard";
+        schur = solver_is_smoothing(owner) ? "diagonal" : "cahouet-chabard";
     return schur_create(owner, split, self->velocity, schur, &self->schur);
 }
 

@@ -20,7 +20,8 @@ static const double BEST_KRYLOV_RATE = 0.1, BEST_NEWTON_RATE = 1e-3, WORST_RATE 
 
 /* The floor is this many times eps |A| |x|. It excuses no relative residual above HIGHEST_FLOOR,
  * since the iterates of a singular system can grow until it would excuse any. The reference of a
- * time step, or of a field in small units, may be below the floor: their errors are estimated. */
+ * time step, of a field in small units or of a slender beam may be below the floor: their errors
+ * are estimated. */
 static const double FLOOR_MULTIPLE = 8, HIGHEST_FLOOR = 1e-3;
 
 strata_status iteration_create(solver *self)
@@ -135,8 +136,8 @@ static strata_status test_floor(solver *self, double *x, double norm, bool *is_a
 {
     iteration *run = self->iteration;
     *is_at_floor = false;
-    const bool may_be_high =
-        run->baseline || (run->noted_level && level_couples_fields(run->noted_level));
+    const bool may_be_high = run->baseline || run->trusts_any_floor ||
+                             (run->noted_level && level_couples_fields(run->noted_level));
     if (norm > HIGHEST_FLOOR * run->reference && !may_be_high)
         return STRATA_OK;
     if (self->method->iterate || run->count >= 2 * run->floor_count) {
@@ -289,6 +290,9 @@ static strata_status fall_short(const solver *self, const char *what, double nor
                           run->target / run->reference);
     if (self->preconditioner && !self->preconditioner->is_linear && !self->method->is_flexible)
         message_append("\n  its preconditioner varies from step to step: use fcg, fgmres or gcr");
+    if (self->method->is_exact && run->stalls > 0)
+        message_append("\n  the matrix is singular, or round-off makes it so: look for a part that "
+                       "nothing holds, a very slender one, or a very high contrast");
     return status;
 }
 
@@ -315,7 +319,8 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
         return solver_break_down(self, "it diverges: the residual grew by %.3g in %d iteration%s",
                                  norm / run->reference, run->count, run->count == 1 ? "" : "s");
     const bool has_stalled =
-        has_drifted ? norm > 0.9 * run->start : has_run && fabs(norm - run->start) < 1e-9 * norm;
+        has_run && (has_drifted || self->method->is_exact ? norm > 0.9 * run->start
+                                                          : fabs(norm - run->start) < 1e-9 * norm);
     run->stalls = has_stalled ? run->stalls + 1 : 0;
     if (run->stalls >= MAX_STALLS)
         return fall_short(self, "it stagnates", norm);

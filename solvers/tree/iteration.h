@@ -37,6 +37,7 @@ typedef struct iteration {
     double least_target;
     bool is_refining; /* the tolerance is met, and the errors are not */
     bool tests_fluxes;
+    bool trusts_any_floor; /* the error will be estimated, by a solver that sees all of it */
     double gross_flux;
     double level_share; /* of round-off in the solution's level; found once */
     bool has_level_share;

@@ -94,8 +94,7 @@ static strata_status true_residual(review *self, double **r)
 static bool is_direct(const solver *root)
 {
     const solver *inverse = root->preconditioner ? root->preconditioner : root;
-    return inverse->method == method_find("direct") &&
-           !option_is(inverse->options, "precision", "single");
+    return inverse->method->is_exact && !option_is(inverse->options, "precision", "single");
 }
 
 /* What the last step showed comes free. If that does not pass, B r is taken at the cost of a step.

@@ -18,6 +18,14 @@ strata_status solver_refuse(const solver *self, const char *format, ...)
     return REFUSE(self->options->where, "%s %s", self->method->about.name, reason);
 }
 
+bool solver_is_smoothing(const solver *self)
+{
+    for (; self->parent; self = self->parent)
+        if (text_is(self->options->key, "smoother"))
+            return true;
+    return false;
+}
+
 static strata_status check_operator(const solver *self)
 {
     const method *kind = self->method;

@@ -265,6 +265,8 @@ static strata_status solve(solver *root, stopping_test test, const double *rhs, 
     run->baseline = NULL;
     run->least_target = run->gross_flux = 0;
     run->tests_fluxes = !run->is_fixed && tests_fluxes(test.rule, test.system);
+    run->trusts_any_floor = !run->is_fixed && test.rule != STOP_ON_RESIDUAL && !root->posed &&
+                            (test.rule == STOP_ON_ERROR || root->method->is_exact);
     run->noted_level = test.rule == STOP_ON_RESIDUAL || run->is_fixed ? NULL : test.system;
     *found = (accuracy){
         .allowed = FIELD_SLACK * run->tolerance *

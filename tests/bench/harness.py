@@ -9,6 +9,7 @@ import os
 import re
 import statistics
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -166,6 +167,23 @@ class Peer:
         if not lines:
             raise Failure(f"{self.name} has no setting {setting}")
         return [Run.of(json.loads(line)) for line in lines]
+
+
+@dataclass(frozen=True)
+class Dolfinx:
+    """It keeps freed memory, so that page faults do not count against it."""
+
+    solver: str  # of peers/dolfinx_case.py; it stands for the settings `default` and `all`
+    name: str = "DOLFINx"
+
+    def solve(self, build: Path, case: Path, changes: Changes, setting: str) -> list[Run]:
+        solver = self.solver if setting in ("default", "all") else setting
+        command = launched(sys.executable, CASES.parent / "peers/dolfinx_case.py", solver, case)
+        text = output_of(["env", f"XDG_CACHE_HOME={build.resolve() / 'cache'}",
+                          "MALLOC_MMAP_MAX_=0",
+                          "MALLOC_TRIM_THRESHOLD_=99999999999", "OPENBLAS_NUM_THREADS=1",
+                          *command, *changes], 1)
+        return [Run.of(json.loads(text.splitlines()[-1]))]
 
 
 def fastest(side: Side, runs: list[Run]) -> Run:

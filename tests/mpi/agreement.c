@@ -54,6 +54,21 @@ static const variant problems[] = {
     {"poisson/cases/square", {CUBE(1, 4)}},
     {"poisson/cases/square", {CUBE(3, 4)}},     /* in single precision */
     {"poisson/cases/square", {SQUARE(400, 0)}}, /* too large to gather */
+    {"poisson/cases/square",                    /* lines across the interfaces */
+     {SQUARE(4, 4), {"coefficients.diffusion", "[[1, 0], [0, 1e-5]]"}}},
+    {"poisson/cases/square", /* planes */
+     {{"mesh", "{box: {cells: [3, 3, 3], max: [300, 1, 1]}, refine: 2}"}, {"degree", "2"}}},
+    {"poisson/cases/square",
+     {SQUARE(3, 4),
+      {"degree", "2"},
+      {"coefficients.diffusion", "'if(abs(x - 0.3*y - 0.4) < 0.03, 1e5, 1)'"}}},
+    {"poisson/cases/square",
+     {{"mesh", "{box: {cells: [4, 4], max: [1, 0.01]}, refine: 4}"},
+      {"coefficients.convection", "[30, 0]"}}},
+    {"stokes/cases/cavity_2d", {{"mesh", "{box: {cells: [4, 4], max: [100, 1]}, refine: 3}"}}},
+    {"obstacle/cases/torsion", {{"mesh", "{box: {cells: [4, 4], max: [30, 1]}, refine: 3}"}}},
+    {"elasticity/cases/cantilever",
+     {REFINE(2), SOLVER("{method: cg, preconditioner: {method: multigrid, keep_degree: true}}")}},
     {"poisson/cases/square",
      {CUBE(3, 2),
       {"boundary", "{xmin: {u: y}, ymin: {u: x}, zmax: {transfer: 2, ambient: z}}"},

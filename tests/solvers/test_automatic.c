@@ -87,19 +87,20 @@ static void large_coarse_meshes_get_amg(void **state)
     assert_runs(choose((model_problem){1, 200000}), "{method: direct", 0, 3);
 }
 
-static void anisotropy_moves_on_to_amg(void **state)
+/* These levels are only matrices, so the anisotropy cannot be foreseen. */
+static void a_slow_cycle_moves_on_to_a_factorization(void **state)
 {
     (void)state;
     const outcome seen = choose((model_problem){2, 2, 6, .stretch = 1e5});
-    assert_runs(seen, "method: amg", 1, 35);
-    assert_non_null(strstr(seen.notice, "algebraic multigrid"));
+    assert_runs(seen, "{method: direct", 1, 16);
+    assert_non_null(strstr(seen.notice, "it is slow"));
 }
 
 static void an_indefinite_operator_is_solved_in_the_end(void **state)
 {
     (void)state;
     const outcome seen = choose((model_problem){2, 2, 5, .reaction = -1000});
-    assert_runs(seen, "{method: direct", 2, 10);
+    assert_runs(seen, "{method: direct", 1, 10);
     assert_non_null(strstr(seen.notice, "not positive definite"));
 }
 
@@ -127,7 +128,7 @@ int main(void)
         cmocka_unit_test(convection_gets_fgmres),
         cmocka_unit_test(small_systems_are_factorized),
         cmocka_unit_test(large_coarse_meshes_get_amg),
-        cmocka_unit_test(anisotropy_moves_on_to_amg),
+        cmocka_unit_test(a_slow_cycle_moves_on_to_a_factorization),
         cmocka_unit_test(an_indefinite_operator_is_solved_in_the_end),
         cmocka_unit_test(an_operator_without_entries_gets_a_plain_krylov_method),
     };

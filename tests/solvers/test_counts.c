@@ -154,6 +154,7 @@ static void the_examples_show_what_they_say(void **unused)
     assert_at_most(run_example(memory, "schwarz", "mesh.refine=6")->iterations, 24);
     assert_at_most(run_example(memory, "anisotropy", "mesh.refine=6")->iterations, 6);
     assert_at_most(run_example(memory, "anisotropy", "degree=2")->iterations, 15);
+    assert_at_most(run_example(memory, "thin_layers", "mesh.refine=6")->iterations, 7);
     assert_int_equal(run_example(memory, "full_multigrid", "mesh.refine=3")->iterations, 1);
     assert_at_most(run_example(memory, "algebraic", "mesh.box.cells=[64, 64]")->iterations, 7);
 }

@@ -74,14 +74,15 @@ static void units_do_not_change_the_residuals(void **unused)
     }
 }
 
-static void stretched_cells_move_on_to_a_sturdier_tree(void **unused)
+static void stretched_cells_get_clusters(void **unused)
 {
     (void)unused;
     SCRATCH_POOL(memory);
     const simulation *run = test_run(
         memory, "{problem: stokes, mesh: {box: {cells: [4, 4], max: [100, 1]}, refine: 2}, "
                 "measure: {p: {value: pressure, at: [0, 0.5]}}, " CHANNEL "}");
-    assert_false(ran(memory, run, "uzawa"));
+    assert_true(ran(memory, run, "clusters"));
+    assert_at_most(run->outcome.iterations, 14);
     assert_near(test_measure(run, "p"), 200, 1e-5);
 }
 
@@ -127,7 +128,7 @@ int main(void)
         cmocka_unit_test(counts_are_flat_in_the_mesh_size),
         cmocka_unit_test(counts_are_flat_in_the_coefficients_and_the_length),
         cmocka_unit_test(units_do_not_change_the_residuals),
-        cmocka_unit_test(stretched_cells_move_on_to_a_sturdier_tree),
+        cmocka_unit_test(stretched_cells_get_clusters),
         cmocka_unit_test(cahouet_chabard_bears_reaction_with_an_outflow),
         cmocka_unit_test(estimates_count_the_matrix_only_where_it_is_built),
     };

@@ -10,7 +10,8 @@ static const double LEVEL_ERROR = 1e-3; /* a field that is known so well may jus
 static const char *remedy(const accuracy *reached)
 {
     if (reached->is_round_off)
-        return "a contrast of the coefficients, an offset, a level that little holds, or very "
+        return "a contrast of the coefficients, an offset, a slender part, a level that little "
+               "holds, or very "
                "small cells or steps take up the others\n  lessen the contrast (1e6 times is as "
                "good as infinite), or measure the "
                "field from a value near its own";

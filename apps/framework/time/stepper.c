@@ -316,6 +316,8 @@ strata_status stepper_create(pool *memory, const refinement *meshes, const node 
     TRY(hold_to_change(memory, &tree));
     TRY(step_system_create(memory, meshes, tree, time, weights[plan->scheme] / plan->step,
                            &self->system));
+    if (!self->system.operator_moves)
+        self->system.choice.solves = (double)(self->last_step - self->first_step);
     if (previous)
         fixed_values_impose(&self->system.posed->fixed, values);
     else

@@ -224,6 +224,7 @@ const method direct_method = {
               "grows as N^1.5 in 2D and N^2 in 3D.",
               OPTION_TABLES(direct_options)},
     .needs_entries = true,
+    .is_exact = true,
     .vectors = 7,
     .matrices = 8,
     .setup = setup,

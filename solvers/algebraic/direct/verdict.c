@@ -16,7 +16,7 @@
 static const double STABLE = 1e-12; /* a backward error */
 
 /* Round-off leaves the zero singular values of a scaled matrix below this. */
-static const double SINGULAR = 4e-15;
+static const double SINGULAR = 6e-16;
 
 /* Rounding L and U to floats changes a solution by about 6e-8 sqrt(cond A), so here by 2%. */
 static const double ILL_CONDITIONED = 1e-11;

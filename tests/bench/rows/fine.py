@@ -1,30 +1,9 @@
 """Fine meshes that are refined once or never, against DOLFINx with PETSc."""
 
-import json
-import sys
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Iterable
 
-from harness import (CASES, Changes, Figure, Options, Race, Run, bytes_an_unknown, check_close,
-                     launched, median_seconds, meshed, our_series, output_of, time_figure)
-
-
-@dataclass(frozen=True)
-class Dolfinx:
-    """It keeps freed memory, so that page faults do not count against it."""
-
-    solver: str  # of peers/dolfinx_case.py; it stands for the settings `default` and `all`
-    name: str = "DOLFINx"
-
-    def solve(self, build: Path, case: Path, changes: Changes, setting: str) -> list[Run]:
-        solver = self.solver if setting in ("default", "all") else setting
-        command = launched(sys.executable, CASES.parent / "peers/dolfinx_case.py", solver, case)
-        text = output_of(["env", f"XDG_CACHE_HOME={build.resolve() / 'cache'}",
-                          "MALLOC_MMAP_MAX_=0",
-                          "MALLOC_TRIM_THRESHOLD_=99999999999", "OPENBLAS_NUM_THREADS=1",
-                          *command, *changes], 1)
-        return [Run.of(json.loads(text.splitlines()[-1]))]
+from harness import (CASES, Dolfinx, Figure, Options, Race, bytes_an_unknown, check_close,
+                     median_seconds, meshed, our_series, time_figure)
 
 
 def race(name: str, geometry: str, solver: str, least_ratio: float, most_bytes: float,
