@@ -66,7 +66,7 @@ static const variant problems[] = {
      {{"mesh", "{box: {cells: [4, 4], max: [1, 0.01]}, refine: 4}"},
       {"coefficients.convection", "[30, 0]"}}},
     {"stokes/cases/cavity_2d", {{"mesh", "{box: {cells: [4, 4], max: [100, 1]}, refine: 3}"}}},
-    {"obstacle/cases/torsion", {{"mesh", "{box: {cells: [4, 4], max: [30, 1]}, refine: 3}"}}},
+    {"obstacle/cases/torsion", {REFINE(3), {"coefficients.diffusion", "[[1, 0], [0, 1e-3]]"}}},
     {"elasticity/cases/cantilever",
      {REFINE(2), SOLVER("{method: cg, preconditioner: {method: multigrid, keep_degree: true}}")}},
     {"poisson/cases/square",
