@@ -11,6 +11,7 @@ enum { LONGEST_SHOWN = 72 };
 typedef struct key_path {
     const char *segments[NODE_MAX_DEPTH];
     int count;
+    const char *flag;
     place where;
 } key_path;
 
@@ -27,7 +28,8 @@ static strata_status split_path(pool *memory, const char *text, key_path *path, 
         while (!quoted && end > start && end[-1] == ' ')
             end--;
         if (end == start || (*text != '.' && *text != '='))
-            return REFUSE(path->where, "--set takes KEY.PATH=VALUE, such as mesh.refine=3");
+            return REFUSE(path->where, "%s takes KEY.PATH=VALUE, such as mesh.refine=3",
+                          path->flag);
         if (path->count == NODE_MAX_DEPTH)
             return REFUSE(path->where, "the key has too many parts: the limit is %d",
                           NODE_MAX_DEPTH);
@@ -120,13 +122,18 @@ static strata_status put_at_path(pool *memory, node *map, key_path *path, node *
 
 strata_status node_assign(pool *memory, node *root, const char *assignment)
 {
+    return node_assign_for(memory, root, "--set", assignment);
+}
+
+strata_status node_assign_for(pool *memory, node *root, const char *flag, const char *assignment)
+{
     const char *text, *yaml;
-    TRY(source_decode(memory, "--set", assignment, (count_t)strlen(assignment), &text));
+    TRY(source_decode(memory, flag, assignment, (count_t)strlen(assignment), &text));
     int shown = (int)MIN(strcspn(text, "\n"), LONGEST_SHOWN);
     while ((text[shown] & 0xC0) == 0x80)
         shown--;
-    key_path path = {.count = 0};
-    TRY(text_create(memory, &path.where.file, "--set %.*s%s", shown, text,
+    key_path path = {.flag = flag};
+    TRY(text_create(memory, &path.where.file, "%s %.*s%s", flag, shown, text,
                     text[shown] ? "..." : ""));
     TRY(split_path(memory, text, &path, &yaml));
 

@@ -36,6 +36,9 @@ strata_status node_parse(pool *memory, const char *label, const char *text, node
 /* Carries out "KEY.PATH=VALUE", as --set does. */
 strata_status node_assign(pool *memory, node *root, const char *assignment);
 
+/* The same for another flag, which the places in messages then name. */
+strata_status node_assign_for(pool *memory, node *root, const char *flag, const char *assignment);
+
 /* The item with that key in any letter case, or NULL. Accepts NULL and nodes that are no maps. */
 node *node_find(const node *map, const char *keyword);
 

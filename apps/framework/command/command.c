@@ -74,6 +74,9 @@ static strata_status read_flag(pool *memory, const command *chosen, char *const 
         given->assignments[given->assignment_count++] = value;
         return STRATA_OK;
     }
+    if (strcmp(name, "vary") == 0 && node_find(given->flags, name))
+        return REFUSE(NOWHERE, "--vary is given twice, and a study varies one key\n"
+                               "  to change several together, vary the map that holds them");
     node *item;
     TRY(node_create(memory, NODE_TEXT, value, &item));
     TRY(text_create(memory, &item->where.file, "--%s", name));
