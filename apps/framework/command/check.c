@@ -1,38 +1,11 @@
 #include "apps/framework/command/command.h"
 #include "apps/framework/command/terminal.h"
+#include "apps/framework/driver/trial.h"
 #include "apps/framework/driver/warnings.h"
 
 /* Coefficients and the solver tree are tried on a mesh of at most this many cells, or the given
  * one. */
 #define MAX_TRIAL_CELLS 2e5
-
-static int trial_refinements(const simulation *run)
-{
-    int refine = run->refine;
-    for (double cells = run->size.cells; refine > 0 && cells > MAX_TRIAL_CELLS; refine--)
-        cells /= 1 << run->problem->dimension;
-    return refine;
-}
-
-static strata_status try_small(const simulation *run)
-{
-    SCRATCH_POOL(scratch);
-    simulation trial = *run;
-    trial.memory = scratch;
-    trial.refine = trial_refinements(run);
-    /* What is said of a coarser mesh, such as its Peclet number, would not be true of the case. */
-    NOTICE_LOG(said, scratch, trial.refine < run->refine ? NOTICES_WITHHELD : NOTICES_BY_TEXT);
-    TRY(simulation_discretize(&trial));
-    if (trial.stepping) {
-        TRY(stepper_try_data(trial.stepping));
-        trial.finest = trial.stepping->system.posed;
-    }
-    const node *tree = node_find(run->root, "solver");
-    solver *root;
-    if (trial.refine == run->refine && run->size.cells <= MAX_TRIAL_CELLS)
-        TRY(solver_create(scratch, tree, trial.finest->system, &root));
-    return STRATA_OK;
-}
 
 static strata_status check_case(pool *memory, const arguments *given)
 {
@@ -41,8 +14,8 @@ static strata_status check_case(pool *memory, const arguments *given)
     TRY(simulation_read_case(memory, given->operands[0], given->assignment_count,
                              given->assignments, &root));
     TRY(simulation_prepare(memory, root, &run));
-    TRY(try_small(&run));
-    if (trial_refinements(&run) < run.refine)
+    TRY(trial_set_up(&run, MAX_TRIAL_CELLS));
+    if (trial_refinements(&run, MAX_TRIAL_CELLS) < run.refine)
         TRY(simulation_diagnose_model(&run));
     TRY(warnings_share());
     if (option_boolean(given->flags, "json"))
