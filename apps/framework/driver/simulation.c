@@ -140,6 +140,8 @@ strata_status simulation_discretize(simulation *run)
     const double *lower, *upper;
     if (system->has_bounds)
         TRY(system->equation->bounds(system, &lower, &upper));
+    if (run->chooser.choose)
+        TRY(run->chooser.choose(run->chooser.user, run));
     run->seconds.setup += system_seconds() - started;
     return STRATA_OK;
 }

@@ -23,6 +23,12 @@ typedef struct step_watcher {
     void *user;
 } step_watcher;
 
+/* May replace the start in `solution`, as the last step of simulation_discretize. */
+typedef struct start_chooser {
+    strata_status (*choose)(void *user, simulation *run);
+    void *user;
+} start_chooser;
+
 struct simulation {
     pool *memory;
     timings seconds;
@@ -37,7 +43,8 @@ struct simulation {
     initial_state initial;
     measures measured;
     outputs written;
-    step_watcher watcher; /* none, unless the caller sets one */
+    step_watcher watcher;  /* none, unless the caller sets one */
+    start_chooser chooser; /* the same */
 
     /* After simulation_discretize. */
     refinement *meshes;
