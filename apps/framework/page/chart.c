@@ -19,7 +19,7 @@ static const char *ink_of(int series)
 
 static bool is_logarithmic(const chart *drawn, int axis)
 {
-    return axis == 1 || !drawn->counts_steps;
+    return !drawn->is_linear[axis] && (axis == 1 || !drawn->counts_steps);
 }
 
 /* A point's coordinates along the axes, if it has any. */
@@ -30,7 +30,7 @@ static bool read_point(const chart *drawn, const double point[2], double at[2])
     return isfinite(at[0]) && isfinite(at[1]);
 }
 
-/* Its ticks are whole numbers: steps, or powers of ten. */
+/* Unless it is linear, its ticks are whole numbers: steps, or powers of ten. */
 static scale fit_axis(const chart *drawn, int axis)
 {
     double low = INFINITY, high = -INFINITY, at[2];
@@ -41,6 +41,8 @@ static scale fit_axis(const chart *drawn, int axis)
                 low = fmin(low, at[axis]);
                 high = fmax(high, at[axis]);
             }
+    if (drawn->is_linear[axis])
+        return scale_of(low, high, 6);
     low = low <= high ? floor(low + 1e-9) : 0;
     high = fmax(ceil(high - 1e-9), low + 1);
     return scale_of(low, high, (int)fmin(high - low, 7));
@@ -52,7 +54,7 @@ static double place_on(const scale axes[2], int axis, double value)
 }
 
 static void write_tick(file_writer *file, const chart *drawn, const scale axes[2], int axis,
-                       double value)
+                       double value, const char *label)
 {
     const double at = place_on(axes, axis, value);
     if (axis == 0)
@@ -65,7 +67,9 @@ static void write_tick(file_writer *file, const chart *drawn, const scale axes[2
                    "<path d=\"M%g %.1fH%g\" stroke=\"#e3e8ed\"/>"
                    "<text x=\"%g\" y=\"%.1f\" text-anchor=\"end\">",
                    ends[0][0], at, ends[0][1], ends[0][0] - 7, at + 5);
-    if (!is_logarithmic(drawn, axis))
+    if (label)
+        file_print(file, "%s", label);
+    else if (!is_logarithmic(drawn, axis))
         file_print(file, "%.0f", value);
     else if (value >= 0 && axes[axis].low >= 0 && axes[axis].high <= 3)
         file_print(file, "%.0f", pow(10, value));
@@ -80,11 +84,13 @@ static void write_axes(file_writer *file, const chart *drawn, const scale axes[2
     for (int axis = 0; axis < 2; axis++)
         for (int i = 0; i < axes[axis].count; i++) {
             const double value = scale_tick(&axes[axis], i);
-            write_tick(file, drawn, axes, axis, value);
+            char label[LABEL_CAPACITY];
+            write_tick(file, drawn, axes, axis, value,
+                       drawn->is_linear[axis] ? scale_label(&axes[axis], i, label) : NULL);
             if (is_logarithmic(drawn, axis) && axes[axis].low >= 0 && axes[axis].high <= 3 &&
                 i + 1 < axes[axis].count) {
-                write_tick(file, drawn, axes, axis, value + log10(2));
-                write_tick(file, drawn, axes, axis, value + log10(5));
+                write_tick(file, drawn, axes, axis, value + log10(2), NULL);
+                write_tick(file, drawn, axes, axis, value + log10(5), NULL);
             }
         }
     file_print(file, "<path d=\"M%g %gV%gH%g\" fill=\"none\" stroke=\"#8792a2\"/>\n", ends[0][0],
@@ -116,7 +122,7 @@ static void write_series(file_writer *file, const chart *drawn, const scale axes
         if (read_point(drawn, line->points[i], at))
             file_print(file,
                        "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"3.5\" fill=\"%s\">"
-                       "<title>%.0f: %.4g</title></circle>\n",
+                       "<title>%.10g: %.4g</title></circle>\n",
                        place_on(axes, 0, at[0]), place_on(axes, 1, at[1]), ink_of(index),
                        line->points[i][0], line->points[i][1]);
 }

@@ -11,12 +11,13 @@ typedef struct chart_series {
     double (*points)[2];
 } chart_series;
 
-/* y is logarithmic. So is x, unless it counts steps. */
+/* An axis is logarithmic, unless it is linear or, for x, counts steps. */
 typedef struct chart {
     const char *x_title, *y_title;
     bool counts_steps;
     int series_count;
     chart_series *series;
+    bool is_linear[2];
 } chart;
 
 void chart_write(file_writer *file, const chart *drawn);
