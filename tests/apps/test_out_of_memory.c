@@ -38,6 +38,7 @@ static const struct trial {
      "boundary: {xmin: {displacement: [0, 0]}, xmax: {pressure: 1}}"},
     {"check", "check input", POISSON},
     {"study", "study input --levels=0:1 --csv=s.csv", POISSON},
+    {"sweep", "study input --vary=coefficients.source=exp(u),2*exp(u) --csv=s.csv", POISSON},
     {"analyze", "analyze input --set=solver=multigrid", POISSON},
     {"solve", "solve input --set=output.file=x.mtx",
      "%%MatrixMarket matrix array real symmetric\n2 2\n2\n-1\n2\n"},

@@ -151,6 +151,15 @@ class Launched(CommandTest):
                                  1)
                 self.assertEqual(sum(word in text for text in done.stderr.split("warning: ")), 1)
 
+    def test_a_sweep_continues_and_outlives_a_failure(self) -> None:
+        words = ["study", "case.yaml", "--vary", "define.k=1,50,-9,2", *set_flags(
+            TOTAL, "coefficients={source: k*exp(u), diffusion: 'if(u < -0.3, -1, 1)'}")]
+        alone = self.report(*words, status=1)["runs"]
+        runs = json.loads(self.launch(3, *words, "--json", status=1).stdout)["runs"]
+        self.assertEqual([run["solver"]["converged"] for run in runs], [True, False, False, True])
+        self.assertEqual((runs[3]["continued"], runs[3]["ranks"]), (True, 3))
+        self.assertAlmostEqual(runs[3]["measures"]["total"], alone[3]["measures"]["total"], 8)
+
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
         self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)

@@ -1,10 +1,21 @@
 /* The runs of a study. */
 #include "apps/framework/study/study.h"
 
+#include "apps/framework/driver/trial.h"
+#include "apps/framework/study/warm_start.h"
 #include "core/base/text.h"
 
 #include <math.h>
 #include <string.h>
+
+/* Each value of a sweep is first tried on a mesh of at most this many cells, or the given one. */
+static const double MAX_TRIAL_CELLS = 1e4;
+
+/* What the runs of one solver for one value share. */
+typedef struct series_plan {
+    study_plan plan; /* whose case has the value, and whose mesh is read */
+    node *tree;      /* NULL for the case's own solver */
+} series_plan;
 
 /* Methods that are only preconditioners, and what they go in, for a symmetric operator and else. */
 static const struct {
@@ -52,7 +63,7 @@ static strata_status prepare(pool *memory, const study_plan *plan, const node *t
     TRY(node_copy(memory, plan->root, &root));
     TRY(node_put_yaml(memory, root, key_in(root, "output"), "{}"));
     node *grid = node_find(root, "mesh");
-    if (grid && grid->kind == NODE_MAP) {
+    if (plan->has_levels && grid && grid->kind == NODE_MAP) {
         char number[16];
         text_format(number, sizeof number, "%d", refine);
         TRY(node_put_yaml(memory, grid, key_in(grid, "refine"), number));
@@ -148,66 +159,201 @@ static strata_status record(pool *memory, const simulation *run, study_run *row)
     return pool_defer(memory, release_report, row->report);
 }
 
-static strata_status run_one(pool *memory, const study_plan *plan, const node *tree, study_run *row,
-                             study *done)
+/* The ranks go on together after a failure, even if only one of them met it. They first agree that
+ * all are here, since one that has failed before is concluding the whole command. */
+static strata_status simulate(pool *memory, const series_plan *series, int refine,
+                              start_chooser chooser, simulation *run)
+{
+    TRY(prepare(memory, &series->plan, series->tree, refine, run));
+    run->written.report = series->plan.page; /* so that the run keeps what a picture needs */
+    run->chooser = chooser;
+    TRY(ranks_agree(STRATA_OK));
+    return ranks_conclude(simulation_run(run, NULL));
+}
+
+static bool is_failed_run(strata_status status, const study_run *row)
+{
+    return status == STRATA_NOT_CONVERGED || (status == STRATA_BAD_INPUT && row->value);
+}
+
+/* One attempt at a run. `kept` is NULL if it leaves no start for another. A failure from a warm
+ * start is only returned, since the caller tries again. */
+static strata_status attempt(pool *memory, const series_plan *series, warm_start *kept,
+                             warm_offer *offer, study_run *row, study *done)
 {
     SCRATCH_POOL(scratch);
     NOTICE_LOG(of_this_run, scratch, NOTICES_BY_TEXT);
-    simulation run;
-    if (plan->starting)
-        plan->starting(row->solver, row->refine);
-    TRY(prepare(scratch, plan, tree, row->refine, &run));
-    run.written.report = plan->page; /* so that the run keeps what a picture needs */
+    simulation run = {0};
+    const strata_status status =
+        simulate(scratch, series, row->refine,
+                 (start_chooser){kept ? warm_start_choose : NULL, offer}, &run);
+    if (status != STRATA_OK && (offer->is_taken || !is_failed_run(status, row)))
+        return status;
+    if (status != STRATA_OK)
+        notice("%s on level %d: %s", row->label, row->refine, cause_of_failure());
     row->unknowns = run.size.unknowns;
-    const strata_status status = simulation_run(&run, NULL);
-    if (status == STRATA_NOT_CONVERGED)
-        notice("%s on level %d: %s", row->solver, row->refine, cause_of_failure());
-    else
-        TRY(status);
     row->converged = status == STRATA_OK;
-    if (run.tree_that_ran)
+    row->continued = offer->is_taken;
+    if (status != STRATA_BAD_INPUT && !ranks_any(!run.tree_that_ran))
         TRY(record(memory, &run, row));
+    if (row->converged && kept)
+        TRY(warm_start_keep(kept, offer, &run, series->plan.grid));
     if (!row->converged || (done->best && done->best->refine >= row->refine))
         return STRATA_OK;
     done->best = row;
-    return plan->page ? draw(memory, &run, &done->drawn) : STRATA_OK;
+    return series->plan.page ? draw(memory, &run, &done->drawn) : STRATA_OK;
+}
+
+/* Withholds the notices of an attempt, and lists them. */
+static strata_status attempt_quietly(pool *memory, const series_plan *series, warm_start *kept,
+                                     warm_offer *offer, study_run *row, study *done,
+                                     notice_log *said)
+{
+    NOTICE_LOG(withheld, memory, NOTICES_WITHHELD);
+    const strata_status status = attempt(memory, series, kept, offer, row, done);
+    *said = withheld;
+    return withheld.is_incomplete ? FAIL(STRATA_SYSTEM_ERROR, "out of memory for a warning")
+                                  : status;
+}
+
+/* A run that fails from the last solution gets the case's own start, as if it ran alone. */
+static strata_status run_one(pool *memory, const series_plan *series, warm_start *kept,
+                             study_run *row, study *done)
+{
+    if (series->plan.starting)
+        series->plan.starting(row);
+    if (kept && kept->grid) {
+        warm_offer offer = {kept};
+        notice_log said;
+        const strata_status status =
+            attempt_quietly(memory, series, kept, &offer, row, done, &said);
+        if (!is_failed_run(status, row)) {
+            for (count_t i = 0; i < said.count; i++)
+                notice("%s", said.texts[i]);
+            return status;
+        }
+    }
+    return attempt(memory, series, kept, &(warm_offer){NULL}, row, done);
+}
+
+/* The values of a sweep follow each other on one level. Solvers are compared from one start. */
+static strata_status run_level(pool *memory, const series_plan *series, int solver_index,
+                               int level_index, study *done)
+{
+    SCRATCH_POOL(scratch);
+    warm_start kept = {scratch};
+    const bool continues = done->value_count > 1 && !sweep_changes(done->varied, "solver");
+    for (int v = 0; v < done->value_count; v++) {
+        const int index = solver_index * done->value_count + v;
+        TRY(run_one(memory, &series[index], continues ? &kept : NULL,
+                    study_run_at(done, index, level_index), done));
+    }
+    return STRATA_OK;
+}
+
+/* A box and the groups that a case chooses may read its names, and a checkpoint may choose how a
+ * part is meshed. */
+static bool may_change_mesh(const study_plan *plan)
+{
+    const node *grid = node_find(plan->root, "mesh");
+    return sweep_changes(plan->varied, "mesh") || sweep_changes(plan->varied, "initial") ||
+           (sweep_changes(plan->varied, "define") &&
+            (node_find(grid, "box") || node_find(grid, "groups")));
+}
+
+/* Gives the plan's case a value, which may be NULL, and reads its mesh unless the plan has that. */
+static strata_status read_case(pool *memory, const sweep_value *value, study_plan *plan)
+{
+    if (value) {
+        node *root;
+        TRY(node_copy(memory, plan->root, &root));
+        TRY(sweep_assign(memory, plan->varied, value, root));
+        plan->root = root;
+    }
+    if (plan->grid)
+        return STRATA_OK;
+    simulation first;
+    TRY(prepare(memory, plan, plan->solvers ? &(node){NODE_MAP} : NULL, plan->first_level, &first));
+    plan->grid = first.problem->grid;
+    return STRATA_OK;
+}
+
+/* A solver that breaks down in the trial is left to its run. */
+static strata_status try_value(const simulation *prepared)
+{
+    SCRATCH_POOL(scratch);
+    NOTICE_LOG(of_the_trial, scratch, NOTICES_WITHHELD);
+    TRY(ranks_agree(STRATA_OK));
+    const strata_status status = ranks_conclude(trial_set_up(prepared, MAX_TRIAL_CELLS));
+    return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
+}
+
+/* Completes a series, checks it on its last level, and starts its rows. */
+static strata_status plan_series(pool *memory, int solver_index, const sweep_value *value,
+                                 series_plan *series, int level_count, study_run *rows)
+{
+    SCRATCH_POOL(scratch);
+    const study_plan *plan = &series->plan;
+    study_run row = {.value = value, .iterations = NAN, .seconds = NAN, .contraction = NAN};
+    simulation trial;
+    TRY(read_solver(memory, plan, solver_index, &series->tree, &row.solver));
+    TRY(prepare(scratch, plan, series->tree, plan->last_level, &trial));
+    row.label = row.solver;
+    if (value) {
+        TRY(try_value(&trial));
+        TRY(text_create(memory, &row.label, "%s=%s%s%s", plan->varied->key, value->text,
+                        plan->solvers ? ", " : "", plan->solvers ? row.solver : ""));
+    }
+    for (int l = 0; l < level_count; l++) {
+        rows[l] = row;
+        rows[l].refine = plan->has_levels ? plan->first_level + l : trial.refine;
+    }
+    return STRATA_OK;
+}
+
+/* A mistake in the last solver or value, or a last level that is too large, should cost no wait. */
+static strata_status plan_all(pool *memory, const study_plan *given, series_plan *series,
+                              const study *done)
+{
+    for (int v = 0; v < done->value_count; v++) {
+        const sweep_value *value = given->varied ? &given->varied->values[v] : NULL;
+        study_plan plan = *given;
+        if (v > 0 && !may_change_mesh(given))
+            plan.grid = series[0].plan.grid;
+        strata_status status = read_case(memory, value, &plan);
+        for (int s = 0; s < done->solver_count && status == STRATA_OK; s++) {
+            const int index = s * done->value_count + v;
+            series[index].plan = plan;
+            status = plan_series(memory, s, value, &series[index], done->level_count,
+                                 study_run_at(done, index, 0));
+        }
+        if (status == STRATA_BAD_INPUT && value && !strstr(strata_error_message(), "--vary"))
+            message_append("\n  this is with --vary %s=%s", given->varied->key, value->text);
+        TRY(status);
+    }
+    return STRATA_OK;
 }
 
 strata_status study_carry_out(pool *memory, const study_plan *given, study *done)
 {
-    simulation first;
-    study_plan whole = *given;
-    const study_plan *plan = &whole;
-    TRY(prepare(memory, given, given->solvers ? &(node){NODE_MAP} : NULL, given->first_level,
-                &first));
-    whole.grid = first.problem->grid;
-    *done =
-        (study){plan->solvers ? plan->solvers->count : 1, plan->last_level - plan->first_level + 1};
-    node **trees;
-    const char **labels;
-    ALLOCATE(memory, trees, done->solver_count);
-    ALLOCATE(memory, labels, done->solver_count);
-    ALLOCATE(memory, done->runs, done->solver_count * done->level_count);
-
-    /* A mistake in the last solver, or a last level that is too large, should cost no wait. */
-    for (int s = 0; s < done->solver_count; s++) {
-        SCRATCH_POOL(scratch);
-        simulation trial;
-        TRY(read_solver(memory, plan, s, &trees[s], &labels[s]));
-        TRY(prepare(scratch, plan, trees[s], plan->last_level, &trial));
-    }
-    int failures = 0;
+    *done = (study){given->varied, given->solvers ? given->solvers->count : 1,
+                    given->varied ? given->varied->count : 1,
+                    given->last_level - given->first_level + 1};
+    series_plan *series;
+    ALLOCATE(memory, series, study_series_count(done));
+    ALLOCATE(memory, done->runs, study_run_count(done));
+    if (given->varied)
+        TRY(sweep_check_name(given->varied, given->root));
+    TRY(plan_all(memory, given, series, done));
     for (int s = 0; s < done->solver_count; s++)
-        for (int l = 0; l < done->level_count; l++) {
-            study_run *row = study_run_at(done, s, l);
-            *row = (study_run){labels[s], plan->first_level + l, .iterations = NAN, .seconds = NAN,
-                               .contraction = NAN};
-            TRY(run_one(memory, plan, trees[s], row, done));
-            failures += !row->converged;
-        }
+        for (int l = 0; l < done->level_count; l++)
+            TRY(run_level(memory, series, s, l, done));
     TRY(study_tabulate(memory, done));
+    int failures = 0;
+    for (int r = 0; r < study_run_count(done); r++)
+        failures += !done->runs[r].converged;
     if (failures > 0)
         return FAIL(STRATA_NOT_CONVERGED, "%d of %d runs did not converge", failures,
-                    done->solver_count * done->level_count);
+                    study_run_count(done));
     return STRATA_OK;
 }
