@@ -4,6 +4,7 @@
 #include "fem/operator/storage.h"
 
 #include "core/base/parallel.h"
+#include "fem/operator/convection.h"
 #include "fem/operator/shapes.h"
 #include "fem/operator/tensor.h"
 
@@ -17,8 +18,7 @@ typedef struct worker {
     tensor_block *blocks;      /* of the tensor: [test][trial] */
     const lanes *state, *past; /* the cell batch's cubes */
 
-    double peclet, peclet_at[3];
-    entity_t peclet_batch;
+    peclet_record peclet;
     uint16_t holds;     /* the constant tensor's components whose value a term reads, in any lane */
     bool saw_variation; /* in a batch that was laid out as constant */
     operator_structure seen;
@@ -49,57 +49,15 @@ static const tensor_block *block_between(const builder *job, const worker *mine,
     return &mine->blocks[test * job->made->of->component_count + trial];
 }
 
-static bool has_convection(const tensor_block *block, int dimension)
-{
-    bool convects = false, diffuses = true;
-    for (int i = 1; i <= dimension; i++) {
-        convects |= block->entry[0][i] || block->entry[i][0];
-        diffuses &= block->entry[i][i] != NULL;
-    }
-    return convects && diffuses;
-}
-
-static void complete_diffusion(const builder *job, worker *mine, int c)
+static void watch_convection(const builder *job, const walk *at, worker *mine)
 {
     const space *of = job->made->of;
-    const int *rows = of->region->problem->row_of[of->first_selected + c];
-    tensor_block *block = &mine->blocks[c * of->component_count + c];
-    for (int i = 1; i <= of->cells->dimension; i++)
-        for (int j = 1; j <= of->cells->dimension; j++)
-            block->entry[i][j] = (lanes *)tensor_touch(&mine->pointwise, rows[i], rows[j]);
-}
-
-/* In a Jacobian, u grad v also has the slope of the diffusion. */
-static tensor_block convective_part(const builder *job, const worker *mine, int c)
-{
-    tensor_block block = *block_between(job, mine, c, c);
-    for (int i = 1; job->recipe->values && i < JET; i++)
-        block.entry[i][0] = NULL;
-    return block;
-}
-
-static void watch_convection(const builder *job, const walk *at, worker *mine, bool stabilizes)
-{
-    const entity_t index = (entity_t)(at->group - at->of->cells->batches);
-    for (int c = 0; at->facet == WHOLE_CELL && c < job->made->of->component_count; c++) {
-        tensor_block block = convective_part(job, mine, c);
-        if (!has_convection(&block, at->of->cells->dimension))
-            continue;
-        lanes thinness;
-        if (stabilizes && job->kernels->find_thinness(at, &thinness)) {
-            complete_diffusion(job, mine, c);
-            block = convective_part(job, mine, c);
-        }
-        int point = 0;
-        mine->constant = stabilizes ? NULL : mine->constant;
-        const double peclet =
-            job->kernels->peclet(at, &block, stabilizes ? &thinness : NULL, &point);
-        if (peclet <= mine->peclet)
-            continue;
-        mine->peclet = peclet;
-        mine->peclet_batch = index;
-        for (int axis = 0; axis < 3; axis++)
-            mine->peclet_at[axis] = at->batch.position[axis * at->batch.size + point];
+    const bool stabilizes = job->recipe->stabilizes;
+    for (int c = 0; c < of->component_count; c++) {
+        const convected own = {&mine->pointwise, &mine->blocks[c * of->component_count + c],
+                               of->first_selected + c, job->recipe->values != NULL};
+        if (convection_watch(at, own, stabilizes, &mine->peclet) && stabilizes)
+            mine->constant = NULL;
     }
 }
 
@@ -279,9 +237,10 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
 {
     const cell_operator *made = job->made;
     const bool varies = made->varies[index];
-    watch_convection(job, at, mine, job->recipe->stabilizes);
-    if (at->facet == WHOLE_CELL)
+    if (at->facet == WHOLE_CELL) {
+        watch_convection(job, at, mine);
         watch_shapes(job, at, mine);
+    }
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
         const tensor_block *part = block_between(job, mine, block->test, block->trial);
@@ -368,15 +327,17 @@ static bool learn(builder *job)
     return ranks_any(is_more || memcmp(&before, &job->assumed, sizeof before) != 0);
 }
 
-static void keep_largest_peclet(const builder *job)
+static void keep_extremes(const builder *job)
 {
-    const worker *largest = job->workers;
-    for (const worker *other = largest; other < job->workers + parallel_threads(); other++)
-        if (other->peclet > largest->peclet ||
-            (other->peclet == largest->peclet && other->peclet_batch < largest->peclet_batch))
-            largest = other;
-    job->made->peclet = largest->peclet;
-    memcpy(job->made->peclet_at, largest->peclet_at, sizeof largest->peclet_at);
+    cell_operator *made = job->made;
+    const peclet_record *largest = &job->workers->peclet;
+    for (const worker *mine = job->workers; mine < job->workers + parallel_threads(); mine++) {
+        largest = peclet_is_larger(&mine->peclet, largest) ? &mine->peclet : largest;
+        made->bulk_ratio = MAX(made->bulk_ratio, mine->bulk_ratio);
+        made->may_jump |= mine->may_jump;
+    }
+    made->peclet = largest->number;
+    memcpy(made->peclet_at, largest->at, sizeof largest->at);
 }
 
 static double extent_of(const mesh *grid)
@@ -459,11 +420,7 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
                             made));
         TRY(ranks_agree(parallel_run(batches, fill_batch, &job)));
     } while (learn(&job));
-    keep_largest_peclet(&job);
-    for (const worker *mine = job.workers; mine < job.workers + parallel_threads(); mine++) {
-        made->bulk_ratio = MAX(made->bulk_ratio, mine->bulk_ratio);
-        made->may_jump |= mine->may_jump;
-    }
+    keep_extremes(&job);
     *created = made;
     return STRATA_OK;
 }

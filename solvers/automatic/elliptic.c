@@ -31,7 +31,7 @@ static const char *bottom_solver(const planner *self)
     const double work = (double)self->bottom->free_size * self->front;
     const bool is_minor = self->bottom->free_size <= SMALL_BOTTOM || self->front <= THIN_FRONT ||
                           work <= FACTORIZATION_SHARE * (double)self->system->free_size;
-    const bool is_hard = self->is_stretched || self->locks || self->has_jumps;
+    const bool is_hard = planner_is_hard(self);
     if (self->cheap > 0 && (is_minor || is_hard || !aggregation_pays(self)))
         return "direct";
     if (aggregation_pays(self))
@@ -155,7 +155,7 @@ strata_status plan_elliptic(planner *self)
     if (!self->system->is_symmetric)
         text_format(outer, sizeof outer, "%s, restart: %d", flexible_gmres(self), SHORT_RESTART);
     const int before = self->plan->count;
-    if (self->is_flat || self->is_stretched || self->locks || self->has_jumps)
+    if (self->is_flat || planner_is_hard(self))
         TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
     else if (self->levels > 1)
         TRY(add_fast_multigrid(self, outer));

@@ -130,7 +130,7 @@ static void plan_without_entries(planner *self)
 static void plan_full_multigrid(planner *self)
 {
     const level *system = self->system;
-    if (self->is_stretched || self->locks || self->has_jumps || system->levels_below == 0)
+    if (planner_is_hard(self) || system->levels_below == 0)
         return;
     if (single_precision_pays(system) && !system->is_saddle_point)
         planner_add(self, "full multigrid in single precision",

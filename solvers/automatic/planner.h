@@ -44,6 +44,11 @@ typedef struct planner {
     int cheap, affordable;
 } planner;
 
+static inline bool planner_is_hard(const planner *self)
+{
+    return self->is_stretched || self->locks || self->has_jumps;
+}
+
 static inline bool planner_is_spread(const planner *self)
 {
     return sharing_is_spread(&self->system->shared);
@@ -93,7 +98,7 @@ strata_status planner_count_levels(const planner *self, double steps, int *count
 strata_status plan_elliptic(planner *self);
 strata_status plan_flow(planner *self);
 
-/* The first of those, if the problem is stretched or locks: a cycle that suits it, or a
+/* The first of those, if the problem is hard or its cells are flat: a cycle that suits it, or a
  * factorization where that is predicted to take less. */
 strata_status plan_hard_elliptic(planner *self, const char *outer, const char *bottom_solver);
 

@@ -2,7 +2,7 @@
 #ifndef SOLVERS_MULTIGRID_COARSE_H
 #define SOLVERS_MULTIGRID_COARSE_H
 
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 #include "solvers/method.h"
 
 /* How many unknowns a cut through the level's matrix graph meets: about 1, n^(1/2) or n^(2/3) for a

@@ -6,7 +6,7 @@
 
 #include "core/algebra/gather.h"
 #include "core/algebra/vector.h"
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 #include "solvers/relaxation/bands.h"
 
 #include <math.h>

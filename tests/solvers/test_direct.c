@@ -1,6 +1,6 @@
 /* The direct solver, on regular and singular systems of each kind, in any units. */
 #include "core/algebra/vector.h"
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 #include "solvers/public/user_system.h"
 #include "tests/support/check.h"
 #include "tests/support/p1_systems.h"

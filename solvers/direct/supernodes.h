@@ -1,9 +1,9 @@
 /* The symbolic factorization: an order of the unknowns, and the pattern of L in that order. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_SUPERNODES_H
-#define SOLVERS_ALGEBRAIC_DIRECT_SUPERNODES_H
+#ifndef SOLVERS_DIRECT_SUPERNODES_H
+#define SOLVERS_DIRECT_SUPERNODES_H
 
-#include "solvers/algebraic/direct/factor.h"
-#include "solvers/algebraic/direct/lists.h"
+#include "solvers/direct/factor.h"
+#include "solvers/direct/lists.h"
 
 /* A supernode is a run of columns of L that have the same rows below the run. Its parent holds the
  * first of those rows. Each subtree is a run of supernodes that ends with its root. */

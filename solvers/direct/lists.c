@@ -1,5 +1,5 @@
 /* Both ways of turning lists round are counting sorts. */
-#include "solvers/algebraic/direct/lists.h"
+#include "solvers/direct/lists.h"
 
 #include <assert.h>
 

@@ -12,9 +12,9 @@
  * A constraint, such as a pressure, has no pivot until some of its neighbours are eliminated. It
  * is always a leader, so that the velocities at its vertex and on its edges come before it. Those
  * are the ones that make Taylor-Hood elements stable. */
-#include "solvers/algebraic/direct/groups.h"
+#include "solvers/direct/groups.h"
 
-#include "solvers/algebraic/direct/graph_order.h"
+#include "solvers/direct/graph_order.h"
 
 #include <math.h>
 

@@ -6,7 +6,7 @@
  *
  * Pivots do not tell a singular matrix from an ill-conditioned one, since their round-off grows
  * with the size. Two steps of inverse iteration find the smallest singular value itself. */
-#include "solvers/algebraic/direct/verdict.h"
+#include "solvers/direct/verdict.h"
 
 #include "core/algebra/vector.h"
 #include "core/base/random.h"

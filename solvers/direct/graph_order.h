@@ -1,8 +1,8 @@
 /* An order of a graph's vertices in which elimination causes little fill. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_GRAPH_ORDER_H
-#define SOLVERS_ALGEBRAIC_DIRECT_GRAPH_ORDER_H
+#ifndef SOLVERS_DIRECT_GRAPH_ORDER_H
+#define SOLVERS_DIRECT_GRAPH_ORDER_H
 
-#include "solvers/algebraic/direct/lists.h"
+#include "solvers/direct/lists.h"
 
 /* Fills in the position of each vertex. An edge may be listed at one of its ends or at both. A
  * vertex of a separator stands for about `weight` unknowns. */

@@ -9,9 +9,9 @@
  * Going forward, many tasks would subtract from the same y_2. So each has an outbox for the rows
  * outside it, which their owners add up in a fixed order. A task's last panel goes by pieces of its
  * rows, in both directions, so that a parent and its child can work at the same time. */
-#include "solvers/algebraic/direct/ldu.h"
-#include "solvers/algebraic/direct/pipeline.h"
-#include "solvers/algebraic/direct/strips.h"
+#include "solvers/direct/ldu.h"
+#include "solvers/direct/pipeline.h"
+#include "solvers/direct/strips.h"
 
 #include <assert.h>
 #include <limits.h>

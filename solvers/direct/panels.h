@@ -1,9 +1,9 @@
 /* The panels that a factor is stored in, and the tasks that threads make of them. Neither depends
  * on the number of threads. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_PANELS_H
-#define SOLVERS_ALGEBRAIC_DIRECT_PANELS_H
+#ifndef SOLVERS_DIRECT_PANELS_H
+#define SOLVERS_DIRECT_PANELS_H
 
-#include "solvers/algebraic/direct/supernodes.h"
+#include "solvers/direct/supernodes.h"
 
 enum { PANEL_WIDTH = 96 };
 

@@ -1,6 +1,6 @@
 /* One register of doubles, in the instruction set that a *.simd.c file is compiled for. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_LANES_H
-#define SOLVERS_ALGEBRAIC_DIRECT_LANES_H
+#ifndef SOLVERS_DIRECT_LANES_H
+#define SOLVERS_DIRECT_LANES_H
 
 #if defined __AVX512F__
 enum { LANES = 8 };

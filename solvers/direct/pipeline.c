@@ -1,6 +1,6 @@
 /* The first task that is not done awaits nothing that is still to come, and some thread has it. So
  * there is no deadlock, however few threads OpenMP gives. */
-#include "solvers/algebraic/direct/pipeline.h"
+#include "solvers/direct/pipeline.h"
 
 #include "core/base/parallel.h"
 

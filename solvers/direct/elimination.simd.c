@@ -4,8 +4,8 @@
  * The product's rows and columns are scattered over the front. A register holds a window of LANES
  * adjacent columns of the front, and Y gets rows of zeros for those that it lacks. Then a tile is
  * subtracted a register at a time, wherever its rows go. */
-#include "solvers/algebraic/direct/lanes.h"
-#include "solvers/algebraic/direct/strips.h"
+#include "solvers/direct/lanes.h"
+#include "solvers/direct/strips.h"
 
 #include <assert.h>
 #include <float.h>

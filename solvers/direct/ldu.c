@@ -7,11 +7,11 @@
  * So U^T is computed as L is, from the transpose. One thread takes the whole sum of a panel, in a
  * fixed order, which gives the same bits on any number of threads. Beside the factor, only one
  * front for each thread is held. */
-#include "solvers/algebraic/direct/ldu.h"
+#include "solvers/direct/ldu.h"
 
 #include "core/base/parallel.h"
-#include "solvers/algebraic/direct/pipeline.h"
-#include "solvers/algebraic/direct/strips.h"
+#include "solvers/direct/pipeline.h"
+#include "solvers/direct/strips.h"
 
 #include <assert.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Scaling that takes the units and the coefficients out of a matrix. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_SCALING_H
-#define SOLVERS_ALGEBRAIC_DIRECT_SCALING_H
+#ifndef SOLVERS_DIRECT_SCALING_H
+#define SOLVERS_DIRECT_SCALING_H
 
 #include "core/algebra/level.h"
 

@@ -1,8 +1,8 @@
 /* Test solves that tell what a factor is worth. The matrix is scaled, as in factor.h. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_VERDICT_H
-#define SOLVERS_ALGEBRAIC_DIRECT_VERDICT_H
+#ifndef SOLVERS_DIRECT_VERDICT_H
+#define SOLVERS_DIRECT_VERDICT_H
 
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 
 typedef enum verdict {
     FACTOR_UNSTABLE, /* it is not that of a nearby matrix, and tells nothing about this one */

@@ -1,7 +1,7 @@
 /* An unknown is scaled by its diagonal entry. A constraint has none, and is scaled by the diagonal
  * of the Schur complement, |c_ii| + sum_j b_ij^2 / |a_jj|. For finite elements that is all. Ruiz's
  * iteration then mends a matrix whose diagonal says little. */
-#include "solvers/algebraic/direct/scaling.h"
+#include "solvers/direct/scaling.h"
 
 #include "core/algebra/saddle.h"
 

@@ -2,7 +2,7 @@
  * for the threads, so there each panel is a task, and the panels of a branch form a pipeline: one
  * starts on what its earlier descendants give it while its child is still at work (Demmel, Gilbert
  * and Li, SIAM J. Matrix Anal. Appl. 20, 1999). */
-#include "solvers/algebraic/direct/panels.h"
+#include "solvers/direct/panels.h"
 
 #include <assert.h>
 

@@ -2,7 +2,7 @@
  * that is full, elimination takes over, since it is accurate in small unknowns as well as in large
  * ones. Otherwise x = V inv(S) U^T b, over the singular values that are not round-off. The factors
  * are kept apart: multiplied out, they would leave a residual of eps cond(A). */
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 
 #include "core/algebra/blas_buffer.h"
 

@@ -1,7 +1,7 @@
 /* P A Q = L U with threshold pivoting, by UMFPACK (Davis, ACM Trans. Math. Softw. 30, 2004). It
  * takes columns, so it is given the rows, factors the transpose, and solves with the transpose of
  * that. */
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 
 #include "core/algebra/blas_buffer.h"
 #include "core/base/metis_call.h"

@@ -1,6 +1,6 @@
 /* Tasks that wait for each other half way. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_PIPELINE_H
-#define SOLVERS_ALGEBRAIC_DIRECT_PIPELINE_H
+#ifndef SOLVERS_DIRECT_PIPELINE_H
+#define SOLVERS_DIRECT_PIPELINE_H
 
 #include "core/base/types.h"
 

@@ -1,9 +1,9 @@
 /* P A P^T = L D U on the pattern of A + A^T, on all threads, with U = L^T if A is symmetric. The
  * order P is fixed before any number is known, so the caller must test the factor. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_LDU_H
-#define SOLVERS_ALGEBRAIC_DIRECT_LDU_H
+#ifndef SOLVERS_DIRECT_LDU_H
+#define SOLVERS_DIRECT_LDU_H
 
-#include "solvers/algebraic/direct/panels.h"
+#include "solvers/direct/panels.h"
 
 typedef enum side { LOWER, UPPER } side;
 

@@ -1,6 +1,6 @@
 /* Factorizations of a square matrix that has been scaled so that its entries are of order 1. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_FACTOR_H
-#define SOLVERS_ALGEBRAIC_DIRECT_FACTOR_H
+#ifndef SOLVERS_DIRECT_FACTOR_H
+#define SOLVERS_DIRECT_FACTOR_H
 
 #include "core/algebra/sparse.h"
 

@@ -10,8 +10,8 @@
 #include "core/algebra/gather.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
-#include "solvers/algebraic/direct/factor.h"
-#include "solvers/algebraic/direct/scaling.h"
+#include "solvers/direct/factor.h"
+#include "solvers/direct/scaling.h"
 #include "solvers/method.h"
 
 #include <math.h>

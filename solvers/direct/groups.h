@@ -1,6 +1,6 @@
 /* The order of elimination, as groups of unknowns that are eliminated together. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_GROUPS_H
-#define SOLVERS_ALGEBRAIC_DIRECT_GROUPS_H
+#ifndef SOLVERS_DIRECT_GROUPS_H
+#define SOLVERS_DIRECT_GROUPS_H
 
 #include "core/algebra/sparse.h"
 

@@ -2,7 +2,7 @@
  * quick, and counts the operations that its order leaves. Nested dissection by METIS (Karypis and
  * Kumar, SIAM J. Sci. Comput. 20, 1998) leaves fewer on a large mesh, but takes ten times as long.
  * It is called only if that count is large. */
-#include "solvers/algebraic/direct/graph_order.h"
+#include "solvers/direct/graph_order.h"
 
 #include "core/base/metis_call.h"
 

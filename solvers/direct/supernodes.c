@@ -3,9 +3,9 @@
  * that. The nodes of the tree are groups of unknowns. Their rows are counted without being listed
  * (Gilbert, Ng and Peyton, the same journal, 15, 1994), and a node is merged with its parent if
  * that stores few zeros (Ashcraft and Grimes, ACM Trans. Math. Softw. 15, 1989). */
-#include "solvers/algebraic/direct/supernodes.h"
+#include "solvers/direct/supernodes.h"
 
-#include "solvers/algebraic/direct/groups.h"
+#include "solvers/direct/groups.h"
 
 #include <assert.h>
 

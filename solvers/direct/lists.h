@@ -1,6 +1,6 @@
 /* Lists of indices, one after the other: a graph, or the pattern of a sparse matrix. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_LISTS_H
-#define SOLVERS_ALGEBRAIC_DIRECT_LISTS_H
+#ifndef SOLVERS_DIRECT_LISTS_H
+#define SOLVERS_DIRECT_LISTS_H
 
 #include "core/base/pool.h"
 

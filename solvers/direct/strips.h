@@ -3,11 +3,11 @@
  * A strip is STRIP rows of a panel, column after column. Rows past the last are zero. A panel is
  * the strips of an upper triangle, each from its diagonal on, and then the strips of the rows below
  * the diagonal block. So every kernel reads memory in one stream, and none needs a copy of it. */
-#ifndef SOLVERS_ALGEBRAIC_DIRECT_STRIPS_H
-#define SOLVERS_ALGEBRAIC_DIRECT_STRIPS_H
+#ifndef SOLVERS_DIRECT_STRIPS_H
+#define SOLVERS_DIRECT_STRIPS_H
 
 #include "core/base/simd.h"
-#include "solvers/algebraic/direct/panels.h"
+#include "solvers/direct/panels.h"
 
 enum { STRIP = 8 };
 

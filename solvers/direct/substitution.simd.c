@@ -1,8 +1,8 @@
 /* Products of a stored panel with a vector. They read each number once, so memory sets their pace.
  * Those of the forward substitution read upwards and those of the backward one downwards, so each
  * substitution is one stream. The numbers are doubles or floats, and all sums are in double. */
-#include "solvers/algebraic/direct/lanes.h"
-#include "solvers/algebraic/direct/strips.h"
+#include "solvers/direct/lanes.h"
+#include "solvers/direct/strips.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /* The choice of a factorization, and what to do when the matrix turns out singular. */
-#include "solvers/algebraic/direct/factor.h"
+#include "solvers/direct/factor.h"
 
 #include "core/algebra/vector.h"
 #include "core/base/random.h"
 #include "core/base/system.h"
-#include "solvers/algebraic/direct/ldu.h"
-#include "solvers/algebraic/direct/verdict.h"
+#include "solvers/direct/ldu.h"
+#include "solvers/direct/verdict.h"
 
 #include <assert.h>
 #include <math.h>
