@@ -84,7 +84,7 @@ static void add_stencil(const row_part *part, const operator_block *block, latti
     enum { AT_ONCE = 32 };
     const stencil_kind *kind = &block->couplings->map.kinds[block->couplings->kind_at[at]];
     for (int first = 0; first < kind->entries; first += AT_ONCE) {
-        int chosen[AT_ONCE];
+        int chosen[AT_ONCE] = {0};
         column_t columns[AT_ONCE];
         double values[AT_ONCE];
         const int count =
@@ -164,7 +164,7 @@ static void assemble_row(void *context, count_t index, sparse_row *row, int thre
     const assembly *job = context;
     if (job->cluster_of && (job->is_fixed[index] || !job->cluster_of[index]))
         return;
-    const count_t cluster = job->is_diagonal ? job->cluster_of[index] : 0;
+    const count_t cluster = job->cluster_of && job->is_diagonal ? job->cluster_of[index] : 0;
     sparse_row_add(row, index, job->is_fixed[index]);
     if (job->is_fixed[index])
         return;

@@ -14,10 +14,14 @@
 #include <math.h>
 
 enum { USUAL_ITERATIONS = 30, SHORTEST = 3, SHORTEST_IF_LOCKED = 6 };
+
 /* How many times the usual work a jump within the cells is taken to cost. Stiff bodies that the
  * cells do not keep apart can stall the cycle of a solid. */
 enum { SCALAR_JUMPS = 8, SOLID_JUMPS = 150 };
 
+/* Bending is softer than shear by the square of the distortion, and than stretching across the
+ * cells by its fourth power, unless clusters take that. The factors were the quickest on a
+ * sheet-metal housing and a rubber bracket. */
 static double wanted_degree(const planner *self)
 {
     const level_traits *traits = &self->traits;

@@ -72,11 +72,11 @@ strata_status planner_count_levels(const planner *self, double steps, int *count
         return STRATA_OK;
     level *levels[MAX_CYCLE_LEVELS] = {self->system};
     transfer *link;
-    for (int depth = 1; depth < self->levels; depth++)
+    sample known = {0};
+    for (int depth = 1; depth < self->levels; depth++) {
         TRY(level_coarser(levels[depth - 1], &levels[depth], &link));
-    sample known = {self->levels - 1};
-    while (known.depth > 0 && levels[known.depth]->free_size < SMALLEST_SAMPLE)
-        known.depth--;
+        known.depth += levels[depth]->free_size >= SMALLEST_SAMPLE;
+    }
     known.size = (double)level_whole_size(levels[known.depth]);
     TRY(level_factor_cost(levels[known.depth], &known.cost));
     for (int depth = 0; depth < self->levels && *count == 0; depth++)

@@ -212,7 +212,7 @@ strata_status block_inverse_create(pool *memory, const level *system, const spar
     self->wide.multiplier = self->shared.multiplier = multiplier;
     if (sharing_is_spread(&system->shared))
         TRY(set_up_shared(memory, system, &list, &self->shared));
-    TRY(set_up_wide(memory, system, &list, &self->wide));
+    TRY(ranks_agree(set_up_wide(memory, system, &list, &self->wide)));
     *created = self;
     return bands_create(memory, blocks, system->is_symmetric, multiplier, list.position,
                         list.blocks, list.count, &self->narrow);

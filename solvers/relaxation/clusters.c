@@ -114,7 +114,7 @@ static strata_status invert_clusters(pool *memory, const void *row_scale, cluste
     level *system = self->system, *exact = level_exact(system);
     const precision kind = level_precision(system);
     const double factor = system->rounded ? system->rounded->factors[SADDLE_PRIMAL] : 1;
-    for (int attempt = 0; !self->inverse; attempt++) {
+    for (int attempt = 0; attempt < LENGTH(MOST_NODES) && !self->inverse; attempt++) {
         SCRATCH_POOL(scratch);
         sparse *blocks;
         TRY(level_clusters(exact, scratch, MOST_NODES[attempt], &blocks));

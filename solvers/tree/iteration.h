@@ -23,14 +23,14 @@ enum { RATE_WINDOW = 10, SETTLING = 5 };
 typedef struct iteration {
     double tolerance;
     int limit;
-    bool is_fixed; /* runs `limit` iterations with no test */
+    bool is_fixed;  /* runs `limit` iterations with no test */
+    bool has_gains; /* see iteration_note_gain */
 
     /* At the root only. */
     history *past;
     int patience; /* gives up if it seems to need more further iterations than this; 0 never does */
     tridiagonal lanczos;
     double gains[SETTLING + RATE_WINDOW]; /* of the last steps, by their count, if `has_gains` */
-    bool has_gains;
 
     /* Set by solvers/tree/stopping.c. */
     const double *baseline; /* the state before a time step, or NULL */

@@ -117,29 +117,29 @@ class ThinTest(CommandTest):
     def assert_flat(self, counts: list[int], most: int) -> None:
         self.assertLessEqual(max(counts), min(most, 1.5 * counts[0]), counts)
 
-    def test_thin_cells_with_layers(self):
+    def test_thin_cells_with_layers(self) -> None:
         self.check_random(thin_heat, 25)
 
-    def test_anisotropy_in_any_direction(self):
+    def test_anisotropy_in_any_direction(self) -> None:
         self.check_random(anisotropy, 25)
 
-    def test_jumps_within_the_cells(self):
+    def test_jumps_within_the_cells(self) -> None:
         self.check_random(hidden_jumps, 30)
 
-    def test_plates_and_rubber(self):
+    def test_plates_and_rubber(self) -> None:
         self.check_random(solid, 60)
 
-    def test_channels(self):
+    def test_channels(self) -> None:
         self.check_random(channel, 35)
 
-    def test_flow_through_a_slot_is_that_of_poiseuille(self):
+    def test_flow_through_a_slot_is_that_of_poiseuille(self) -> None:
         case = {"problem": "stokes", "mesh": {"box": {"cells": [8, 2], "max": [1000, 1]}},
                 "boundary": {"xmin": {"traction": [12, 0]}, "ymin": {"velocity": [0, 0]},
                              "ymax": {"velocity": [0, 0]}}, "measure": {"m": {"flux": "xmax"}}}
         self.assert_flat(self.counts(case, "mesh.refine=3", "mesh.refine=5"), 14)
         self.assertAlmostEqual(self.solve("mesh.refine=3")["measures"]["m"], 1e-3, delta=1e-10)
 
-    def test_the_cycle_for_navier_stokes_on_stretched_cells(self):
+    def test_the_cycle_for_navier_stokes_on_stretched_cells(self) -> None:
         """On a mesh this small a factorization would be chosen, so the tree is named."""
         case = {"problem": "navier-stokes", "mesh": {"box": {"cells": [4, 4], "max": [50, 1]}},
                 "coefficients": {"viscosity": 0.5},
@@ -155,7 +155,7 @@ class ThinTest(CommandTest):
         self.assert_flat([self.solves(case, f"mesh.refine={refine}")["solver"]["inner_iterations"]
                           ["most"] for refine in (2, 4)], 12)
 
-    def test_convection_along_thin_cells(self):
+    def test_convection_along_thin_cells(self) -> None:
         case = {"problem": "poisson",
                 "mesh": {"box": {"cells": [4, 4], "max": [1, 0.001]}, "refine": 5},
                 "coefficients": {"source": 1, "convection": [100, 0]},
@@ -171,7 +171,7 @@ class ThinTest(CommandTest):
                              "boundary.ymin={u: 1}")
         self.assertLessEqual(report["solver"]["iterations"], 25)
 
-    def test_the_count_for_rubber_is_bounded(self):
+    def test_the_count_for_rubber_is_bounded(self) -> None:
         """With the polynomial that Strata takes where a factorization does not pay."""
         case = {"problem": "elasticity", "degree": 2,
                 "mesh": {"box": {"cells": [2, 2, 2]}, "refine": 2},
@@ -185,7 +185,7 @@ class ThinTest(CommandTest):
                 f"lower_end: {0.42 / degree ** 2}}}}}}}")
             self.assertLessEqual(report["solver"]["iterations"], 32, poisson)
 
-    def test_bounds_with_anisotropy(self):
+    def test_bounds_with_anisotropy(self) -> None:
         case = {"problem": "obstacle", "mesh": {"box": {"cells": [8, 8]}, "refine": 4},
                 "coefficients": {"diffusion": [[1, 0], [0, 1e-4]], "source": -8,
                                  "lower": "-0.5 + 0.3*sin(9*y)*x"},
@@ -196,14 +196,14 @@ class ThinTest(CommandTest):
         self.assertAlmostEqual(report["measures"]["m"],
                                self.solve("solver=interior-point")["measures"]["m"], 7)
 
-    def test_regular_cells_get_no_clusters(self):
+    def test_regular_cells_get_no_clusters(self) -> None:
         for change in ("coefficients.diffusion=1", "coefficients.diffusion=x^2 + 1e-9",
                        "coefficients.diffusion=if(x < 0.5, 1e6, 1)"):
             tree = self.solve("mesh.refine=6", change)["solver"]["tree"]
             self.assertEqual(tree["preconditioner"]["method"], "multigrid")
             self.assertNotIn("clusters", json.dumps(tree))
 
-    def test_the_report_has_the_solver_inside_newton(self):
+    def test_the_report_has_the_solver_inside_newton(self) -> None:
         changes = ("mesh={box: {cells: [4, 4], max: [1, 0.001]}, refine: 4}",
                    "boundary={xmin: {u: 0}}", "coefficients.diffusion=1 + u^2")
         for time in ((), ("time={end: 0.2, step: 0.1}",)):
@@ -211,20 +211,20 @@ class ThinTest(CommandTest):
             self.assertIn(tree["linear"]["method"], ("direct", "fgmres"))
             self.solve(*changes, *time, f"solver={json.dumps(tree)}")
 
-    def test_the_report_says_where_floats_would_not_do(self):
+    def test_the_report_says_where_floats_would_not_do(self) -> None:
         tree = "solver={method: cg, preconditioner: {method: multigrid, precision: single}}"
         for diffusion, precision in (("1", "single"), ("if(x < 0.5, 1e7, 1)", "double")):
             report = self.solve(tree, f"coefficients.diffusion={diffusion}")
             self.assertEqual(report["solver"]["tree"]["preconditioner"]["precision"], precision)
 
-    def test_a_solver_that_was_given_up_is_not_tried_in_each_step(self):
+    def test_a_solver_that_was_given_up_is_not_tried_in_each_step(self) -> None:
         """The reaction makes the operator indefinite, and changes it at each step."""
         report = self.solve("mesh.refine=4", "coefficients.reaction=-1000 - t",
                             "time={end: 10, step: 1, scheme: backward-euler}")
         self.assertEqual(report["solver"]["tree"]["method"], "direct")
         self.assertLessEqual(report["time"]["iterations"], 10 + 5)
 
-    def test_needles_of_a_size_for_single_precision(self):
+    def test_needles_of_a_size_for_single_precision(self) -> None:
         for length in (200, 1000):
             report = self.solves({
                 "problem": "poisson", "coefficients": {"source": 1},
@@ -233,18 +233,18 @@ class ThinTest(CommandTest):
             self.assertLessEqual(report["solver"]["iterations"], 8)
             self.assertAlmostEqual(report["measures"]["m"] / length ** 3, 1 / 3, delta=1e-4)
 
-    def test_the_example_of_two_layers(self):
+    def test_the_example_of_two_layers(self) -> None:
         report = self.report("run", SOURCE / "apps/poisson/cases/solvers/thin_layers.yaml")
         self.assertAlmostEqual(report["measures"]["tip"], 1000 / 400.4, 4)
 
-    def test_a_gap_with_open_sides(self):
+    def test_a_gap_with_open_sides(self) -> None:
         walls = {"velocity": [0, 0, 0]}
         self.check({"problem": "stokes",
                     "mesh": {"box": {"cells": [6, 1, 6], "max": [1, 0.01, 1]}, "refine": 1},
                     "boundary": {"xmin": {"velocity": ["y*(0.01 - y)", 0, 0]}, "ymin": walls,
                                  "ymax": walls}, "measure": {"m": {"integral": "pressure"}}}, 25)
 
-    def test_a_slender_beam_ends_at_round_off(self):
+    def test_a_slender_beam_ends_at_round_off(self) -> None:
         """Its residual cannot fall by even a thousand. Beam theory gives the deflection."""
         beam = {"problem": "elasticity", "degree": 2, "plane": "stress",
                 "mesh": {"box": {"cells": [10, 1], "max": [10, 0.01]}, "refine": 2},
@@ -259,7 +259,7 @@ class ThinTest(CommandTest):
         self.assertLessEqual(json.loads(done.stdout)["solver"]["iterations"], 10)
         self.assertIn("round-off", done.stderr)
 
-    def test_a_residual_that_rises_is_no_reason_to_move_on(self):
+    def test_a_residual_that_rises_is_no_reason_to_move_on(self) -> None:
         beam = {"problem": "elasticity", "degree": 2,
                 "mesh": {"box": {"cells": [40, 1, 1], "max": [40, 1, 1]}, "refine": 1},
                 "coefficients": {"young": 1, "poisson": 0.44, "source": [0, 0, -1]},
