@@ -36,6 +36,9 @@ static const struct trial {
     {"elasticity", "run input --threads=1",
      "problem: elasticity\n" SQUARE "coefficients: {young: 1, poisson: 0.3}\n"
      "boundary: {xmin: {displacement: [0, 0]}, xmax: {pressure: 1}}"},
+    {"thin", "run input --threads=1",
+     "problem: poisson\nmesh: {box: {cells: [2, 2], max: [1, 0.01]}, refine: 4}\ncoefficients: "
+     "{source: 1}\nboundary: {xmin: {u: 0}}"},
     {"check", "check input", POISSON},
     {"study", "study input --levels=0:1 --csv=s.csv", POISSON},
     {"sweep", "study input --vary=coefficients.source=exp(u),2*exp(u) --csv=s.csv", POISSON},
