@@ -81,6 +81,7 @@ strata_status elasticity_declare(strata_form *form)
                                          "An outer pressure P: the traction -P n.");
     strata_form_require(form, YOUNG, STRATA_POSITIVE);
     strata_form_require_between(form, POISSON, -1, 0.5);
+    elasticity_derive(form);
 
     strata_form_add_cell_term(form, STRATA_LINEAR, YOUNG, deform, NULL);
     strata_form_add_cell_term(form, STRATA_LOAD, SOURCE, pull, &source);

@@ -6,6 +6,9 @@
 
 strata_status elasticity_declare(strata_form *form);
 
+/* The part of that which adds the strains and the stresses. */
+void elasticity_derive(strata_form *form);
+
 /* The equation in one line, and a commented case to start from. */
 extern const char elasticity_equation[], elasticity_starter[];
 

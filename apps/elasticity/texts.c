@@ -22,6 +22,7 @@ const char elasticity_starter[] =
     "  ymax: {pressure: 1e5}              # there is also `traction`, a vector\n"
     "measure:\n"
     "  tip: {value: displacement.y, at: [2, 0.125]}\n"
+    "  worst: {max: von_mises}\n"
     "  on_wall: {force: xmin}\n"
     "output:\n"
     "  file: out/result.vtu               # open this in ParaView\n";

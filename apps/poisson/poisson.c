@@ -39,6 +39,17 @@ static strata_status multiply(strata_batch *batch, void *user)
     return STRATA_OK;
 }
 
+static void derive_heat_flux(strata_form *form)
+{
+    strata_form_add_derived(form, STRATA_ANY_DIMENSION, "heat_flux.x",
+                            "-diffusion.xx*dx(u) - diffusion.xy*dy(u) - diffusion.xz*dz(u)",
+                            "The vector -diffusion grad u.");
+    strata_form_add_derived(form, STRATA_ANY_DIMENSION, "heat_flux.y",
+                            "-diffusion.yx*dx(u) - diffusion.yy*dy(u) - diffusion.yz*dz(u)", NULL);
+    strata_form_add_derived(form, STRATA_ANY_DIMENSION, "heat_flux.z",
+                            "-diffusion.zx*dx(u) - diffusion.zy*dy(u) - diffusion.zz*dz(u)", NULL);
+}
+
 strata_status poisson_declare_symmetric(strata_form *form)
 {
     static product store = {CAPACITY, U}, react = {REACTION, U};
@@ -62,6 +73,7 @@ strata_status poisson_declare_symmetric(strata_form *form)
     strata_form_require(form, DIFFUSION, STRATA_POSITIVE);
     strata_form_require(form, CAPACITY, STRATA_NOT_NEGATIVE);
     strata_form_require(form, TRANSFER, STRATA_NOT_NEGATIVE);
+    derive_heat_flux(form);
 
     strata_form_add_cell_term(form, STRATA_LINEAR, DIFFUSION, diffuse, NULL);
     strata_form_add_cell_term(form, STRATA_RATE, CAPACITY, multiply, &store);

@@ -89,6 +89,16 @@ static strata_status push(strata_batch *batch, void *user)
                        strata_batch_normal(batch));
 }
 
+static void derive_vorticity(strata_form *form)
+{
+    static const char about_z[] = "dx(velocity.y) - dy(velocity.x)";
+    strata_form_add_derived(form, 2, "vorticity", about_z, "In 2D, the scalar curl of v.");
+    strata_form_add_derived(form, 3, "vorticity.x", "dy(velocity.z) - dz(velocity.y)",
+                            "In 3D, the vector curl v.");
+    strata_form_add_derived(form, 3, "vorticity.y", "dz(velocity.x) - dx(velocity.z)", NULL);
+    strata_form_add_derived(form, 3, "vorticity.z", about_z, NULL);
+}
+
 strata_status stokes_declare(strata_form *form)
 {
     static int velocity = V, source = SOURCE, traction = TRACTION;
@@ -112,6 +122,7 @@ strata_status stokes_declare(strata_form *form)
     strata_form_require(form, REACTION, STRATA_NOT_NEGATIVE);
     strata_form_require(form, GRAD_DIV, STRATA_NOT_NEGATIVE);
     strata_form_require(form, PENALTY, STRATA_NOT_NEGATIVE);
+    derive_vorticity(form);
 
     strata_form_add_cell_term(form, STRATA_RATE, STRATA_EVERYWHERE, pull, &velocity);
     strata_form_add_cell_term(form, STRATA_LINEAR, VISCOSITY, shear, NULL);

@@ -220,7 +220,9 @@ static const expression *variable_rule(graph *all, int variable, int direction)
     const int axis = direction - DIRECTION_TOTAL;
     if (axis < 0 || variable < VARIABLE_FIRST_FIELD)
         return graph_constant(all, 1);
-    if ((variable - VARIABLE_FIRST_FIELD) % 4 == 0)
+    if (variable >= VARIABLE_NORMAL && all->status == STRATA_OK)
+        all->status = REFUSE(NOWHERE, "derivatives of the normal are not available");
+    if (variable < VARIABLE_NORMAL && (variable - VARIABLE_FIRST_FIELD) % 4 == 0)
         return graph_variable(all, variable + 1 + axis);
     if (all->status == STRATA_OK)
         all->status = REFUSE(NOWHERE, "second derivatives of a field are not available: a finite "
@@ -234,7 +236,7 @@ static const expression *known_derivative(graph *all, const expression *f, int d
     const variable_set moving =
         direction < DIRECTION_TOTAL
             ? (variable_set)1 << direction
-            : (variable_set)1 << (direction - DIRECTION_TOTAL) | USES_FIELDS;
+            : (variable_set)1 << (direction - DIRECTION_TOTAL) | USES_FIELDS | USES_NORMAL;
     if (!(f->uses & moving) || f->kind == OP_SIGN || f->kind == OP_FLOOR ||
         operation_compares(f->kind))
         return graph_constant(all, 0);

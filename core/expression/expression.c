@@ -50,6 +50,17 @@ strata_status expression_combine(expression_scope *scope, char symbol, const exp
     return deliver(scope, graph_binary(&scope->all, kinds[found - symbols], left, right), made);
 }
 
+strata_status expression_select(expression_scope *scope, int variable, int label,
+                                const expression *then, const expression *otherwise,
+                                const expression **made)
+{
+    TRY(check_variable(variable, MAX_VARIABLES));
+    graph *all = &scope->all;
+    const expression *is_there =
+        graph_binary(all, OP_EQUAL, graph_variable(all, variable), graph_constant(all, label));
+    return deliver(scope, graph_if(all, is_there, then, otherwise), made);
+}
+
 strata_status expression_partial(expression_scope *scope, const expression *of, int variable,
                                  const expression **derivative)
 {

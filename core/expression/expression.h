@@ -8,6 +8,15 @@
  * fields, in the order in which the fields were added. */
 enum { VARIABLE_X, VARIABLE_Y, VARIABLE_Z, VARIABLE_T, VARIABLE_FIRST_FIELD, MAX_VARIABLES = 64 };
 
+/* The last ones tell of a point's site in the mesh, and only results read them: the size and the
+ * material of its cell, and the condition and the three components of the normal of its facet. */
+enum {
+    VARIABLE_CELL_SIZE = MAX_VARIABLES - 6,
+    VARIABLE_MATERIAL,
+    VARIABLE_CONDITION,
+    VARIABLE_NORMAL
+};
+
 /* `derivative` is 0 for the value, and 1 to 3 for d/dx to d/dz. */
 static inline int variable_of_component(int component, int derivative)
 {
@@ -22,7 +31,10 @@ enum { EXPRESSION_MAX_DEPTH = 200, EXPRESSION_MAX_OPERATIONS = 500000 };
 typedef uint64_t variable_set;
 #define USES_POSITION ((variable_set)7)
 #define USES_TIME ((variable_set)8)
-#define USES_FIELDS (~(variable_set)15)
+#define USES_SITE (~(variable_set)0 << VARIABLE_CELL_SIZE)
+#define USES_FACET (~(variable_set)0 << VARIABLE_CONDITION)
+#define USES_NORMAL (~(variable_set)0 << VARIABLE_NORMAL)
+#define USES_FIELDS (~(USES_POSITION | USES_TIME | USES_SITE))
 
 /* The names that expressions may use. Expressions are immutable, and live in its pool. */
 typedef struct expression_scope expression_scope;
@@ -37,6 +49,29 @@ strata_status expression_scope_add_field(expression_scope *scope, const char *na
 /* Adds the names of a `define` map, which may be NULL, after the fields. They may refer to each
  * other in any order; loops, bad names and bad expressions are refused here. */
 strata_status expression_scope_define(expression_scope *scope, const node *definitions);
+
+/* Results, such as a stress, are known only once the data are, and the data cannot read them. So
+ * their names are reserved before the definitions, bound after the data, and then opened to all
+ * later expressions. Any other name hides a result's. */
+typedef struct result_name {
+    const char *stem; /* borrowed */
+    char suffix[4];   /* such as ".xy", or empty */
+} result_name;
+
+strata_status expression_scope_reserve(expression_scope *scope, result_name name);
+
+/* A name that was not reserved is for formulas only. */
+strata_status expression_scope_bind(expression_scope *scope, result_name name,
+                                    const expression *value);
+
+/* Parses a formula of the program's own, which sees the bound names and no definition. */
+strata_status expression_parse_formula(expression_scope *scope, const char *formula,
+                                       const expression **parsed);
+
+strata_status expression_scope_open_results(expression_scope *scope);
+
+/* How often expressions have read a result so far, by its name or through a definition. */
+count_t expression_scope_results_read(const expression_scope *scope);
 
 /* From now on, warns once if the time is written `T`, also in the definitions so far, or if an
  * expression of a steady problem reads the time. */
@@ -53,6 +88,11 @@ strata_status expression_variable(expression_scope *scope, int variable, const e
 /* `symbol` is one of + - * /. */
 strata_status expression_combine(expression_scope *scope, char symbol, const expression *left,
                                  const expression *right, const expression **made);
+
+/* if(variable == label, then, otherwise) */
+strata_status expression_select(expression_scope *scope, int variable, int label,
+                                const expression *then, const expression *otherwise,
+                                const expression **made);
 
 /* The partial derivative by one variable, with all others held. */
 strata_status expression_partial(expression_scope *scope, const expression *of, int variable,

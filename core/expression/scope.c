@@ -43,7 +43,7 @@ static int compare_with_name(const void *name, const void *entry)
 
 definition *scope_find_definition(const expression_scope *scope, token name)
 {
-    if (name.kind != TOKEN_NAME || scope->definition_count == 0)
+    if (name.kind != TOKEN_NAME || scope->definition_count == 0 || scope->now == READING_FORMULA)
         return NULL;
     return bsearch(&name, scope->definitions, (size_t)scope->definition_count, sizeof(definition),
                    compare_with_name);
@@ -70,6 +70,7 @@ static strata_status refuse_name(const expression_scope *scope, const node *text
     suggestion_offer(&search, "pi");
     message_append("pi.");
     suggestion_append(&search);
+    scope_list_results(scope, typed);
     return STRATA_BAD_INPUT;
 }
 
@@ -90,7 +91,7 @@ static int find_variable(const expression_scope *scope, token name)
 bool scope_knows(const expression_scope *scope, token name)
 {
     return scope_find_definition(scope, name) || find_variable(scope, name) >= 0 ||
-           token_is(name, "pi");
+           token_is(name, "pi") || scope_find_result(scope, name);
 }
 
 strata_status scope_look_up(expression_scope *scope, const node *text, token name,
@@ -98,7 +99,14 @@ strata_status scope_look_up(expression_scope *scope, const node *text, token nam
 {
     const definition *defined = scope_find_definition(scope, name);
     const int variable = find_variable(scope, name);
-    if (!defined && variable == VARIABLE_T && *name.start == 'T' && !scope->capital_t_text) {
+    const result *found = scope_find_result(scope, name);
+    const bool is_hidden = defined || variable >= 0 || token_is(name, "pi");
+    if (found && (!is_hidden || scope->now == READING_FORMULA))
+        return scope_read_result(scope, text, name, found, value);
+    if (defined && defined->reads_results)
+        TRY(scope_admit_result(scope, text, name));
+    if (!defined && scope->now != READING_FORMULA && variable == VARIABLE_T && *name.start == 'T' &&
+        !scope->capital_t_text) {
         scope->capital_t_text = text;
         scope->capital_t = node_place_in_text(text, (size_t)(name.start - text->text));
     }
@@ -215,6 +223,14 @@ static strata_status refuse_loop(const definition *user, const definition *neede
     return STRATA_BAD_INPUT;
 }
 
+static strata_status parse_definition(expression_scope *scope, definition *parsed)
+{
+    const count_t earlier = scope->results_read;
+    TRY(scope_parse(scope, parsed->text, &parsed->value));
+    parsed->reads_results = scope->results_read > earlier;
+    return STRATA_OK;
+}
+
 /* Parses what a definition needs before the definition itself, depth first along `needed_by`. */
 static strata_status parse_in_order(expression_scope *scope, definition *current)
 {
@@ -228,7 +244,7 @@ static strata_status parse_in_order(expression_scope *scope, definition *current
         if (needed)
             needed->needed_by = current;
         else
-            TRY(scope_parse(scope, current->text, &current->value));
+            TRY(parse_definition(scope, current));
         current = needed ? needed : current->needed_by;
     }
     return STRATA_OK;
@@ -254,8 +270,22 @@ strata_status expression_scope_define(expression_scope *scope, const node *defin
     qsort(entries, (size_t)count, sizeof *entries, compare_definitions);
     scope->definitions = entries;
     scope->definition_count = count;
-    for (int i = 0; i < definitions->count; i++)
-        TRY(parse_in_order(scope,
-                           scope_find_definition(scope, token_read(definitions->items[i]->key))));
+    scope->now = READING_DEFINITIONS;
+    strata_status status = STRATA_OK;
+    for (int i = 0; status == STRATA_OK && i < definitions->count; i++)
+        status = parse_in_order(
+            scope, scope_find_definition(scope, token_read(definitions->items[i]->key)));
+    scope->now = READING_DATA;
+    return status;
+}
+
+strata_status scope_renew_definitions(expression_scope *scope)
+{
+    definition *entries = scope->definitions;
+    for (count_t i = 0; i < scope->definition_count; i++)
+        if (entries[i].reads_results)
+            entries[i] = (definition){entries[i].name, .text = entries[i].text};
+    for (count_t i = 0; i < scope->definition_count; i++)
+        TRY(parse_in_order(scope, &entries[i]));
     return STRATA_OK;
 }

@@ -5,15 +5,30 @@
 #include "core/expression/graph.h"
 #include "core/expression/token.h"
 
-enum { MAX_COMPONENTS = (MAX_VARIABLES - VARIABLE_FIRST_FIELD) / 4 };
+enum { MAX_COMPONENTS = (VARIABLE_CELL_SIZE - VARIABLE_FIRST_FIELD) / 4 };
 
 typedef struct definition {
     const char *name;
     const expression *value; /* NULL until it is parsed */
-    const node *text;        /* the rest is for use until then */
+    bool reads_results;      /* its value is a stand-in until they are opened */
+    const node *text;        /* the rest is for parsing it */
     const char *unread;      /* where the search for names that it needs goes on */
     struct definition *needed_by;
 } definition;
+
+typedef struct result {
+    result_name name;
+    const expression *value; /* NULL until it is bound */
+    bool is_reserved;
+} result;
+
+/* What is being parsed, which decides what a result's name means. */
+typedef enum reading {
+    READING_DATA,
+    READING_DEFINITIONS,
+    READING_FORMULA,
+    READING_RESULTS
+} reading;
 
 struct expression_scope {
     graph all;
@@ -21,6 +36,10 @@ struct expression_scope {
     int component_count;
     definition *definitions; /* sorted by name */
     count_t definition_count;
+
+    result *results;
+    count_t result_count, result_capacity, results_read;
+    reading now;
 
     bool watches_time, is_steady;
     const node *capital_t_text; /* the first that has the time as `T`, or NULL */
@@ -38,6 +57,21 @@ bool scope_knows(const expression_scope *scope, token name);
 /* What a name in that text node stands for. */
 strata_status scope_look_up(expression_scope *scope, const node *text, token name,
                             const expression **value);
+
+/* The result of that name that can be seen now, or NULL. */
+const result *scope_find_result(const expression_scope *scope, token name);
+
+/* Counts a reading of a result, or of a definition that reads one, and refuses it in data. */
+strata_status scope_admit_result(expression_scope *scope, const node *text, token name);
+
+strata_status scope_read_result(expression_scope *scope, const node *text, token name,
+                                const result *found, const expression **value);
+
+/* Adds the results that can be read now to the message about an unknown name. */
+void scope_list_results(const expression_scope *scope, const char *typed);
+
+/* Parses the definitions again that read results. */
+strata_status scope_renew_definitions(expression_scope *scope);
 
 /* expression_parse, but any constant will do. */
 strata_status scope_parse(expression_scope *scope, const node *text, const expression **parsed);

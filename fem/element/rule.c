@@ -45,6 +45,22 @@ static strata_status tabulate(pool *memory, const micro_mesh *micro_cells,
     return STRATA_OK;
 }
 
+static strata_status tabulate_all(pool *memory, const micro_mesh *micro_cells,
+                                  const quadrature *inside, const quadrature *on_side,
+                                  basis_kind kind, const rule **created)
+{
+    rule *made;
+    ALLOCATE(memory, made, 1);
+    made->set_count = micro_cells->set_count;
+    for (int s = 0; s < micro_cells->set_count; s++) {
+        const micro_cell_set *set = &micro_cells->sets[s];
+        TRY(tabulate(memory, micro_cells, set, set->facet == WHOLE_CELL ? inside : on_side, kind,
+                     &made->sets[s]));
+    }
+    *created = made;
+    return STRATA_OK;
+}
+
 strata_status rule_of_degree(pool *memory, const micro_mesh *micro_cells, int degree,
                              const rule **created)
 {
@@ -58,16 +74,7 @@ strata_status rule_with_basis(pool *memory, const micro_mesh *micro_cells, basis
     quadrature inside, on_side;
     quadrature_of_degree(micro_cells->points.dimension, degree, &inside);
     quadrature_of_degree(micro_cells->points.dimension - 1, degree, &on_side);
-    rule *made;
-    ALLOCATE(memory, made, 1);
-    made->set_count = micro_cells->set_count;
-    for (int s = 0; s < micro_cells->set_count; s++) {
-        const micro_cell_set *set = &micro_cells->sets[s];
-        TRY(tabulate(memory, micro_cells, set, set->facet == WHOLE_CELL ? &inside : &on_side, kind,
-                     &made->sets[s]));
-    }
-    *created = made;
-    return STRATA_OK;
+    return tabulate_all(memory, micro_cells, &inside, &on_side, kind, created);
 }
 
 /* Gram and Schmidt's method on the polynomials of rule_of_modes, and then on the edge functions of
@@ -157,23 +164,26 @@ strata_status rule_at_middles(pool *memory, const micro_mesh *micro_cells, const
     return rule_of_degree(memory, few, 1, created);
 }
 
-strata_status rule_at_micro_cell_nodes(pool *memory, const micro_mesh *micro_cells,
-                                       const rule **created)
+static quadrature at_nodes(int dimension, int degree)
 {
-    const int dimension = micro_cells->points.dimension;
-    quadrature nodes = {.count = basis_nodes(dimension, micro_cells->spacing)};
+    if (dimension == 0)
+        return (quadrature){.count = 1, .barycentric = {{1}}, .weight = {1}};
+    quadrature nodes = {.count = basis_nodes(dimension, degree)};
     for (int node = 0; node < nodes.count; node++) {
         for (int end = 0; end < 2; end++)
             nodes.barycentric[node][basis_node_corners(dimension, node)[end]] += 0.5;
         nodes.weight[node] = 1.0 / nodes.count;
     }
-    rule *made;
-    ALLOCATE(memory, made, 1);
-    for (int s = 0; s < micro_cells->set_count && micro_cells->sets[s].facet == WHOLE_CELL; s++)
-        TRY(tabulate(memory, micro_cells, &micro_cells->sets[s], &nodes, LAGRANGE_BASIS,
-                     &made->sets[made->set_count++]));
-    *created = made;
-    return STRATA_OK;
+    return nodes;
+}
+
+strata_status rule_at_micro_cell_nodes(pool *memory, const micro_mesh *micro_cells,
+                                       const rule **created)
+{
+    const int dimension = micro_cells->points.dimension;
+    const quadrature inside = at_nodes(dimension, micro_cells->spacing),
+                     on_side = at_nodes(dimension - 1, micro_cells->spacing);
+    return tabulate_all(memory, micro_cells, &inside, &on_side, LAGRANGE_BASIS, created);
 }
 
 strata_status rule_at_lattice_points(pool *memory, const micro_mesh *micro_cells,

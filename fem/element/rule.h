@@ -47,7 +47,7 @@ strata_status rule_of_modes(pool *memory, const micro_mesh *micro_cells, basis_k
  * facet. */
 strata_status rule_at_middles(pool *memory, const micro_mesh *micro_cells, const rule **created);
 
-/* The nodes of each micro cell of the cell, with equal weights. */
+/* The nodes of each micro cell, or of its side on a facet, with equal weights. */
 strata_status rule_at_micro_cell_nodes(pool *memory, const micro_mesh *micro_cells,
                                        const rule **created);
 

@@ -8,7 +8,9 @@ strata_status batch_create(pool *memory, const model *problem, int capacity, str
 {
     *batch = (strata_batch){.problem = problem};
     ALLOCATE(memory, batch->position, 3 * capacity);
-    ALLOCATE(memory, batch->normal, 3 * capacity);
+    ALLOCATE(memory, batch->normal, 6 * capacity);
+    batch->cell_size = batch->normal + 3 * capacity;
+    batch->labels = batch->cell_size + capacity;
     ALLOCATE(memory, batch->state, problem->row_count * capacity);
     ALLOCATE(memory, batch->rate, problem->row_count * capacity);
     ALLOCATE(memory, batch->past, problem->row_count * capacity);
@@ -49,6 +51,20 @@ void batch_begin(strata_batch *batch)
     batch->have_run = 0;
 }
 
+static void list_site(strata_batch *batch, const double *variables[MAX_VARIABLES])
+{
+    const int n = batch->size;
+    for (int q = 0; q < n; q++) {
+        batch->labels[q] = (double)(batch->inside - batch->problem->materials);
+        batch->labels[n + q] = batch->facet_condition;
+    }
+    variables[VARIABLE_CELL_SIZE] = batch->cell_size;
+    variables[VARIABLE_MATERIAL] = batch->labels;
+    variables[VARIABLE_CONDITION] = batch->labels + n;
+    for (int axis = 0; axis < 3; axis++)
+        variables[VARIABLE_NORMAL + axis] = batch->normal + axis * n;
+}
+
 void batch_list_variables(strata_batch *batch, variable_set uses, double time, const double *jets,
                           const double *variables[MAX_VARIABLES])
 {
@@ -59,6 +75,8 @@ void batch_list_variables(strata_batch *batch, variable_set uses, double time, c
     variables[VARIABLE_T] = batch->times;
     for (int q = 0; uses & USES_TIME && q < n; q++)
         batch->times[q] = time;
+    if (uses & USES_SITE)
+        list_site(batch, variables);
     for (int c = 0; c < problem->component_count; c++)
         for (int k = 0; k < JET; k++)
             variables[variable_of_component(c, k)] =

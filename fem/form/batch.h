@@ -51,8 +51,10 @@ struct strata_batch {
     const condition *on_facet; /* chooses the facet terms; NULL for those of the cell */
     unsigned watched;          /* bit q % 8: point q counts, and is not padding */
     double *position, *normal;
-    double *state; /* the jets of the fields, in the model's rows */
-    double *rate;  /* the same of their time derivatives, up to the terms' weight */
+    double *cell_size;       /* only for a quantity that reads it */
+    label_t facet_condition; /* likewise */
+    double *state;           /* the jets of the fields, in the model's rows */
+    double *rate;            /* the same of their time derivatives, up to the terms' weight */
     bool has_past; /* `rate` is then the change from the state at the start of a time step */
 
     /* What the terms did since batch_begin. */
@@ -69,7 +71,7 @@ struct strata_batch {
     const form_term *term;
     const double *fields;
     double smoothing, rate_lag, *past, *line_ends, *line_means;
-    double *outputs, *term_outputs, *zeros, *times, *spare, *work;
+    double *outputs, *term_outputs, *zeros, *times, *labels, *spare, *work;
     term_reads read;
     part_set written, written_by_term;
     strata_status failure;

@@ -47,10 +47,16 @@ static strata_status remember(strata_form *form, strata_status status)
     return status;
 }
 
-static bool is_name(const char *name)
+/* The length of the name that starts the text. */
+static size_t name_length(const char *text)
 {
     static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
-    return name && name[0] > '9' && name[strspn(name, letters)] == '\0';
+    return text && text[0] > '9' ? strspn(text, letters) : 0;
+}
+
+static bool is_name(const char *name)
+{
+    return name_length(name) > 0 && name[name_length(name)] == '\0';
 }
 
 /* Fields and boundary coefficients are keys of one map; the other roles each have their own. */
@@ -261,4 +267,58 @@ strata_status strata_form_add_bounds(strata_form *form, int lower, int upper)
     form->lower = lower;
     form->upper = upper;
     return STRATA_OK;
+}
+
+static bool has_value_named(const strata_form *form, const form_derived *added, size_t stem)
+{
+    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
+        if (input->role != INPUT_UNUSED && input->role != INPUT_CHOICE &&
+            strlen(input->name) == stem && strncmp(input->name, added->name, stem) == 0)
+            return true;
+    for (count_t i = 0; i < form->derived_count; i++) {
+        const form_derived *earlier = &form->derived[i];
+        const bool meet = earlier->dimension == added->dimension ||
+                          MIN(earlier->dimension, added->dimension) == STRATA_ANY_DIMENSION;
+        if (meet && strcmp(earlier->name, added->name) == 0)
+            return true;
+    }
+    return false;
+}
+
+static strata_status add_derived(strata_form *form, form_derived added)
+{
+    const char *name = added.name;
+    const size_t stem = name_length(name);
+    if (stem == 0 || (name[stem] && (name[stem] != '.' || !is_name(name + stem + 1))))
+        return REFUSE(NOWHERE, "a derived field is named like flux or flux.x, not \"%s\"",
+                      name ? name : "");
+    if (!added.formula || added.dimension < STRATA_ANY_DIMENSION || added.dimension > 3)
+        return REFUSE(NOWHERE,
+                      "\"%s\" needs a formula, and the dimension 1, 2, 3 or "
+                      "STRATA_ANY_DIMENSION",
+                      name);
+    if (has_value_named(form, &added, stem))
+        return REFUSE(NOWHERE, "the form has the name \"%s\" twice", name);
+    TRY(text_create(&form->memory, &added.name, "%s", name));
+    TRY(text_create(&form->memory, &added.formula, "%s", added.formula));
+    if (added.help)
+        TRY(text_create(&form->memory, &added.help, "%s", added.help));
+    RESERVE(&form->memory, form->derived, form->derived_capacity, form->derived_count + 1);
+    form->derived[form->derived_count++] = added;
+    return STRATA_OK;
+}
+
+strata_status strata_form_add_derived(strata_form *form, int dimension, const char *name,
+                                      const char *formula, const char *help)
+{
+    TRY(check_sound(form));
+    return remember(form, add_derived(form, (form_derived){dimension, name, formula, help}));
+}
+
+const form_derived *form_find_derived(const strata_form *form, int dimension, const char *name)
+{
+    for (count_t i = 0; i < form->derived_count; i++)
+        if (form_derives(&form->derived[i], dimension) && strcmp(form->derived[i].name, name) == 0)
+            return &form->derived[i];
+    return NULL;
 }

@@ -34,6 +34,11 @@ typedef struct form_term {
     strata_term *jacobian; /* may be NULL */
 } form_term;
 
+typedef struct form_derived {
+    int dimension;
+    const char *name, *formula, *help;
+} form_derived;
+
 struct strata_form {
     pool memory;
     form_input inputs[STRATA_MOST_IDS];
@@ -42,6 +47,8 @@ struct strata_form {
     form_term terms[MAX_TERMS];
     bool has_pressure;        /* as the last field */
     int energy, lower, upper; /* coefficients, or NO_ID */
+    form_derived *derived;
+    count_t derived_count, derived_capacity;
     strata_status failure;
     char failure_message[MESSAGE_CAPACITY];
 };
@@ -54,5 +61,19 @@ static inline int form_primal_fields(const strata_form *form)
 {
     return form->field_count - form->has_pressure;
 }
+
+static inline bool form_derives(const form_derived *derived, int dimension)
+{
+    return derived->dimension == STRATA_ANY_DIMENSION || derived->dimension == dimension;
+}
+
+/* Whether a case on a mesh of that dimension can read it. */
+static inline bool form_offers(const form_derived *derived, int dimension)
+{
+    return form_derives(derived, dimension) && derived->name[0] != '_';
+}
+
+/* The derived field or component of that name and dimension, or NULL. */
+const form_derived *form_find_derived(const strata_form *form, int dimension, const char *name);
 
 #endif

@@ -1,5 +1,7 @@
 #include "fem/form/model.h"
 
+#include "fem/form/results.h"
+
 static strata_status add_field(model *problem, const form_input *input, int degree)
 {
     const int dimension = problem->dimension;
@@ -33,6 +35,7 @@ strata_status model_create_scope(pool *memory, const strata_form *form, int dime
         const bool is_vector = field->shape == STRATA_VECTOR;
         TRY(expression_scope_add_field(*scope, field->name, is_vector, is_vector ? dimension : 1));
     }
+    TRY(results_reserve(memory, form, dimension, *scope));
     return expression_scope_define(*scope, definitions);
 }
 

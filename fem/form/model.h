@@ -60,6 +60,7 @@ typedef struct model {
     material *materials;    /* the first is for cells in no region */
     label_t *cell_material; /* of each cell of the mesh */
     condition *conditions;  /* later ones win */
+    condition natural;      /* of the facets that no condition names */
     count_t material_capacity, condition_capacity;
 } model;
 
@@ -68,7 +69,8 @@ typedef struct model {
 strata_status model_create(pool *memory, const strata_form *form, const mesh *grid, int degree,
                            const node *definitions, model **created);
 
-/* The names that the form's expressions may use: its fields, and the definitions. */
+/* The names that the form's expressions may use: its fields, the definitions and, once they are
+ * open, the results. */
 strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
                                  const node *definitions, expression_scope **scope);
 
@@ -92,6 +94,11 @@ strata_status model_fallback(model *problem, int id, const quantity **fallback);
 strata_status model_add_region(model *problem, const mesh_group *group, const material *changes);
 
 strata_status model_add_condition(model *problem, const condition *added);
+
+static inline const condition *model_condition(const model *problem, label_t index)
+{
+    return index == NO_LABEL ? &problem->natural : &problem->conditions[index];
+}
 
 /* Whether a term acts in cells of that material or, with a condition, on its facets. */
 bool model_term_acts(const form_term *term, const material *inside, const condition *on_facet);

@@ -1,7 +1,6 @@
 /* Integrals and error norms. Each cell batch has its own sums, which are then added in order. */
 #include "fem/integrate/integral.h"
 
-#include "core/base/parallel.h"
 #include "fem/element/quadrature.h"
 #include "fem/integrate/centroid.h"
 
@@ -11,35 +10,22 @@ typedef struct integral {
     const state *at;
     const quantity *integrand; /* NULL for each material's `coefficient` */
     int coefficient;
-    bool is_outflow, is_affine;
+    bool is_outflow, is_affine, is_mean;
     int first_axis;
-    bool *is_counted;           /* of each cell, if it is over a group of them */
-    const label_t *facets;      /* if it is over facets */
-    const rule *points[2];      /* in straight cells and in curved ones */
+    const label_t *facets;      /* as in a survey */
     const centroid_rule *means; /* for straight cells, if it serves */
-    walk *walks;
-    double *sums; /* [cell batch][component] */
+    double *sums;               /* [cell batch][component, and for a mean then the measure] */
 } integral;
 
-strata_status measure_label_facets(pool *memory, const mesh *grid, int group, label_t **labels)
-{
-    const entity_t facets = grid->count[grid->dimension - 1];
-    ALLOCATE(memory, *labels, facets);
-    for (entity_t facet = 0; facet < facets; facet++)
-        (*labels)[facet] = group == WHOLE_BOUNDARY && grid->is_boundary[facet] ? 0 : NO_LABEL;
-    if (group >= 0 && grid->groups[group].dimension == grid->dimension - 1)
-        for (entity_t i = 0; i < grid->groups[group].count; i++)
-            (*labels)[grid->groups[group].entities[i]] = 0;
-    return STRATA_OK;
-}
+static const mesh_part everywhere = {WHOLE_MESH, ANY_SIDE};
 
 static int components_of(const integral *job)
 {
-    return job->integrand ? job->integrand->components : 1;
+    return (job->integrand ? job->integrand->components : 1) + job->is_mean;
 }
 
 static strata_status sum_block(const integral *job, walk *at, const quantity *integrand,
-                               double *sums)
+                               double fraction, double *sums)
 {
     double *values = (double *)at->values;
     batch_evaluate(&at->batch, integrand, values);
@@ -47,91 +33,68 @@ static strata_status sum_block(const integral *job, walk *at, const quantity *in
         const int n = at->batch.size;
         for (int q = 0; job->is_outflow && q < n; q++)
             values[c * n + q] *= at->batch.normal[(job->first_axis + c) * n + q];
-        sums[c] += walk_sum(at, values + c * n);
+        sums[c] += fraction * walk_sum(at, values + c * n);
         if (!isfinite(sums[c]) && job->integrand)
             TRY(batch_evaluate_finite(&at->batch, integrand, values));
+    }
+    if (job->is_mean) {
+        for (int q = 0; q < at->batch.size; q++)
+            values[q] = 1;
+        sums[integrand->components] += fraction * walk_sum(at, values);
     }
     return STRATA_OK;
 }
 
-static strata_status sum_pass(const integral *job, walk *at, const lanes *cubes, double *sums)
+static strata_status sum_pass(void *context, count_t batch, walk *at, const lanes *cubes,
+                              double fraction)
 {
+    const integral *job = context;
+    double *sums = job->sums + batch * components_of(job);
     const quantity *integrand =
         job->integrand ? job->integrand : at->batch.inside->values[job->coefficient];
     if (job->means && !at->is_curved) {
         walk_to_centroid(at, job->means, cubes, integrand->uses);
-        return sum_block(job, at, integrand, sums);
+        return sum_block(job, at, integrand, fraction, sums);
     }
     while (walk_next(at)) {
         walk_load_state(at, cubes, integrand->uses);
-        TRY(sum_block(job, at, integrand, sums));
+        TRY(sum_block(job, at, integrand, fraction, sums));
     }
     return STRATA_OK;
 }
 
-static strata_status sum_batch(void *context, count_t index, int thread)
-{
-    const integral *job = context;
-    const space *of = job->at->of;
-    const cell_batch *group = &of->cells->batches[index];
-    facet_cursor side = {job->facets};
-    unsigned counted = job->facets ? 0 : ALL_LANES;
-    for (int lane = 0; job->is_counted && lane < LANES; lane++)
-        counted &= ~((unsigned)!job->is_counted[group->cells[lane]] << lane);
-    if (!counted && !layout_next_facets(of->cells, group, &side))
-        return STRATA_OK;
-
-    walk *at = &job->walks[thread];
-    lanes *cubes = job->at->work->in[thread];
-    double *sums = job->sums + index * components_of(job);
-    if (!job->integrand || job->integrand->uses & USES_FIELDS)
-        cell_loop_gather(job->at->work, of, group, job->at->values, false, cubes);
-    walk_enter(at, group);
-    do {
-        walk_start(at, job->points[at->is_curved], counted ? NULL : &side, NULL);
-        at->batch.watched = counted ? counted : side.lanes;
-        TRY(sum_pass(job, at, cubes, sums));
-    } while (layout_next_facets(of->cells, group, &side));
-    return STRATA_OK;
-}
-
-static strata_status integrate(integral job, int group, int degree, double *integrals)
+static strata_status integrate(integral job, mesh_part over, int degree, double *integrals)
 {
     SCRATCH_POOL(scratch);
     const space *of = job.at->of;
-    const mesh *grid = of->cells->grid;
-    if (group >= 0 && grid->groups[group].dimension == grid->dimension) {
-        ALLOCATE(scratch, job.is_counted, grid->count[grid->dimension]);
-        for (entity_t i = 0; i < grid->groups[group].count; i++)
-            job.is_counted[grid->groups[group].entities[i]] = true;
-    } else if (group != WHOLE_MESH) {
-        label_t *facets;
-        TRY(measure_label_facets(scratch, grid, group, &facets));
-        job.facets = facets;
-    }
-    TRY(rule_with_basis(scratch, &of->micro_cells, of->basis, degree, &job.points[0]));
+    const variable_set uses = job.integrand ? job.integrand->uses : USES_FIELDS;
+    survey plan = {
+        job.at,         over, job.facets, (uses & USES_SITE) != 0, uses, .visit = sum_pass,
+        .context = &job};
+    TRY(rule_with_basis(scratch, &of->micro_cells, of->basis, degree, &plan.points[0]));
     TRY(rule_with_basis(scratch, &of->micro_cells, of->basis,
-                        job.integrand ? MAX(degree, 4 * of->degree - 3) : degree, &job.points[1]));
-    if (job.is_affine && !job.facets && centroid_rule_serves(job.integrand->uses))
-        TRY(centroid_rule_create(scratch, of, job.points[0], &job.means));
-    TRY(walks_create(scratch, of, job.points[1]->sets[0].points, job.at->time, &job.walks));
+                        job.integrand ? MAX(degree, 4 * of->degree - 3) : degree, &plan.points[1]));
+    if (job.is_affine && !mesh_part_is_of_facets(of->cells->grid, over) &&
+        centroid_rule_serves(uses))
+        TRY(centroid_rule_create(scratch, of, plan.points[0], &job.means));
 
     const int components = components_of(&job);
     ALLOCATE(scratch, job.sums, (count_t)of->cells->batch_count * components);
-    TRY(ranks_agree(parallel_run(of->cells->batch_count, sum_batch, &job)));
-    for (int c = 0; c < components; c++) {
-        integrals[c] = 0;
+    TRY(survey_run(&plan));
+    double totals[MAX_QUANTITY_COMPONENTS + 1] = {0};
+    for (int c = 0; c < components; c++)
         for (count_t index = 0; index < of->cells->batch_count; index++)
-            integrals[c] += job.sums[index * components + c];
-    }
-    sharing_reduce(&of->shared, RANKS_SUM, components, integrals);
+            totals[c] += job.sums[index * components + c];
+    sharing_reduce(&of->shared, RANKS_SUM, components, totals);
+    for (int c = 0; c < components - job.is_mean; c++)
+        integrals[c] = job.is_mean ? totals[c] / totals[components - 1] : totals[c];
     return STRATA_OK;
 }
 
 /* Whether all its partial derivatives are constant. */
 static strata_status is_affine(expression_scope *scope, const quantity *given, bool *answer)
 {
-    *answer = !given->may_jump;
+    *answer = !given->may_jump && !(given->uses & USES_SITE);
     for (int c = 0; c < given->components; c++)
         for (int variable = 0; *answer && variable < MAX_VARIABLES; variable++)
             if (expression_uses(given->parts[c]) >> variable & 1) {
@@ -143,8 +106,8 @@ static strata_status is_affine(expression_scope *scope, const quantity *given, b
 }
 
 /* Exact for a square of the fields. Small meshes get more, which costs them nothing. */
-strata_status measure_integral(const state *at, const quantity *integrand, int group,
-                               double *integrals)
+strata_status measure_over(const state *at, const quantity *integrand, mesh_part over, bool is_mean,
+                           double *values)
 {
     enum { FEW_CELLS = 1 << 20 };
     bool affine;
@@ -152,12 +115,19 @@ strata_status measure_integral(const state *at, const quantity *integrand, int g
     const int degree = affine
                            ? at->of->degree
                            : 2 * at->of->degree + (space_whole_cells(at->of) < FEW_CELLS ? 2 : 0);
-    return integrate((integral){at, integrand, .is_affine = affine}, group, degree, integrals);
+    return integrate((integral){at, integrand, .is_affine = affine, .is_mean = is_mean}, over,
+                     degree, values);
+}
+
+strata_status measure_integral(const state *at, const quantity *integrand, int group,
+                               double *integrals)
+{
+    return measure_over(at, integrand, (mesh_part){group, ANY_SIDE}, false, integrals);
 }
 
 strata_status measure_coefficient(const state *at, int id, double *value)
 {
-    return integrate((integral){at, .coefficient = id}, WHOLE_MESH, 2 * at->of->degree, value);
+    return integrate((integral){at, .coefficient = id}, everywhere, 2 * at->of->degree, value);
 }
 
 strata_status measure_outflow(const state *at, const quantity *flow, int first_axis,
@@ -165,7 +135,7 @@ strata_status measure_outflow(const state *at, const quantity *flow, int first_a
 {
     double parts[MAX_QUANTITY_COMPONENTS] = {0};
     const integral job = {at, flow, .is_outflow = true, .first_axis = first_axis, .facets = facets};
-    TRY(integrate(job, WHOLE_MESH, MAX_QUADRATURE_DEGREE, parts));
+    TRY(integrate(job, everywhere, MAX_QUADRATURE_DEGREE, parts));
     *outflow = parts[0] + parts[1] + parts[2];
     return STRATA_OK;
 }
@@ -199,7 +169,7 @@ strata_status measure_prepare_errors(model *problem, int field, const quantity *
 
 strata_status measure_errors(const state *at, const quantity *squares, double norms[2])
 {
-    TRY(integrate((integral){at, squares}, WHOLE_MESH,
+    TRY(integrate((integral){at, squares}, everywhere,
                   MIN(MAX_QUADRATURE_DEGREE, 2 * at->of->degree + 2), norms));
     norms[0] = sqrt(norms[0]);
     norms[1] = sqrt(norms[1]);

@@ -2,12 +2,17 @@
 #ifndef FEM_INTEGRATE_INTEGRAL_H
 #define FEM_INTEGRATE_INTEGRAL_H
 
-#include "fem/integrate/state.h"
+#include "fem/integrate/survey.h"
 
 /* The integral of each component of a quantity over a group of cells or facets, WHOLE_MESH or
  * WHOLE_BOUNDARY. */
 strata_status measure_integral(const state *at, const quantity *integrand, int group,
                                double *integrals);
+
+/* The same over a part, or with `is_mean` divided by the part's measure. On an inner facet with no
+ * side, a quantity that reads the site is the mean of both sides. */
+strata_status measure_over(const state *at, const quantity *integrand, mesh_part over, bool is_mean,
+                           double *values);
 
 /* The integral of a coefficient of the cells, by the rule that terms have. It may be NaN. */
 strata_status measure_coefficient(const state *at, int id, double *value);
@@ -24,8 +29,5 @@ strata_status measure_prepare_errors(model *problem, int field, const quantity *
 
 /* The L2 norm and the H1 seminorm, from those. */
 strata_status measure_errors(const state *at, const quantity *squares, double norms[2]);
-
-/* Labels the facets of a group, or of WHOLE_BOUNDARY, with 0 and the others with NO_LABEL. */
-strata_status measure_label_facets(pool *memory, const mesh *grid, int group, label_t **labels);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "core/base/parallel.h"
 
+#include <math.h>
+
 /* A block has about this many rows, so that its arrays stay in the first-level cache. */
 enum { BLOCK_ROWS = 32 };
 
@@ -76,8 +78,27 @@ void walk_first_micro_cell(walk *self)
     advance(self, 1);
 }
 
+double fine_cell_size(const space *of, entity_t cell)
+{
+    const int dimension = of->cells->dimension;
+    const count_t given =
+        subdomain_whole_cell(of->cells->own, cell) >> dimension * of->region->refinements;
+    const double measure = mesh_cell_measure(of->region->problem->grid, (entity_t)given);
+    const double cube = measure * (dimension == 3 ? 6 : dimension);
+    return ldexp(pow(cube, 1.0 / dimension), -space_refinements(of));
+}
+
+static void load_cell_sizes(walk *self)
+{
+    for (int q = 0; q < self->batch.size; q++)
+        self->batch.cell_size[q] = q < LANES ? fine_cell_size(self->of, self->group->cells[q])
+                                             : self->batch.cell_size[q - LANES];
+}
+
 void walk_load_state(walk *self, const lanes *cubes, variable_set uses)
 {
+    if (uses >> VARIABLE_CELL_SIZE & 1)
+        load_cell_sizes(self);
     for (int c = 0; c < self->of->component_count; c++) {
         const variable_set jet = uses >> variable_of_component(c, 0) & ((1U << JET) - 1);
         if (jet)

@@ -78,7 +78,8 @@ bool walk_next(walk *self);
 /* Moves to the first micro cell alone. */
 void walk_first_micro_cell(walk *self);
 
-/* Sets the batch's state from the space's cubes: the values and gradients that `uses` names. */
+/* Sets the batch's state from the space's cubes: the values and gradients that `uses` names, and
+ * `cell_size` if it names that. */
 void walk_load_state(walk *self, const lanes *cubes, variable_set uses);
 
 /* Sets the state, whole, and the rate: the state minus the `past` cubes, which may be NULL. */
@@ -98,5 +99,9 @@ static inline const frame *walk_frame(const walk *self, int row)
 {
     return &self->frames[self->is_curved ? row : 0];
 }
+
+/* The size of the fine cells in a stored one: the edge of the cube whose Kuhn simplices have their
+ * measure, with the given cell taken as straight. */
+double fine_cell_size(const space *of, entity_t cell);
 
 #endif

@@ -1,6 +1,7 @@
 /* The value of a quantity at one point. */
 #include "fem/measure/measure.h"
 
+#include "fem/integrate/walk.h"
 #include "mesh/space.h"
 
 #include <lapacke.h>
@@ -72,6 +73,8 @@ static strata_status evaluate_in_cell(const state *at, const quantity *wanted, c
     TRY(batch_create(scratch, problem, 1, &batch));
     batch.size = batch.watched = 1;
     batch.time = at->time;
+    batch.inside = domain_material(of->region, cell);
+    batch.cell_size[0] = fine_cell_size(of, cell);
     for (int i = 0; i < 3; i++)
         batch.position[i] = i < problem->dimension ? x[i] : map.x[i];
     for (int c = 0; c < of->component_count; c++) {

@@ -16,6 +16,7 @@ from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
 from command import STRATA, CommandTest, main, set_flags
+from layers import MESH, WALL
 
 LAUNCH = shlex.split(os.environ["LAUNCH"])
 TOTAL = "measure={total: {integral: u}}"
@@ -60,6 +61,19 @@ class Launched(CommandTest):
         self.assertIn("no boundary condition", bare)
         done = self.launch(2, "mesh", "two.msh", "--output", "two.html")
         self.assertEqual((done.stderr.count("touch"), done.stdout.count("two.html")), (1, 1))
+
+    def test_extremes_means_and_lines_of_two_materials(self) -> None:
+        self.write("wall.msh", MESH)
+        self.write("case.yaml", WALL)
+        report = self.solve_on(3, """measure={
+            top: {max: diffusion*y - x}, size: {mean: cell_size}, k: {mean: diffusion, over: between},
+            slope: {mean: dx(u), over: between, side: foam}, least: {min: heat_flux.x},
+            line: {value: u, from: [0, 0], to: [2, 1], points: 3, file: line.csv}}""")
+        *scalars, line = report["measures"].values()
+        for found, value in zip(scalars + line, (40, 0.125, 20.5, -4, 4, 4.1, 4, 0), strict=True):
+            self.assertAlmostEqual(found, value, 8)
+        self.assertEqual(report["places"]["top"], [0, 1])
+        self.assertEqual(len(self.files()["line.csv"].splitlines()), 4)
 
     def test_results_are_in_pieces(self) -> None:
         done = self.launch(3, "run", "case.yaml", *set_flags(

@@ -157,11 +157,10 @@ static strata_status read_conditions(model *problem, const node *boundary)
     const option *tables[3] = {NULL};
     TRY(schema_fields(problem->memory, problem->form, problem->dimension, true, &tables[0]));
     TRY(schema_boundary(problem->memory, problem->form, &tables[1]));
-    condition natural = {0};
-    TRY(fill_fallbacks(problem, INPUT_BOUNDARY_COEFFICIENT, natural.values));
+    TRY(fill_fallbacks(problem, INPUT_BOUNDARY_COEFFICIENT, problem->natural.values));
     for (int i = 0; boundary && i < boundary->count; i++) {
         node *item = boundary->items[i];
-        condition entry = natural;
+        condition entry = problem->natural;
         TRY(read_group(problem->grid, item->key, item->key_where, (1U << problem->dimension) - 1,
                        "boundary", &entry.group));
         TRY(options_resolve(problem->memory, item, tables));

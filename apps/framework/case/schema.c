@@ -98,14 +98,31 @@ const option initial_options[] = {{"file", OPTION_TEXT, NULL, "A checkpoint to s
 
 const option measure_options[] = {
     {"integral", OPTION_ANY, NULL, "The integral of an expression, or of a vector of them."},
+    {"mean", OPTION_ANY, NULL, "The same, divided by the volume, area or length."},
+    {"max", OPTION_TEXT, NULL,
+     "The greatest value of an expression at the nodes of the cells. The report has its place."},
+    {"min", OPTION_TEXT, NULL, "The least value, likewise."},
     {"over", OPTION_TEXT, NULL,
-     "Limits `integral` to a group of cells or facets; `all` is the whole boundary."},
-    {"value", OPTION_ANY, NULL, "An expression, or a vector of them, at a point."},
+     "Limits `integral`, `mean`, `max` or `min` to a group of cells or facets; `all` is the whole "
+     "boundary."},
+    {"side", OPTION_TEXT, NULL,
+     "With `over` a group of facets: the group of cells whose gradients and coefficients count, "
+     "and "
+     "that the normal points out of."},
+    {"value", OPTION_ANY, NULL,
+     "An expression, or a vector of them, at a point; or one expression along a line."},
     {"at", OPTION_ANY, NULL, "The point, for `value`."},
+    {"from", OPTION_ANY, NULL, "The start of the line, for `value`."},
+    {"to", OPTION_ANY, NULL, "The end of the line."},
+    {"points", OPTION_INTEGER, NULL,
+     "How many evenly spaced points the line has, with its ends; 101 by default.", .least = 2,
+     .most = 10000},
+    {"file", OPTION_TEXT, NULL, "A .csv file for the line's points and values."},
     {"flux", OPTION_TEXT, NULL,
      "The integral of diffusion du/dn over a group: what flows in through it. For a vector field, "
      "of its outward normal part."},
     {"force", OPTION_TEXT, NULL, "The force that a fluid or a solid exerts on a group."},
+    {"field", OPTION_TEXT, NULL, "The field that `flux` or `force` is of; the first by default."},
     {NULL}};
 
 static strata_status list_inputs(pool *memory, const strata_form *form, input_role role,
@@ -165,6 +182,17 @@ strata_status schema_fields(pool *memory, const strata_form *form, int dimension
     if (on_boundary && form->inputs[form->field_ids[0]].shape == STRATA_VECTOR)
         *next = (option){"slip", OPTION_BOOLEAN, NULL,
                          "No motion across the wall, and no traction along it."};
+    return STRATA_OK;
+}
+
+strata_status schema_derived(pool *memory, const strata_form *form, const option **table)
+{
+    option *next;
+    ALLOCATE(memory, next, form->derived_count + 1);
+    *table = next;
+    for (count_t i = 0; i < form->derived_count; i++)
+        if (form->derived[i].help && form_offers(&form->derived[i], form->derived[i].dimension))
+            *next++ = (option){form->derived[i].name, OPTION_ANY, NULL, form->derived[i].help};
     return STRATA_OK;
 }
 

@@ -22,6 +22,9 @@ strata_status schema_fields(pool *memory, const strata_form *form, int dimension
 /* The other keys of an entry of `boundary`. */
 strata_status schema_boundary(pool *memory, const strata_form *form, const option **table);
 
+/* The derived fields that have a help text, as a table to be shown. */
+strata_status schema_derived(pool *memory, const strata_form *form, const option **table);
+
 /* options_resolve with one table. */
 strata_status schema_resolve(pool *memory, node *map, const option *table);
 

@@ -2,6 +2,7 @@
 
 #include "core/base/file.h"
 #include "core/base/text.h"
+#include "core/ranks/ranks.h"
 
 #include <string.h>
 
@@ -37,6 +38,29 @@ strata_status read_path(pool *memory, const node *text, const char **path)
     return REFUSE(text->where, "%s must be the name of a file", *path);
 }
 
+bool has_ending(const char *path, const char *endings)
+{
+    for (const char *next = strchr(endings, '.'); next; next = strchr(next, '.')) {
+        char ending[16];
+        next += text_format(ending, sizeof ending, "%.*s", (int)strcspn(next, ", "), next);
+        if (text_ends_with(path, ending))
+            return true;
+    }
+    return false;
+}
+
+strata_status read_target(pool *memory, const node *name, const char *endings, const char **path)
+{
+    if (!name)
+        return STRATA_OK;
+    TRY(read_path(memory, name, path));
+    if (!has_ending(*path, endings)) {
+        TRY(node_path(memory, name, path));
+        return REFUSE(name->where, "%s must end in %s, but is \"%s\"", *path, endings, name->text);
+    }
+    return ON_FIRST_RANK(located(file_check_writable(*path), name));
+}
+
 strata_status read_group(const mesh *grid, const char *name, place where, unsigned dimensions,
                          const char *kind, int *group)
 {
@@ -57,7 +81,7 @@ strata_status read_data(model *problem, const node *value, strata_shape shape,
                         const quantity **read)
 {
     TRY(model_read_quantity(problem, value, shape, read));
-    if ((*read)->uses & USES_FIELDS)
+    if ((*read)->uses & (USES_FIELDS | USES_SITE))
         return REFUSE(value->where, "%s cannot depend on the solution", (*read)->key);
     return STRATA_OK;
 }
@@ -66,6 +90,16 @@ strata_status read_scalar_or_vector(model *problem, const node *value, const qua
 {
     return model_read_quantity(problem, value,
                                value->kind == NODE_LIST ? STRATA_VECTOR : STRATA_SCALAR, read);
+}
+
+strata_status check_in_cells(const quantity *read)
+{
+    if (!(read->uses & USES_FACET))
+        return STRATA_OK;
+    return REFUSE(read->where,
+                  "%s reads %s, which only a facet has\n"
+                  "  take its `integral`, `mean`, `max` or `min`, with `over` a group of facets",
+                  read->key, read->uses & USES_NORMAL ? "the normal" : "a boundary coefficient");
 }
 
 strata_status located(strata_status status, const node *at)

@@ -11,6 +11,13 @@ strata_status read_point(pool *memory, expression_scope *scope, const node *list
 /* A path, taken from the folder of the file that gave it. */
 strata_status read_path(pool *memory, const node *text, const char **path);
 
+/* `endings` is a list such as ".a, .b or .c". */
+bool has_ending(const char *path, const char *endings);
+
+/* Collective: the path of a file to write, which must be writable and have one of the endings. With
+ * no `name` the path stays as it is. */
+strata_status read_target(pool *memory, const node *name, const char *endings, const char **path);
+
 /* The index of a group of those dimensions (a bit each), or WHOLE_BOUNDARY for `all`, unless the
  * mesh has a group of that very name. */
 strata_status read_group(const mesh *grid, const char *name, place where, unsigned dimensions,
@@ -22,6 +29,9 @@ strata_status read_data(model *problem, const node *value, strata_shape shape,
 
 /* A scalar, or a vector if it is a list. */
 strata_status read_scalar_or_vector(model *problem, const node *value, const quantity **read);
+
+/* Refuses a result that reads what only a facet has. */
+strata_status check_in_cells(const quantity *read);
 
 /* Gives a failure that has no place that of a node, and passes the status on. */
 strata_status located(strata_status status, const node *at);

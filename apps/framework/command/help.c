@@ -49,12 +49,13 @@ static strata_status show_keys(pool *memory, page_style style)
 static strata_status show_problem(pool *memory, page_style style, const app *kind)
 {
     strata_form *form;
-    const option *coefficients, *fields, *boundary, *choices;
+    const option *coefficients, *fields, *boundary, *choices, *derived;
     TRY(app_create_form(memory, kind, &form));
     TRY(schema_coefficients(memory, form, true, &coefficients));
     TRY(schema_fields(memory, form, 3, true, &fields));
     TRY(schema_choices(memory, form, &choices));
     TRY(schema_boundary(memory, form, &boundary));
+    TRY(schema_derived(memory, form, &derived));
     page_heading(style, 2, kind->name);
     page_formula(style, kind->equation);
     page_options(style, "", TABLES(choices));
@@ -62,6 +63,9 @@ static strata_status show_problem(pool *memory, page_style style, const app *kin
     page_options(style, "", TABLES(coefficients));
     page_paragraph(style, "For a group under `boundary`:");
     page_options(style, "", TABLES(fields, boundary));
+    if (derived->name)
+        page_paragraph(style, "Derived from the solution, for `measure` and result files:");
+    page_options(style, "", TABLES(derived));
     return STRATA_OK;
 }
 

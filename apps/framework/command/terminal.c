@@ -127,6 +127,28 @@ strata_status terminal_summarize_solver(const solver_report *outcome, const node
     return STRATA_OK;
 }
 
+/* A long line is told by its range. */
+static void summarize_measure(const named_measure *item, int dimension)
+{
+    enum { MOST_LISTED = 6 };
+    char at[POSITION_TEXT];
+    print_label(item->name);
+    if (item->is_line && item->components > MOST_LISTED) {
+        double least = INFINITY, most = -INFINITY;
+        for (int c = 0; c < item->components; c++) {
+            least = MIN(least, item->values[c]);
+            most = MAX(most, item->values[c]);
+        }
+        printf("%d values along a line, between %.9g and %.9g\n", item->components, least, most);
+        return;
+    }
+    for (int c = 0; c < item->components; c++)
+        printf("%s%.9g", c ? ", " : item->is_vector ? "[" : "", item->values[c]);
+    if (measure_is_extreme(item))
+        printf(" at %s", position_text(at, dimension, item->at, 1));
+    printf("%s\n", item->is_vector ? "]" : "");
+}
+
 static void summarize_results(const simulation *run)
 {
     const measures *taken = &run->measured;
@@ -151,13 +173,8 @@ static void summarize_results(const simulation *run)
         print_label("energy");
         printf("%.9g\n", run->energy);
     }
-    for (int i = 0; taken->are_taken && i < taken->count; i++) {
-        const named_measure *item = &taken->items[i];
-        print_label(item->name);
-        for (int c = 0; c < item->components; c++)
-            printf("%s%.9g", c ? ", " : item->is_vector ? "[" : "", item->values[c]);
-        printf("%s\n", item->is_vector ? "]" : "");
-    }
+    for (int i = 0; taken->are_taken && i < taken->count; i++)
+        summarize_measure(&taken->items[i], run->problem->dimension);
 }
 
 static void print_written(const char *path)
@@ -206,6 +223,8 @@ strata_status terminal_summarize_run(const simulation *run)
     if (run->outcome.converged) {
         for (int i = 0; i < run->written.file_count; i++)
             print_written(run->written.files[i]);
+        for (int i = 0; run->measured.are_taken && i < run->measured.count; i++)
+            print_written(run->measured.items[i].file);
         print_written(run->written.history);
         print_written(run->written.checkpoint);
         print_written(run->written.matrix);

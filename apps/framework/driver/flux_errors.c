@@ -38,9 +38,9 @@ static strata_status measure_at(pool *memory, const measured_solve *solved, doub
     TRY(linear_system_complete(solved->finest, values));
     for (int i = 0; i < solved->wanted->count; i++)
         if (!solved->wanted->items[i].of)
-            TRY(measure_flux(solved->finest, values, solved->extra_load, 0,
-                             solved->wanted->items[i].group, (*fluxes)[i].net,
-                             &(*fluxes)[i].gross));
+            TRY(measure_flux(solved->finest, values, solved->extra_load,
+                             solved->wanted->items[i].field, solved->wanted->items[i].over.group,
+                             (*fluxes)[i].net, &(*fluxes)[i].gross));
     return STRATA_OK;
 }
 

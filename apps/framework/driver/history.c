@@ -1,5 +1,6 @@
 #include "apps/framework/driver/history.h"
 
+#include "core/base/file.h"
 #include "core/base/text.h"
 
 #include <string.h>
@@ -51,4 +52,33 @@ strata_status history_add(journal *history, double time, const measures *taken)
             next = stpcpy(stpcpy(next, ","), journal_number(number, item->values[c]));
     *next = '\n';
     return journal_add(history, time, line);
+}
+
+static strata_status write_line(const named_measure *line, int dimension)
+{
+    SCRATCH_POOL(scratch);
+    file_writer *file;
+    char *name, number[NUMBER_TEXT];
+    ALLOCATE(scratch, name, (count_t)(2 * strlen(line->name) + sizeof ",\"'\""));
+    append_name(name, line->name, "");
+    TRY(file_create(scratch, line->file, &file));
+    file_print(file, "distance%.*s", 2 * dimension, ",x,y,z");
+    file_write(file, name, (count_t)strlen(name));
+    for (int i = 0; i < line->components; i++) {
+        double x[3];
+        file_print(file, "\n%s", journal_number(number, measure_line_point(line, i, x)));
+        for (int axis = 0; axis < dimension; axis++)
+            file_print(file, ",%s", journal_number(number, x[axis]));
+        file_print(file, ",%s", journal_number(number, line->values[i]));
+    }
+    file_print(file, "\n");
+    return file_commit(file);
+}
+
+strata_status line_files_write(const measures *taken, int dimension)
+{
+    for (int i = 0; i < taken->count; i++)
+        if (taken->items[i].file)
+            TRY(write_line(&taken->items[i], dimension));
+    return STRATA_OK;
 }

@@ -11,4 +11,7 @@ strata_status history_open(pool *memory, const char *path, const measures *wante
 
 strata_status history_add(journal *history, double time, const measures *taken);
 
+/* Writes the file of each line that has one: the distance along it, the point, and the value. */
+strata_status line_files_write(const measures *taken, int dimension);
+
 #endif

@@ -1,4 +1,4 @@
-/* The case's `measure` and `exact`: read before the solve, and taken after it. */
+/* The case's `measure` and `exact`, and how they are taken from a solution. */
 #ifndef APPS_FRAMEWORK_DRIVER_MEASURES_H
 #define APPS_FRAMEWORK_DRIVER_MEASURES_H
 
@@ -6,6 +6,9 @@
 
 typedef enum measure_kind {
     MEASURE_INTEGRAL,
+    MEASURE_MEAN,
+    MEASURE_MAX,
+    MEASURE_MIN,
     MEASURE_VALUE,
     MEASURE_FLUX,
     MEASURE_FORCE
@@ -18,14 +21,31 @@ typedef struct named_measure {
     /* Its expressions, MAX_QUANTITY_COMPONENTS to a quantity; for a flux, the vector field. NULL if
      * it comes from the residual. */
     const quantity **of;
-    int group;
-    double at[3];
-    bool is_vector; /* it is a list */
+    mesh_part over;
+    int field;    /* of a flux or a force */
+    double at[3]; /* the point, the start of the line, or where the extreme was found */
+    bool is_line; /* its components are the values at even steps from `at` to `to` */
+    double to[3];
+    const char *file; /* for the line; NULL if not wanted */
+    bool is_vector;   /* it is a list */
     int components;
     bool has_axes; /* a list with an entry for each axis */
     double *values;
     bool is_taken_ahead;
 } named_measure;
+
+static inline bool measure_is_integrated(const named_measure *item)
+{
+    return item->kind == MEASURE_INTEGRAL || item->kind == MEASURE_MEAN;
+}
+
+static inline bool measure_is_extreme(const named_measure *item)
+{
+    return item->kind == MEASURE_MAX || item->kind == MEASURE_MIN;
+}
+
+/* Sets x to a point of a line, and returns its distance from the start. */
+double measure_line_point(const named_measure *line, int index, double x[3]);
 
 /* What follows a measure's name in a column for one entry of its list: ".x" or ".0". */
 enum { SUFFIX_TEXT = 16 };
@@ -42,8 +62,6 @@ typedef struct measures {
     field_errors errors[MAX_FIELDS];
     bool are_taken;
 } measures;
-
-strata_status measures_read(model *problem, node *root, measures *wanted);
 
 /* Whether any measure comes from the residual, and so reads `extra_load`. */
 bool measures_use_residual(const measures *wanted);

@@ -13,31 +13,6 @@
 
 #include <string.h>
 
-/* `endings` is a list such as ".a, .b or .c". */
-static bool has_ending(const char *path, const char *endings)
-{
-    for (const char *next = strchr(endings, '.'); next; next = strchr(next, '.')) {
-        char ending[16];
-        next += text_format(ending, sizeof ending, "%.*s", (int)strcspn(next, ", "), next);
-        if (text_ends_with(path, ending))
-            return true;
-    }
-    return false;
-}
-
-static strata_status read_target(pool *memory, const node *name, const char *endings,
-                                 const char **path)
-{
-    if (!name)
-        return STRATA_OK;
-    TRY(read_path(memory, name, path));
-    if (!has_ending(*path, endings)) {
-        TRY(node_path(memory, name, path));
-        return REFUSE(name->where, "%s must end in %s, but is \"%s\"", *path, endings, name->text);
-    }
-    return ON_FIRST_RANK(located(file_check_writable(*path), name));
-}
-
 static strata_status read_results(pool *memory, const node *files, bool is_transient,
                                   outputs *wanted)
 {
@@ -182,6 +157,7 @@ static strata_status read_fields(model *problem, const node *output, outputs *wa
         output_field *added = &wanted->fields[wanted->field_count++];
         *added = (output_field){item->key, item->kind == NODE_LIST, .first = -1};
         TRY(read_scalar_or_vector(problem, item, &added->of));
+        TRY(check_in_cells(added->of));
     }
     return STRATA_OK;
 }

@@ -145,12 +145,15 @@ static json_t *fields_of(const simulation *run)
 static json_t *with_measures(json_t *report, const simulation *run)
 {
     const measures *taken = &run->measured;
-    json_t *values = json_object(), *errors = json_object();
+    json_t *values = json_object(), *errors = json_object(), *places = json_object();
     for (int i = 0; taken->are_taken && i < taken->count; i++) {
         const named_measure *item = &taken->items[i];
         values = report_with(values, item->name,
                              item->is_vector ? report_numbers(item->components, item->values)
                                              : report_number(item->values[0]));
+        if (measure_is_extreme(item))
+            places =
+                report_with(places, item->name, report_numbers(run->problem->dimension, item->at));
     }
     for (int f = 0; taken->are_taken && f < run->problem->field_count; f++)
         if (taken->errors[f].squares)
@@ -158,7 +161,8 @@ static json_t *with_measures(json_t *report, const simulation *run)
                 report_with(errors, run->problem->fields[f].name,
                             json_pack("{so so}", "l2", report_number(taken->errors[f].norms[0]),
                                       "h1", report_number(taken->errors[f].norms[1])));
-    return report_with(report_with(report, "errors", errors), "measures", values);
+    report = report_with(report_with(report, "errors", errors), "measures", values);
+    return report_with(report, "places", places);
 }
 
 static json_t *heading_of(const simulation *run)

@@ -9,11 +9,14 @@
 #include "apps/framework/diagnostics/digits.h"
 #include "apps/framework/diagnostics/unstable_root.h"
 #include "apps/framework/driver/flux_errors.h"
+#include "apps/framework/driver/history.h"
+#include "apps/framework/driver/read_measures.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
+#include "fem/form/results.h"
 #include "fem/hierarchy/bernstein.h"
 #include "fem/hierarchy/linear_system.h"
 
@@ -70,6 +73,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(time_plan_read(run->problem, root, &run->time));
     TRY(start_read(run->problem, root, &run->time, &run->initial));
+    TRY(results_open(run->problem));
     TRY(measures_read(run->problem, root, &run->measured));
     TRY(outputs_read(run->problem, root, &run->written));
     TRY(size_check(run->problem, root, &run->size));
@@ -84,10 +88,13 @@ strata_status simulation_diagnose_model(const simulation *run)
     count_t count = 0, capacity = 0;
     for (int i = 0; i < run->measured.count; i++) {
         const named_measure *item = &run->measured.items[i];
-        for (int c = 0; item->kind == MEASURE_INTEGRAL && c < item->components;
+        for (int c = 0; measure_is_integrated(item) && c < item->components;
              c += MAX_QUANTITY_COMPONENTS) {
+            const quantity *part = item->of[c / MAX_QUANTITY_COMPONENTS];
+            if (part->uses & USES_SITE || item->over.side != ANY_SIDE)
+                continue;
             RESERVE(scratch, integrands, capacity, count + 1);
-            integrands[count++] = (integrand){item->of[c / MAX_QUANTITY_COMPONENTS], item->group};
+            integrands[count++] = (integrand){part, item->over.group};
         }
     }
     const bool is_apart = read_mesh_request(node_find(run->root, "mesh")).join == JOIN_NOTHING;
@@ -429,7 +436,8 @@ static strata_status take_all_steps(simulation *run, const solver_monitor *monit
     const state solved = fe_level_state(run->finest, run->solution);
     TRY(diagnose_solution(&solved));
     run->seconds.measure += system_seconds() - started;
-    return simulation_measure(run);
+    TRY(simulation_measure(run));
+    return ON_FIRST_RANK(line_files_write(&run->measured, run->problem->dimension));
 }
 
 /* What each time step says again with other numbers is said once. */

@@ -1,7 +1,9 @@
 /* What a program reads from a case that was solved. */
 #include "apps/framework/public/case.h"
 
+#include "apps/framework/case/values.h"
 #include "core/base/text.h"
+#include "fem/form/results.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -65,11 +67,13 @@ static strata_status compile(pool *memory, simulation *run, const char *text,
     passing.memory = memory;
     TRY(model_create_scope(memory, passing.form, passing.dimension, node_find(run->root, "define"),
                            &passing.scope));
+    TRY(results_open(&passing));
     node *source;
     const expression *part;
     TRY(node_create(memory, NODE_TEXT, text, &source));
     TRY(expression_parse(passing.scope, source, &part));
     TRY(model_derive_quantity(&passing, &(quantity){text}, 1, &part, compiled));
+    TRY(check_in_cells(*compiled));
     run->problem->work_size = passing.work_size;
     return STRATA_OK;
 }

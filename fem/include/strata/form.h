@@ -43,9 +43,10 @@ typedef enum strata_range {
 } strata_range;
 
 enum {
-    STRATA_MOST_IDS = 32,   /* the caller numbers fields and coefficients, together, below this */
-    STRATA_CASE_DEGREE = 0, /* a field whose degree the case file chooses */
-    STRATA_EVERYWHERE = -1  /* a term that no coefficient switches off */
+    STRATA_MOST_IDS = 32,     /* the caller numbers fields and coefficients, together, below this */
+    STRATA_CASE_DEGREE = 0,   /* a field whose degree the case file chooses */
+    STRATA_ANY_DIMENSION = 0, /* a derived field that is the same on every mesh */
+    STRATA_EVERYWHERE = -1    /* a term that no coefficient switches off */
 };
 
 /* Called from many threads at once, each with its own batch. It must give the same outputs for the
@@ -113,6 +114,18 @@ STRATA_API strata_status strata_form_add_energy(strata_form *form, int density);
 /* Holds the form's one scalar field between two scalar coefficients, as their nodes interpolate
  * them. Where the case gives none and the fallback is NULL, that bound is absent. */
 STRATA_API strata_status strata_form_add_bounds(strata_form *form, int lower, int upper);
+
+/* A value that follows from the solution, for measures and result files, on meshes of that
+ * dimension or of STRATA_ANY_DIMENSION. `help` may be NULL.
+ *
+ * The name is that of a scalar, or of a component: "flux.x", or "stress.xy", which also stands for
+ * "stress.yx" unless that is added too. One that starts with _ is a step for later formulas only.
+ *
+ * The formula is an expression in the fields, the coefficients of the cells, the choices (each the
+ * number of its word) and what was derived before. Components past the mesh's dimension are 0, and
+ * a STRATA_SCALAR_OR_MATRIX coefficient always has the entries .xx to .zz. */
+STRATA_API strata_status strata_form_add_derived(strata_form *form, int dimension, const char *name,
+                                                 const char *formula, const char *help);
 
 /* The batch has n points. Its arrays are borrowed until the callback returns, and have the point
  * innermost. With d the dimension, at point q:
