@@ -79,6 +79,8 @@ strata_status elasticity_declare(strata_form *form)
                                          "The force on a unit of area: sigma n, with n outward.");
     strata_form_add_boundary_coefficient(form, PRESSURE, "pressure", STRATA_SCALAR, "0",
                                          "An outer pressure P: the traction -P n.");
+    strata_form_add_total(form, TRACTION, "force",
+                          "The whole force, spread evenly as a `traction`.");
     strata_form_require(form, YOUNG, STRATA_POSITIVE);
     strata_form_require_between(form, POISSON, -1, 0.5);
     elasticity_derive(form);

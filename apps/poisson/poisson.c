@@ -70,6 +70,8 @@ strata_status poisson_declare_symmetric(strata_form *form)
                                          "Sets diffusion du/dn = transfer (ambient - u).");
     strata_form_add_boundary_coefficient(form, AMBIENT, "ambient", STRATA_SCALAR, "0",
                                          "The value outside, for `transfer`.");
+    strata_form_add_total(form, FLUX, "total_flux",
+                          "All that flows in, spread evenly as a `flux`.");
     strata_form_require(form, DIFFUSION, STRATA_POSITIVE);
     strata_form_require(form, CAPACITY, STRATA_NOT_NEGATIVE);
     strata_form_require(form, TRANSFER, STRATA_NOT_NEGATIVE);

@@ -118,6 +118,8 @@ strata_status stokes_declare(strata_form *form)
                                          "The stress times the outward normal n.");
     strata_form_add_boundary_coefficient(form, PUSH, "pressure", STRATA_SCALAR, "0",
                                          "An outer pressure P: the traction -P n.");
+    strata_form_add_total(form, TRACTION, "force",
+                          "The whole force, spread evenly as a `traction`.");
     strata_form_require(form, VISCOSITY, STRATA_POSITIVE);
     strata_form_require(form, REACTION, STRATA_NOT_NEGATIVE);
     strata_form_require(form, GRAD_DIV, STRATA_NOT_NEGATIVE);

@@ -69,6 +69,13 @@ static bool share_keys(const strata_form *form, const form_input *earlier, input
             !form->has_pressure);
 }
 
+static bool has_key(const strata_form *form, const form_input *earlier, input_role role,
+                    const char *name)
+{
+    return share_keys(form, earlier, role) &&
+           (text_is(earlier->name, name) || (earlier->total && text_is(earlier->total, name)));
+}
+
 static strata_status add_input(strata_form *form, int id, form_input input)
 {
     if (!is_name(input.name))
@@ -87,7 +94,7 @@ static strata_status add_input(strata_form *form, int id, form_input input)
         if (other == id)
             return REFUSE(NOWHERE, "\"%s\" has the id of \"%s\", %d", input.name, earlier->name,
                           id);
-        if (share_keys(form, earlier, input.role) && text_is(earlier->name, input.name))
+        if (has_key(form, earlier, input.role, input.name))
             return REFUSE(NOWHERE, "the form has the name \"%s\" twice", input.name);
     }
     TRY(text_create(&form->memory, &input.name, "%s", input.name));
@@ -166,6 +173,28 @@ strata_status strata_form_add_boundary_coefficient(strata_form *form, int id, co
 static input_role role_of(const strata_form *form, int id)
 {
     return id >= 0 && id < STRATA_MOST_IDS ? form->inputs[id].role : INPUT_UNUSED;
+}
+
+static strata_status add_total(strata_form *form, int id, const char *name, const char *help)
+{
+    if (role_of(form, id) != INPUT_BOUNDARY_COEFFICIENT || form->inputs[id].total ||
+        form->inputs[id].shape == STRATA_SCALAR_OR_MATRIX || !is_name(name))
+        return REFUSE(NOWHERE,
+                      "a total needs a name, and a scalar or vector boundary coefficient "
+                      "that has no total yet, not id %d",
+                      id);
+    for (const form_input *other = form->inputs; other < form->inputs + STRATA_MOST_IDS; other++)
+        if (has_key(form, other, INPUT_BOUNDARY_COEFFICIENT, name))
+            return REFUSE(NOWHERE, "the form has the name \"%s\" twice", name);
+    TRY(text_create(&form->memory, &form->inputs[id].total, "%s", name));
+    return text_create(&form->memory, &form->inputs[id].total_help, "%s", help ? help : "");
+}
+
+strata_status strata_form_add_total(strata_form *form, int coefficient, const char *name,
+                                    const char *help)
+{
+    TRY(check_sound(form));
+    return remember(form, add_total(form, coefficient, name, help));
 }
 
 strata_status strata_form_require(strata_form *form, int coefficient, strata_range range)

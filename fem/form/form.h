@@ -23,6 +23,7 @@ typedef struct form_input {
     strata_range range;
     double low, high;  /* an open interval that it must also lie in, unless they are equal */
     int degree, field; /* of a field: as declared, and its place among the fields */
+    const char *total, *total_help; /* of a boundary coefficient: its integral's key, or NULL */
 } form_input;
 
 typedef struct form_term {

@@ -66,3 +66,40 @@ group_size measure_group(const mesh *grid, const mesh_group *group)
     space_add_multiple(size.centre, 1 / size.measure, sums);
     return size;
 }
+
+/* The point that lies i and j steps along the edges from corner 0. */
+static void lattice_point(const cell_map *map, int steps, int i, int j, double x[3])
+{
+    const double step = 1.0 / steps;
+    cell_map_position(map, (const double[MAX_CORNERS]){1 - (i + j) * step, i * step, j * step}, x);
+}
+
+/* The piece with a corner at (i, j), and its others a step forward (1) or back (-1) from that. */
+static double flat_piece(const cell_map *map, int steps, int i, int j, int way)
+{
+    cell_map piece = {map->dimension};
+    for (int a = 0; a <= map->dimension; a++)
+        lattice_point(map, steps, i + (a == 1) * way, j + (a == 2) * way, piece.corner[a]);
+    return stretch_at(&piece, NULL);
+}
+
+double measure_facet(const mesh *grid, entity_t facet, int steps)
+{
+    cell_map map;
+    mesh_entity_map(grid, grid->dimension - 1, facet, &map);
+    if (!map.is_curved)
+        return stretch_at(&map, NULL);
+    double sum = 0;
+    if (steps == 0) {
+        quadrature rule;
+        quadrature_of_degree(map.dimension, MAX_QUADRATURE_DEGREE, &rule);
+        for (int q = 0; q < rule.count; q++)
+            sum += rule.weight[q] * stretch_at(&map, rule.barycentric[q]);
+        return sum;
+    }
+    for (int j = 0; j < (map.dimension == 2 ? steps : 1); j++)
+        for (int i = 0; i + j < steps; i++)
+            sum += flat_piece(&map, steps, i, j, 1) +
+                   (j > 0 ? flat_piece(&map, steps, i + 1, j, -1) : 0);
+    return sum;
+}

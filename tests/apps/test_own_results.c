@@ -9,7 +9,7 @@ enum { A, B, K, INFLOW };
 static const char slab[] = "mesh: {box: {cells: [2, 2], max: [1, 2]}, refine: 1}\n"
                            "define: {twice: 2*current.x}\n"
                            "coefficients: {k: 3}\n"
-                           "boundary: {xmin: {a: 0, b: 0}, xmax: {inflow: 6}}\n"
+                           "boundary: {xmin: {a: 0, b: 0}, xmax: {supply: 12}}\n"
                            "solver: direct\n"
                            "measure:\n"
                            "  of_a: {flux: xmin}\n"
@@ -53,6 +53,7 @@ static strata_form *create_form(void)
     strata_form_add_field(form, B, "b", STRATA_SCALAR, 1);
     strata_form_add_coefficient(form, K, "k", STRATA_SCALAR, "1", NULL);
     strata_form_add_boundary_coefficient(form, INFLOW, "inflow", STRATA_SCALAR, "0", NULL);
+    strata_form_add_total(form, INFLOW, "supply", NULL);
     strata_form_add_derived(form, 2, "_k", "-k", NULL);
     strata_form_add_derived(form, STRATA_ANY_DIMENSION, "current.x", "_k*dx(a + b)", NULL);
     strata_form_add_cell_term(form, STRATA_LINEAR, K, diffuse, NULL);
@@ -107,6 +108,19 @@ static void faulty_declarations_are_refused(void **state)
     }
 }
 
+static void faulty_totals_are_refused(void **state)
+{
+    (void)state;
+    strata_form *form = create_form();
+    assert_refused(strata_form_add_total(form, K, "all_k", NULL), "boundary coefficient");
+    strata_form_destroy(form);
+    form = create_form();
+    assert_refused(
+        strata_form_add_boundary_coefficient(form, INFLOW + 1, "supply", STRATA_SCALAR, NULL, NULL),
+        "twice");
+    strata_form_destroy(form);
+}
+
 static void a_faulty_formula_is_named(void **state)
 {
     (void)state;
@@ -123,6 +137,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(a_program_reads_its_derived_fields),
                                        cmocka_unit_test(faulty_declarations_are_refused),
+                                       cmocka_unit_test(faulty_totals_are_refused),
                                        cmocka_unit_test(a_faulty_formula_is_named)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

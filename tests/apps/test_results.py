@@ -198,5 +198,40 @@ class Measures(ResultTest):
         self.refuses(["run", "case.yaml", "--set=measure.a.max=1/x"], "measure.a.max is infinite")
 
 
+class Totals(ResultTest):
+    def test_a_total_flux_is_spread_over_the_facets_that_its_entry_keeps(self) -> None:
+        for d in (1, 2, 3):
+            self.assert_gives(
+                [({"flux": "xmin"}, -6), ({"max": "flux", "over": "xmax"}, 6 / (2 * d - 1))],
+                box(d), "coefficients={}", "boundary={all: {total_flux: 6}, xmin: {u: 0}}")
+
+    def test_curved_facets_get_the_whole_of_it(self) -> None:
+        for mesh, degree in itertools.product(("coated_wire", "ball"), (1, 2)):
+            report = self.take({"in": {"flux": "all"}}, f"degree={degree}",
+                               f"mesh={{file: '{SOURCE}/meshes/{mesh}.msh', refine: {2 - degree}}}",
+                               "coefficients={reaction: 1}", "boundary={all: {total_flux: 1}}")
+            self.assert_close(report["measures"]["in"], 1, 1e-12 if degree == 1 else 1e-5)
+
+    def test_in_time(self) -> None:
+        self.assert_gives([({"integral": "u"}, 2)], "coefficients={}",
+                          "time={end: 1, step: 0.5, scheme: crank-nicolson}",
+                          "boundary={xmin: {total_flux: 4*t}}")
+
+    def test_a_force_on_a_solid_and_on_a_flow(self) -> None:
+        for problem, field, given in (("elasticity", "displacement", "{young: 5}"),
+                                      ("stokes", "velocity", "{}")):
+            self.assert_gives([({"force": "xmin", "field": field}, [3, -1])], f"problem={problem}",
+                              "mesh={box: {cells: [2, 2], max: [1, 4]}, refine: 1}",
+                              f"coefficients={given}",
+                              f"boundary={{xmin: {{{field}: [0, 0]}}, xmax: {{force: [3, -1]}}}}")
+
+    def test_refusals(self) -> None:
+        for boundary, cause in (("xmin: {total_flux: x}", "only on the time"),
+                                ("xmin: {total_flux: 1, flux: 1}", "one of the two"),
+                                ("xmin: {total_flux: 1, u: 1}", "no effect"),
+                                ("xmin: {total_flux: 1}, all: {u: 0}", "no facets")):
+            self.refusal(f"boundary={{{boundary}}}", "total_flux", cause)
+
+
 if __name__ == "__main__":
     main()

@@ -1,6 +1,7 @@
 #include "apps/framework/case/read_model.h"
 
 #include "apps/framework/case/schema.h"
+#include "apps/framework/case/total_loads.h"
 #include "apps/framework/case/values.h"
 #include "core/base/text.h"
 
@@ -168,6 +169,7 @@ static strata_status read_conditions(model *problem, const node *boundary)
         TRY(read_slip(problem, item, &entry));
         TRY(read_coefficients(problem, item, INPUT_BOUNDARY_COEFFICIENT, entry.values,
                               &entry.given));
+        TRY(total_loads_read(problem, item, &entry));
         TRY(check_effect(problem, &entry));
         TRY(model_add_condition(problem, &entry));
     }
@@ -182,5 +184,8 @@ strata_status read_model(pool *memory, node *root, const strata_form *form, cons
     expression_scope_watch_time((*problem)->scope, !node_find(root, "time"));
     read_choices(*problem, root);
     TRY(read_materials(*problem, root));
-    return read_conditions(*problem, node_find(root, "boundary"));
+    const node *boundary = node_find(root, "boundary");
+    TRY(read_conditions(*problem, boundary));
+    return total_loads_spread(*problem, boundary,
+                              (int)option_integer(node_find(root, "mesh"), "refine"));
 }

@@ -129,14 +129,17 @@ static strata_status list_inputs(pool *memory, const strata_form *form, input_ro
                                  bool with_defaults, const option **table)
 {
     option *next;
-    ALLOCATE(memory, next, STRATA_MOST_IDS + 1);
+    ALLOCATE(memory, next, 2 * STRATA_MOST_IDS + 1);
     *table = next;
-    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
+    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++) {
         if (input->role == role)
             *next++ =
                 (option){input->name, OPTION_ANY,
                          with_defaults && input->shape != STRATA_VECTOR ? input->fallback : NULL,
                          input->help};
+        if (input->role == role && input->total)
+            *next++ = (option){input->total, OPTION_ANY, NULL, input->total_help};
+    }
     return STRATA_OK;
 }
 

@@ -85,6 +85,11 @@ STRATA_API strata_status strata_form_add_boundary_coefficient(strata_form *form,
                                                               const char *fallback,
                                                               const char *help);
 
+/* A second key for a boundary coefficient, a scalar or a vector, that gives its integral over the
+ * entry's facets. Strata spreads that evenly. `help` may be NULL. */
+STRATA_API strata_status strata_form_add_total(strata_form *form, int coefficient, const char *name,
+                                               const char *help);
+
 /* Has values outside the range refused as bad input, with their position. */
 STRATA_API strata_status strata_form_require(strata_form *form, int coefficient,
                                              strata_range range);
