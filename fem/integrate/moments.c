@@ -5,7 +5,7 @@
 typedef struct moments {
     const space *to;
     const quantity *integrand; /* NULL for 1 */
-    int component;             /* of the integrand */
+    const bool *is_counted;    /* of each material; NULL if all are */
     const rule *points;
     walk *walks;
 } moments;
@@ -15,7 +15,12 @@ static strata_status add_batch(void *context, entity_t index, const void *in, vo
     const moments *job = context;
     walk *at = &job->walks[thread];
     cell_loop_clear(job->to, out);
-    walk_enter(at, &job->to->cells->batches[index]);
+    const cell_batch *group = &job->to->cells->batches[index];
+    const domain *region = job->to->region;
+    if (job->is_counted &&
+        !job->is_counted[domain_kind_material(region, group->kind) - region->problem->materials])
+        return STRATA_OK;
+    walk_enter(at, group);
     walk_start(at, job->points, NULL, NULL);
     while (walk_next(at)) {
         if (job->integrand) {
@@ -26,7 +31,7 @@ static strata_status add_batch(void *context, entity_t index, const void *in, vo
             at->values[row] = (lanes){0} + 1;
         for (int c = 0; c < job->to->component_count; c++)
             at->kernels->integrate(at, job->to->components[c].degree,
-                                   at->values + job->component * at->rows, NULL,
+                                   at->values + (job->integrand ? c * at->rows : 0), NULL,
                                    (lanes *)out + c * job->to->cube_size);
     }
     return STRATA_OK;
@@ -51,35 +56,44 @@ strata_status moments_of_one(const state *at, double *integrals)
     return integrate(at, job, integrals);
 }
 
-strata_status moments_share_measure(const state *at, double *shares)
-{
-    SCRATCH_POOL(scratch);
-    const space nodal = space_nodal(at->of, 1);
-    moments job = {&nodal};
-    TRY(rule_at_micro_cell_nodes(scratch, &at->of->micro_cells, &job.points));
-    return integrate(at, job, shares);
-}
-
 /* At a micro cell's own nodes each basis function is 1 or 0, so these moments are weighted sums of
  * values. */
+strata_status moments_sum_at_nodes(const state *at, const quantity *summed, const bool *is_counted,
+                                   double *sums)
+{
+    SCRATCH_POOL(scratch);
+    const space nodal = space_nodal(at->of, summed ? summed->components : 1);
+    moments job = {&nodal, summed, is_counted};
+    TRY(rule_at_micro_cell_nodes(scratch, &at->of->micro_cells, &job.points));
+    state roomy = *at;
+    cell_loop_store store = {scratch};
+    if (nodal.component_count > 1) {
+        TRY(cell_loop_store_fit(&store, at->of));
+        TRY(cell_loop_store_fit(&store, &nodal));
+        roomy.work = &store.work;
+    }
+    return integrate(&roomy, job, sums);
+}
+
+strata_status moments_share_measure(const state *at, double *shares)
+{
+    return moments_sum_at_nodes(at, NULL, NULL, shares);
+}
+
 strata_status moments_sample(pool *memory, const state *at, const quantity *sampled,
                              const double **components)
 {
     SCRATCH_POOL(scratch);
-    const space nodal = space_nodal(at->of, 1);
-    moments job = {&nodal};
-    TRY(rule_at_micro_cell_nodes(scratch, &at->of->micro_cells, &job.points));
-    double *weights;
-    ALLOCATE(scratch, weights, nodal.size);
+    const count_t nodes = space_nodal(at->of, 1).size;
+    double *weights, *values;
+    ALLOCATE(scratch, weights, nodes);
+    ALLOCATE(memory, values, sampled->components * nodes);
     TRY(moments_share_measure(at, weights));
-    job.integrand = sampled;
-    for (job.component = 0; job.component < sampled->components; job.component++) {
-        double *values;
-        ALLOCATE(memory, values, nodal.size);
-        TRY(integrate(at, job, values));
-        for (count_t i = 0; i < nodal.size; i++)
+    TRY(moments_sum_at_nodes(at, sampled, NULL, values));
+    for (int c = 0; c < sampled->components; c++, values += nodes) {
+        for (count_t i = 0; i < nodes; i++)
             values[i] /= weights[i];
-        components[job.component] = values;
+        components[c] = values;
     }
     return STRATA_OK;
 }

@@ -10,6 +10,12 @@ strata_status moments_of_one(const state *at, double *integrals);
 /* For each point of the space's lattice, its share of the micro cells that it is a node of. */
 strata_status moments_share_measure(const state *at, double *shares);
 
+/* The same shares times each micro cell's values of a quantity there, or with NULL of 1: one
+ * component after the other. Only the materials count that `is_counted` has, unless that is NULL.
+ */
+strata_status moments_sum_at_nodes(const state *at, const quantity *summed, const bool *is_counted,
+                                   double *sums);
+
 /* Each component of a quantity at all the points of the space's lattice, numbered as space_nodal
  * does. Where micro cells disagree, as on a gradient, it is their mean weighted by measure. Values
  * that are not finite are kept. */

@@ -6,9 +6,15 @@ typedef struct fine_cells {
     const numbering *nodes;
     int micro_cell_nodes, micro_cell_bits; /* a coarse cell has 2^micro_cell_bits micro cells */
     uint8_t vtk_type;
+    const point_sides *sides; /* or NULL */
     lattice_index_t
         *indices[2]; /* [micro cell][node], in a positive coarse cell and in a negative one */
 } fine_cells;
+
+typedef struct fine_field {
+    const fine_cells *cells;
+    const point_field *field;
+} fine_field;
 
 int number_type_size(number_type type)
 {
@@ -23,10 +29,20 @@ static void put_index(const streamed_array *array, void *numbers, count_t i, cou
         ((int64_t *)numbers)[i] = value;
 }
 
+static count_t node_of_point(const fine_cells *cells, count_t point)
+{
+    return point < cells->nodes->count ? point : cells->sides->copied[point - cells->nodes->count];
+}
+
 static void fill_points(const streamed_array *array, count_t first, count_t count, void *tuples)
 {
     const fine_cells *cells = array->data;
-    numbering_positions(cells->nodes, first, count, tuples, 1, 3);
+    const count_t plain = MIN(count, MAX(cells->nodes->count - first, 0));
+    if (plain > 0)
+        numbering_positions(cells->nodes, first, plain, tuples, 1, 3);
+    for (count_t i = plain; i < count; i++)
+        numbering_positions(cells->nodes, node_of_point(cells, first + i), 1,
+                            (double *)tuples + 3 * i, 1, 3);
 }
 
 static bool is_negative(const mesh *grid, entity_t cell)
@@ -45,9 +61,12 @@ static bool is_negative(const mesh *grid, entity_t cell)
 
 /* numbering_node for many lattice indices of one cell: within an entity, nodes are evenly spaced by
  * rank. */
-static void put_nodes(const streamed_array *array, const numbering *nodes, entity_t cell,
-                      const lattice_index_t *indices, count_t count, void *numbers)
+static void put_nodes(const streamed_array *array, entity_t cell, const lattice_index_t *indices,
+                      count_t count, void *numbers)
 {
+    const fine_cells *cells = array->data;
+    const numbering *nodes = cells->nodes;
+    const int colour = cells->sides ? sides_colour_of_cell(cells->sides, cell) : 0;
     const cell_batch *group = layout_batch_of(nodes->cells, cell);
     const corner_set all = layout_all_corners(nodes->cells);
     count_t first[CORNER_SETS] = {0}, stride[CORNER_SETS] = {0};
@@ -60,7 +79,9 @@ static void put_nodes(const streamed_array *array, const numbering *nodes, entit
     const int32_t *rank = nodes->rank[group->order];
     for (count_t i = 0; i < count; i++) {
         const corner_set corners = nodes->corners[indices[i]];
-        put_index(array, numbers, i, first[corners] + rank[indices[i]] * stride[corners]);
+        const count_t index = first[corners] + rank[indices[i]] * stride[corners];
+        put_index(array, numbers, i,
+                  cells->sides ? sides_point(cells->sides, colour, index) : index);
     }
 }
 
@@ -76,7 +97,7 @@ static void fill_connectivity(const streamed_array *array, count_t first, count_
         const lattice_index_t *indices =
             cells->indices[is_negative(cells->nodes->cells->grid, cell)] +
             micro_cell * cells->micro_cell_nodes;
-        put_nodes(array, cells->nodes, cell, indices, micro_cells * cells->micro_cell_nodes,
+        put_nodes(array, cell, indices, micro_cells * cells->micro_cell_nodes,
                   (char *)tuples + done * cells->micro_cell_nodes * number_type_size(array->type));
         done += micro_cells;
     }
@@ -106,11 +127,14 @@ static void fill_regions(const streamed_array *array, count_t first, count_t cou
 
 static void fill_field(const streamed_array *array, count_t first, count_t count, void *tuples)
 {
-    const point_field *field = array->data;
+    const fine_field *source = array->data;
+    const point_field *field = source->field;
     double *next = tuples;
-    for (count_t i = first; i < first + count; i++)
+    for (count_t point = first; point < first + count; point++) {
+        const count_t i = field->sides ? point : node_of_point(source->cells, point);
         for (int c = 0; c < array->width; c++)
             *next++ = c < field->components ? field->values[c][i] : 0;
+    }
 }
 
 /* Exchanging corners 0 and 1 turns a micro cell inside out. This is the node that then takes its
@@ -161,6 +185,28 @@ static strata_status list_micro_cells(pool *memory, const space *of, bool negati
     return STRATA_OK;
 }
 
+static strata_status list_named_regions(pool *memory, const mesh *grid, fine_mesh *arrays)
+{
+    ALLOCATE(memory, arrays->named, grid->group_count);
+    for (const mesh_group *group = grid->groups; group < grid->groups + grid->group_count;
+         group++) {
+        bool is_new = group->dimension == grid->dimension && group->name && group->name[0];
+        for (int i = 0; is_new && i < arrays->named_count; i++)
+            is_new = strcmp(arrays->named[i]->name, group->name) != 0;
+        if (is_new)
+            arrays->named[arrays->named_count++] = group;
+    }
+    return STRATA_OK;
+}
+
+const char *fine_mesh_first_field(const fine_mesh *arrays, int width)
+{
+    for (int f = 0; f < arrays->field_count; f++)
+        if (arrays->fields[f].width == width)
+            return arrays->fields[f].name;
+    return NULL;
+}
+
 strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
                                const point_field *fields, fine_mesh *created)
 {
@@ -174,7 +220,10 @@ strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
     TRY(list_micro_cells(memory, of, false, cells));
     TRY(list_micro_cells(memory, of, true, cells));
 
-    const count_t points = cells->nodes->count, count = space_fine_cells(of);
+    for (int f = 0; f < field_count; f++)
+        cells->sides = fields[f].sides ? fields[f].sides : cells->sides;
+    const count_t points = cells->nodes->count + (cells->sides ? cells->sides->copy_count : 0);
+    const count_t count = space_fine_cells(of);
     const number_type index =
         count * cells->micro_cell_nodes <= INT32_MAX ? TYPE_INT32 : TYPE_INT64;
     *created = (fine_mesh){
@@ -186,9 +235,13 @@ strata_status fine_mesh_create(pool *memory, const space *of, int field_count,
         field_count};
     created->is_piece = of->cells->own;
     ALLOCATE(memory, created->fields, field_count);
-    for (int f = 0; f < field_count; f++)
+    fine_field *sources;
+    ALLOCATE(memory, sources, field_count);
+    for (int f = 0; f < field_count; f++) {
+        sources[f] = (fine_field){cells, &fields[f]};
         created->fields[f] = (streamed_array){
             fields[f].name, TYPE_FLOAT64, fields[f].is_vector ? 3 : fields[f].components,
-            points,         fill_field,   &fields[f]};
-    return STRATA_OK;
+            points,         fill_field,   &sources[f]};
+    }
+    return list_named_regions(memory, of->region->problem->grid, created);
 }

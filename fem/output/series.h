@@ -9,7 +9,7 @@
 
 typedef struct series {
     journal *index;
-    bool is_hdf5;
+    const char *hdf5_ending;        /* of the frames; NULL if they are XML files */
     const char *stem, *listed_stem; /* of the frames' paths, and of their names in the index */
 } series;
 

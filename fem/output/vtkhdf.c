@@ -101,6 +101,27 @@ static void fill_offsets(const streamed_array *array, count_t first, count_t cou
     ends->fill(ends, first + skipped - 1, count - skipped, (char *)tuples + skipped * size);
 }
 
+/* For each region's name, an array with its number. */
+static strata_status name_regions(hid_t grid, const fine_mesh *arrays)
+{
+    SCRATCH_POOL(scratch);
+    hid_t names;
+    if (arrays->named_count == 0)
+        return STRATA_OK;
+    TRY(hdf5_create_group(scratch, grid, "FieldData", &names));
+    for (int i = 0; i < arrays->named_count; i++)
+        if (vtkhdf_takes_name(arrays->named[i]->name))
+            TRY(write_count(names, arrays->named[i]->name, arrays->named[i]->tag));
+    return STRATA_OK;
+}
+
+static strata_status name_first(hid_t group, const fine_mesh *arrays, const char *attribute,
+                                int width)
+{
+    const char *name = fine_mesh_first_field(arrays, width);
+    return name ? hdf5_set_text(group, attribute, name) : STRATA_OK;
+}
+
 static strata_status write_grid(hid_t file, const void *data)
 {
     SCRATCH_POOL(scratch);
@@ -125,7 +146,9 @@ static strata_status write_grid(hid_t file, const void *data)
     TRY(hdf5_create_group(scratch, grid, "PointData", &on_points));
     for (int f = 0; f < arrays->field_count; f++)
         TRY(write_array(result, on_points, arrays->fields[f].name, &arrays->fields[f], false));
-    return STRATA_OK;
+    TRY(name_first(on_points, arrays, "Scalars", 1));
+    TRY(name_first(on_points, arrays, "Vectors", 3));
+    return name_regions(grid, arrays);
 }
 
 strata_status vtkhdf_write(const char *path, const fine_mesh *arrays)

@@ -59,16 +59,28 @@ static strata_status declare(vtu_writer *writer, const streamed_array *array, in
     return STRATA_OK;
 }
 
-/* ParaView colours by the first scalar, and takes the first vector for glyphs and streamlines. */
 static void name_first(file_writer *file, const fine_mesh *arrays, const char *attribute, int width)
 {
-    for (int f = 0; f < arrays->field_count; f++)
-        if (arrays->fields[f].width == width) {
-            file_print(file, " %s=\"", attribute);
-            xml_write_escaped(file, arrays->fields[f].name);
-            file_print(file, "\"");
-            return;
-        }
+    const char *name = fine_mesh_first_field(arrays, width);
+    if (!name)
+        return;
+    file_print(file, " %s=\"", attribute);
+    xml_write_escaped(file, name);
+    file_print(file, "\"");
+}
+
+/* For each region's name, an array with its number. */
+static void name_regions(file_writer *file, const fine_mesh *arrays)
+{
+    if (arrays->named_count == 0)
+        return;
+    file_print(file, "<FieldData>\n");
+    for (int i = 0; i < arrays->named_count; i++) {
+        describe(file, "DataArray", &(streamed_array){arrays->named[i]->name, TYPE_INT32}, 1);
+        file_print(file, "NumberOfTuples=\"1\" format=\"ascii\">%d</DataArray>\n",
+                   arrays->named[i]->tag);
+    }
+    file_print(file, "</FieldData>\n");
 }
 
 static strata_status write_piece(vtu_writer *writer, const fine_mesh *arrays)
@@ -121,6 +133,7 @@ strata_status vtu_write(const char *path, const fine_mesh *arrays, bool appended
                "byte_order=\"%s\" header_type=\"UInt64\" compressor=\"vtkZLibDataCompressor\">\n"
                "<UnstructuredGrid>\n",
                __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? "LittleEndian" : "BigEndian");
+    name_regions(writer.file, arrays);
     TRY(write_piece(&writer, arrays));
     file_print(writer.file, "</UnstructuredGrid>\n");
     if (appended)

@@ -6,9 +6,11 @@ import math
 from typing import Any, Callable
 
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkIOHDF import vtkHDFReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
 from command import SOURCE, CommandTest, main
+from layers import MESH, WALL
 
 Point = tuple[float, ...]
 
@@ -18,6 +20,10 @@ EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
 
 def tuples(array: Any) -> list[Point]:
     return [array.GetTuple(i) for i in range(array.GetNumberOfTuples())]
+
+
+def names_in(data: Any) -> list[str]:
+    return [data.GetArrayName(i) for i in range(data.GetNumberOfArrays())]
 
 
 def cells_of(grid: Any) -> list[list[Point]]:
@@ -35,7 +41,7 @@ class Output(CommandTest):
     def read(self, name: str) -> Any:
         complaints = vtkStringOutputWindow()
         vtkOutputWindow.SetInstance(complaints)
-        reader = vtkXMLUnstructuredGridReader()
+        reader = vtkHDFReader() if name.endswith("hdf") else vtkXMLUnstructuredGridReader()
         reader.SetFileName(str(self.folder / name))
         reader.Update()
         self.assertEqual(complaints.GetOutput(), "")
@@ -124,6 +130,55 @@ class Output(CommandTest):
         _, grid = self.written("output.fields.root=sqrt(x - 0.3)")
         self.assertEqual([math.isnan(v) for v, in tuples(grid.GetPointData().GetArray("root"))],
                          [x < 0.3 for x, _, _ in tuples(grid.GetPoints().GetData())])
+
+    def test_a_solid_has_its_stresses_by_default(self) -> None:
+        solid = ("problem=elasticity", "mesh={box: {cells: [1, 1, 1]}, refine: 1}",
+                 "coefficients={young: 2}",
+                 "boundary.all={displacement: [x + 4*y + 6*z, 2*y + 5*z, 3*z]}")
+        _, grid = self.written(*solid)
+        self.assertEqual(names_in(grid.GetPointData()), [
+            "displacement", "strain", "stress", "von_mises", "stress.first", "stress.second",
+            "stress.third"])
+        self.assert_field(grid, "stress", lambda *at: (2, 4, 6, 4, 5, 6))
+        self.assert_field(grid, "von_mises", lambda *at: (243**0.5,))
+        self.assertEqual(grid.GetPointData().GetScalars().GetName(), "von_mises")
+        _, grid = self.written(*solid, "output.fields={}")
+        self.assertEqual(names_in(grid.GetPointData()), ["displacement"])
+        _, grid = self.written(*solid, "output.fields={e: strain}")
+        self.assert_field(grid, "e", lambda *at: (1, 2, 3, 2, 2.5, 3))
+        _, grid = self.written(*solid, "define.von_mises=x")
+        self.assert_field(grid, "von_mises", lambda x, y, z: (x,))
+
+    def test_each_region_has_its_own_values_on_an_interface(self) -> None:
+        self.write("wall.msh", MESH)
+        self.write("case.yaml", WALL)
+        for degree, name in itertools.product((1, 2), ("u.vtu", "u.hdf")):
+            changes = (f"degree={degree}", f"output.file={name}")
+            report = self.solve(*changes)
+            grid = self.read(name)
+            self.assertEqual(grid.GetNumberOfPoints(), report["unknowns"] + 8 * degree + 1)
+            self.assert_field(grid, "heat_flux", lambda *at: (4, 0, 0))
+            self.assert_field(grid, "u", lambda x, y, z: (min(4.1 - x / 10, 8 - 4 * x),))
+            names = grid.GetFieldData()
+            self.assertEqual({key: tuples(names.GetArray(key)) for key in names_in(names)},
+                             {"steel": [(4,)], "foam": [(5,)], "both": [(6,)]})
+            self.solve(*changes, "output.fields={k: diffusion}")
+            grid = self.read(name)
+            values = tuples(grid.GetPointData().GetArray("k"))
+            for cell, (region,) in enumerate(tuples(grid.GetCellData().GetArray("region"))):
+                points = grid.GetCell(cell).GetPointIds()
+                for corner in range(points.GetNumberOfIds()):
+                    found, = values[points.GetId(corner)]
+                    self.assertAlmostEqual(found, 40 if region == 4 else 1)
+            self.solve(*changes, "output.fields={slope: dx(u)}")
+            self.assertEqual(self.read(name).GetNumberOfPoints(), report["unknowns"])
+
+    def test_a_series_of_hdf_files(self) -> None:
+        self.solve("time={end: 1, step: 1}", "initial.u=x", "boundary.all.u=x", "coefficients={}",
+                   "output.file=u.hdf.series")
+        frames = json.loads(self.files()["u.hdf.series"])["files"]
+        self.assertEqual([frame["name"] for frame in frames], ["u_000000.hdf", "u_000001.hdf"])
+        self.assert_field(self.read("u_000000.hdf"), "heat_flux", lambda *at: (-1, 0, 0))
 
     def test_odd_names(self) -> None:
         names = ["a <b> & \"c\" 'd'", "température θ", "100%s"]

@@ -75,6 +75,20 @@ class Launched(CommandTest):
         self.assertEqual(report["places"]["top"], [0, 1])
         self.assertEqual(len(self.files()["line.csv"].splitlines()), 4)
 
+    def test_pieces_keep_the_sides_of_an_interface(self) -> None:
+        self.write("wall.msh", MESH)
+        self.write("case.yaml", WALL)
+        for ranks in (2, 3):
+            self.solve_on(ranks, "output={file: u.hdf, fields: {k: diffusion, q: heat_flux}}")
+            reader, sums = vtkXMLPUnstructuredGridReader(), vtkIntegrateAttributes()
+            reader.SetFileName(str(self.folder / "u.pvtu"))
+            sums.SetInputConnection(reader.GetOutputPort())
+            sums.Update()
+            self.assertAlmostEqual(sums.GetOutput().GetPointData().GetArray("k").GetValue(0), 41)
+            for value in reader.GetOutput().GetPointData().GetArray("q").GetRange(0):
+                self.assertAlmostEqual(value, 4)
+            self.assertEqual(reader.GetOutput().GetFieldData().GetArray("foam").GetValue(0), 5)
+
     def test_results_are_in_pieces(self) -> None:
         done = self.launch(3, "run", "case.yaml", *set_flags(
             TOTAL, "output={file: [out/u.vtu, out/u.png], report: out/u.json, gradient: true}"))

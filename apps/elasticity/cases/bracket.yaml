@@ -13,4 +13,3 @@ measure:
   weight: {integral: -1e6, over: holes}
 output:
   file: out/bracket.vtu
-  fields: {stress: von_mises}

@@ -46,8 +46,9 @@ static const option time_options[] = {
 
 static const option output_options[] = {
     {"file", OPTION_ANY, NULL,
-     "The result as .vtu, .pvtu or .vtkhdf, a picture as .png, or a series over time as .pvd or "
-     ".vtkhdf.series; or a list of files. No key, no file."},
+     "The result as .vtu, .pvtu, .vtkhdf or .hdf, a picture as .png, or a series over time as "
+     ".pvd, "
+     ".vtkhdf.series or .hdf.series; or a list of files. No key, no file."},
     {"every", OPTION_INTEGER, NULL,
      "The steps from one frame of a series, and from one checkpoint, to the next. Without it a "
      "series has every step, and a checkpoint is written at the end.",
@@ -59,7 +60,9 @@ static const option output_options[] = {
     {"level", OPTION_INTEGER, NULL, "Write the mesh of this many refinements, at most mesh.refine.",
      .most = MAX_REFINEMENTS},
     {"gradient", OPTION_BOOLEAN, NULL, "Also write each field's gradient, as grad_NAME."},
-    {"fields", OPTION_MAP, NULL, "More fields to write, by name: each an expression or a vector."},
+    {"fields", OPTION_MAP, NULL,
+     "The fields to write beside the solution, by name: each an expression, a vector, or a derived "
+     "vector or tensor. By default all the derived fields; {} for none."},
     {"encoding", OPTION_CHOICE, NULL,
      "How a .vtu file holds its compressed data. The default, base64, opens everywhere; raw is a "
      "quarter smaller, but ParaView built with expat 2.6 may reject it.",

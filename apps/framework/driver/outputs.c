@@ -21,7 +21,9 @@ static strata_status read_results(pool *memory, const node *files, bool is_trans
     for (int i = 0; i < count; i++) {
         const node *name = files->kind == NODE_LIST ? files->items[i] : files;
         const char **path = &wanted->files[wanted->file_count++];
-        TRY(read_target(memory, name, ".vtu, .pvtu, .vtkhdf, .png, .pvd or .vtkhdf.series", path));
+        TRY(read_target(memory, name,
+                        ".vtu, .pvtu, .vtkhdf, .hdf, .png, .pvd, .vtkhdf.series or .hdf.series",
+                        path));
         if (series_is_index(*path) && !is_transient)
             return REFUSE(name->where,
                           "\"%s\" is a series over time, but the case has no `time`\n"
@@ -37,8 +39,11 @@ static strata_status read_results(pool *memory, const node *files, bool is_trans
 /* Several ranks write a result as pieces, which only VTK's XML files have. */
 static strata_status adapt_to_ranks(pool *memory, outputs *wanted)
 {
-    static const char *const changes[][2] = {
-        {".vtu", ".pvtu"}, {".vtkhdf", ".pvtu"}, {".vtkhdf.series", ".pvd"}};
+    static const char *const changes[][2] = {{".vtu", ".pvtu"},
+                                             {".vtkhdf", ".pvtu"},
+                                             {".hdf", ".pvtu"},
+                                             {".vtkhdf.series", ".pvd"},
+                                             {".hdf.series", ".pvd"}};
     int kept = 0;
     for (int i = 0; i < wanted->file_count; i++) {
         const char *asked = wanted->files[i], *path = asked;
@@ -105,60 +110,9 @@ static strata_status check_time_keys(const node *root, const outputs *wanted)
     if (history && !node_find(root, "measure"))
         return REFUSE(history->key_where,
                       "output.history lists the measures over time, but the case has no `measure`");
-    if (every && !wanted->checkpoint && !writes_any(wanted, ".pvd or .vtkhdf.series"))
+    if (every && !wanted->checkpoint && !writes_any(wanted, ".pvd or .series"))
         notice("output.every has no effect without a checkpoint or a series\n"
                "  for a series, let output.file end in .pvd or .vtkhdf.series");
-    return STRATA_OK;
-}
-
-/* A field of the solution, or its gradient. */
-static strata_status add_own_field(model *problem, const model_field *field, bool is_gradient,
-                                   outputs *wanted)
-{
-    output_field *added = &wanted->fields[wanted->field_count++];
-    *added = (output_field){field->name, field->is_vector != is_gradient,
-                            .first = is_gradient ? -1 : field->first};
-    if (is_gradient)
-        TRY(text_create(problem->memory, &added->name, "grad_%s", field->name));
-    /* The gradient of a vector is a tensor, which ParaView wants as 3 by 3. */
-    const int rows = is_gradient && field->is_vector ? 3 : field->components;
-    const expression *parts[MAX_QUANTITY_COMPONENTS];
-    int count = 0;
-    for (int c = 0; c < rows; c++)
-        for (int k = is_gradient; k < (is_gradient ? JET : 1); k++, count++)
-            if (c < field->components)
-                TRY(expression_variable(problem->scope, variable_of_component(field->first + c, k),
-                                        &parts[count]));
-            else
-                TRY(expression_constant(problem->scope, 0, &parts[count]));
-    return model_derive_quantity(problem, &(quantity){added->name}, count, parts, &added->of);
-}
-
-static strata_status read_fields(model *problem, const node *output, outputs *wanted)
-{
-    const node *extra = node_find(output, "fields");
-    ALLOCATE(problem->memory, wanted->fields,
-             2 * problem->field_count + (extra ? extra->count : 0));
-    for (int is_gradient = 0; is_gradient <= option_boolean(output, "gradient"); is_gradient++)
-        for (int f = 0; f < problem->field_count; f++)
-            TRY(add_own_field(problem, &problem->fields[f], is_gradient, wanted));
-    for (int i = 0; extra && i < extra->count; i++) {
-        const node *item = extra->items[i];
-        if (!item->key[0])
-            return REFUSE(item->key_where, "a field of the output needs a name");
-        for (int f = 0; f < wanted->field_count; f++)
-            if (strcmp(wanted->fields[f].name, item->key) == 0)
-                return REFUSE(item->key_where, "the output has a field \"%s\" already", item->key);
-        if (!vtkhdf_takes_name(item->key) && writes_any(wanted, ".vtkhdf or .vtkhdf.series"))
-            return REFUSE(item->key_where,
-                          "a field of a VTKHDF file cannot be named \"%s\"\n"
-                          "  a name there has no slash, and is more than a dot",
-                          item->key);
-        output_field *added = &wanted->fields[wanted->field_count++];
-        *added = (output_field){item->key, item->kind == NODE_LIST, .first = -1};
-        TRY(read_scalar_or_vector(problem, item, &added->of));
-        TRY(check_in_cells(added->of));
-    }
     return STRATA_OK;
 }
 
@@ -183,13 +137,19 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted)
     if (wanted->matrix && model_is_nonlinear(problem))
         return REFUSE(node_find(output, "matrix")->key_where,
                       "output.matrix is for linear problems, and this one is not");
-    return read_fields(problem, output, wanted);
+    return output_fields_read(problem, root, writes_any(wanted, ".vtkhdf, .hdf or .series"),
+                              &wanted->field_count, &wanted->fields);
 }
 
+/* What becomes of the fields that read results. */
+typedef enum result_rule { RESULTS_LEFT_OUT, RESULTS_AVERAGED, RESULTS_BY_SIDE } result_rule;
+
 static strata_status sample_field(pool *memory, const output_field *field, const state *at,
-                                  point_field *sampled)
+                                  const point_sides *sides, point_field *sampled)
 {
-    *sampled = (point_field){field->name, field->is_vector, field->of->components};
+    *sampled = (point_field){field->name, field->is_vector, field->of->components, .sides = sides};
+    if (sides)
+        return sides_sample(memory, sides, at, field->of, sampled->values);
     if (field->first < 0 || at->of->components[field->first].degree < at->of->degree)
         return moments_sample(memory, at, field->of, sampled->values);
     for (int c = 0; c < sampled->components; c++)
@@ -197,39 +157,71 @@ static strata_status sample_field(pool *memory, const output_field *field, const
     return STRATA_OK;
 }
 
-strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
-                           int refine, picture_scene *shown)
+static bool reads_results(const outputs *wanted)
+{
+    for (int f = 0; f < wanted->field_count; f++)
+        if (wanted->fields[f].reads_results)
+            return true;
+    return false;
+}
+
+static strata_status show(pool *memory, const outputs *wanted, const solved_state *result,
+                          int refine, result_rule results, picture_scene *shown)
 {
     const fe_level *system = result->system;
     const contact *touching = result->touching;
     const state solution = fe_level_state(system, result->values);
     state injected;
     TRY(refinement_inject(memory, system->meshes, &solution, refine, &injected));
+    const point_sides *sides = NULL;
+    if (results == RESULTS_BY_SIDE && reads_results(wanted))
+        TRY(sides_create(memory, &injected, &sides));
     point_field *fields;
-    const int count = wanted->field_count + touching->field_count;
-    ALLOCATE(memory, fields, count);
-    for (int f = 0; f < wanted->field_count; f++)
-        TRY(sample_field(memory, &wanted->fields[f], &injected, &fields[f]));
+    int count = 0;
+    ALLOCATE(memory, fields, wanted->field_count + touching->field_count);
+    for (int f = 0; f < wanted->field_count; f++) {
+        const output_field *field = &wanted->fields[f];
+        if (!field->reads_results || results != RESULTS_LEFT_OUT)
+            TRY(sample_field(memory, field, &injected, field->reads_results ? sides : NULL,
+                             &fields[count++]));
+    }
     for (int f = 0; f < touching->field_count; f++) {
         const state fine = fe_level_state(system, touching->fields[f].values[0]);
         state coarse;
         TRY(refinement_inject(memory, system->meshes, &fine, refine, &coarse));
-        fields[wanted->field_count + f] =
-            (point_field){touching->fields[f].name, false, 1, {coarse.values}};
+        fields[count++] = (point_field){touching->fields[f].name, false, 1, {coarse.values}};
     }
     *shown = (picture_scene){injected.of, count, fields};
     return STRATA_OK;
 }
 
-strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
-                                   picture_scene *shown)
+strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
+                           int refine, picture_scene *shown)
+{
+    return show(memory, wanted, result, refine, RESULTS_BY_SIDE, shown);
+}
+
+static strata_status show_whole(pool *memory, const outputs *wanted, const solved_state *result,
+                                result_rule results, picture_scene *shown)
 {
     const fe_level *system = result->system;
     const int refine = MAX(picture_level(system->of), system->meshes->coarsest);
-    TRY(outputs_show(memory, wanted, result, MIN(wanted->level, refine), shown));
+    TRY(show(memory, wanted, result, MIN(wanted->level, refine), results, shown));
     return shown->of->cells->own
                ? whole_fields_collect(memory, &shown->of, shown->field_count, &shown->fields)
                : STRATA_OK;
+}
+
+strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
+                                   picture_scene *shown)
+{
+    return show_whole(memory, wanted, result, RESULTS_LEFT_OUT, shown);
+}
+
+strata_status outputs_show_page(pool *memory, const outputs *wanted, const solved_state *result,
+                                picture_scene *shown)
+{
+    return show_whole(memory, wanted, result, RESULTS_AVERAGED, shown);
 }
 
 static strata_status write_meshes(const outputs *wanted, const solved_state *result)
@@ -244,7 +236,7 @@ static strata_status write_meshes(const outputs *wanted, const solved_state *res
             TRY(vtu_write(wanted->files[i], &arrays, wanted->is_raw));
         else if (text_ends_with(wanted->files[i], ".pvtu"))
             TRY(pvtu_write(wanted->files[i], &arrays, wanted->is_raw));
-        else if (text_ends_with(wanted->files[i], ".vtkhdf"))
+        else if (has_ending(wanted->files[i], ".vtkhdf or .hdf"))
             TRY(vtkhdf_write(wanted->files[i], &arrays));
     return STRATA_OK;
 }
@@ -253,7 +245,7 @@ strata_status outputs_write(const outputs *wanted, const solved_state *result)
 {
     if (wanted->matrix)
         TRY(linear_system_write(result->system, wanted->matrix, wanted->rhs));
-    if (writes_any(wanted, ".vtu, .pvtu or .vtkhdf"))
+    if (writes_any(wanted, ".vtu, .pvtu, .vtkhdf or .hdf"))
         TRY(write_meshes(wanted, result));
     for (int i = 0; i < wanted->file_count; i++)
         if (text_ends_with(wanted->files[i], ".png")) {

@@ -3,14 +3,8 @@
 #define APPS_FRAMEWORK_DRIVER_OUTPUTS_H
 
 #include "apps/framework/driver/contact.h"
+#include "apps/framework/driver/output_fields.h"
 #include "fem/picture/picture.h"
-
-typedef struct output_field {
-    const char *name;
-    bool is_vector;
-    const quantity *of;
-    int first; /* the component, if it is one of the solution's fields; else -1 */
-} output_field;
 
 typedef struct outputs {
     int file_count, field_count;
@@ -36,9 +30,12 @@ strata_status outputs_read(model *problem, const node *root, outputs *wanted);
 strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
                            int refine, picture_scene *shown);
 
-/* The same on the mesh that suits a picture, whole on every rank. */
+/* The same on the mesh that suits a picture, whole on every rank, and with one value at each node.
+ * The first leaves out the fields that read results, which only a page draws. */
 strata_status outputs_show_picture(pool *memory, const outputs *wanted, const solved_state *result,
                                    picture_scene *shown);
+strata_status outputs_show_page(pool *memory, const outputs *wanted, const solved_state *result,
+                                picture_scene *shown);
 
 /* Writes the matrix, and the result files that are no series. */
 strata_status outputs_write(const outputs *wanted, const solved_state *result);
