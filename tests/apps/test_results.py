@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 from typing import Any
 
 import numpy
@@ -231,6 +232,37 @@ class Totals(ResultTest):
                                 ("xmin: {total_flux: 1, u: 1}", "no effect"),
                                 ("xmin: {total_flux: 1}, all: {u: 0}", "no facets")):
             self.refusal(f"boundary={{{boundary}}}", "total_flux", cause)
+
+
+class Presentation(ResultTest):
+    def test_the_summary_leads_with_the_measures_and_names_the_methods(self) -> None:
+        linear_solver = "{method: cg, preconditioner: {method: multigrid, smoother: jacobi}}"
+        lines = self.strata("run", "case.yaml", *set_flags(
+            "measure={area: {integral: 1}, line: {value: x, from: [0, 0], to: [1, 0]}}",
+            "coefficients.source=exp(u)", f"solver={{method: newton, linear: {linear_solver}}}"
+        )).stdout.splitlines()
+        self.assertEqual([line.split()[0] for line in lines],
+                         ["area", "line", "u", "extent", "solver", "converged", "time"])
+        self.assertIn("101 values along a line, between 0 and 1", lines[1])
+        self.assert_has(lines[4], "newton, each step by cg, preconditioned by multigrid (",
+                        "smoother jacobi", "coarse direct")
+
+    def test_the_page_plots_the_measures_and_draws_each_field(self) -> None:
+        self.take({"<top>": {"max": "u + x"}, "log": {"mean": "log(u)"},
+                   "line": {"value": "x", "from": [0, 0], "to": [1, 0], "points": 7}},
+                  "time={end: 1, step: 0.25}", "boundary={}", "output.report=a.html",
+                  "output.gradient=true")
+        page = self.files()["a.html"].decode()
+        titles = re.findall(r"<h2>(.*?)</h2>", page)
+        self.assertEqual(titles[0], "Measures")
+        self.assertEqual(titles[2:7], ["log over time", "line from (0, 0) to (1, 0)", "u", "grad_u",
+                                       "heat_flux"])
+        self.assertNotIn("<top>", page)
+        self.assertRegex(page, r"2 at \(1, ")
+        marks = re.findall(r"<title>([\d.]+): ([-\d.]+)</title>", page)
+        self.assert_close([[float(number) for number in mark] for mark in marks[:9]],
+                          [[t / 4, 1 + t / 4] for t in range(5)]
+                          + [[t / 4, math.log(t / 4)] for t in range(1, 5)], 1e-3)
 
 
 if __name__ == "__main__":

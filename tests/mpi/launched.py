@@ -89,6 +89,11 @@ class Launched(CommandTest):
                 self.assertAlmostEqual(value, 4)
             self.assertEqual(reader.GetOutput().GetFieldData().GetArray("foam").GetValue(0), 5)
 
+    def test_a_page_leaves_out_the_moments_that_a_measure_lacks(self) -> None:
+        self.solve_on(3, "time={end: 1, step: 0.5}", "output.report=a.html",
+                      "measure={root: {min: sqrt(x + t - 0.1)}}")
+        self.assert_has(self.files()["a.html"].decode(), "<title>0.5: 0.6325<", "heat_flux")
+
     def test_results_are_in_pieces(self) -> None:
         done = self.launch(3, "run", "case.yaml", *set_flags(
             TOTAL, "output={file: [out/u.vtu, out/u.png], report: out/u.json, gradient: true}"))

@@ -107,13 +107,31 @@ static void print_label(const char *label)
     printf("%-*s ", LABEL_WIDTH - 1, label);
 }
 
+/* "newton, each step by cg, preconditioned by multigrid (smoother chebyshev, coarse direct)" */
+static void print_methods(const node *tree)
+{
+    const node *linear = node_find(tree, "linear"), *inner = node_find(tree, "preconditioner");
+    const node *method = tree->kind == NODE_TEXT ? tree : node_find(tree, "method");
+    const bool is_full = option_is(tree, "method", "multigrid") && option_boolean(tree, "full");
+    printf("%s%s", is_full ? "full " : "", method ? method->text : "Strata's choice");
+    int listed = 0;
+    for (int i = 0; i < tree->count; i++) {
+        const node *part = tree->items[i];
+        if (part != linear && part != inner && node_find(part, "method"))
+            printf("%s%s %s", listed++ ? ", " : " (", part->key, option_text(part, "method"));
+    }
+    printf("%s", listed ? ")" : "");
+    if (linear || inner) {
+        printf(", %s by ", linear ? "each step" : "preconditioned");
+        print_methods(linear ? linear : inner);
+    }
+}
+
 strata_status terminal_summarize_solver(const solver_report *outcome, const node *tree)
 {
-    SCRATCH_POOL(scratch);
-    const char *yaml;
-    TRY(node_to_yaml(scratch, tree, true, &yaml));
     print_label("solver");
-    terminal_print_wrapped(yaml, LABEL_WIDTH);
+    print_methods(tree);
+    printf("\n");
     print_label(outcome->converged ? "converged" : "stopped");
     printf("after %d iteration%s, residual %.1e%s", outcome->iterations,
            outcome->iterations == 1 ? "" : "s",
@@ -173,8 +191,6 @@ static void summarize_results(const simulation *run)
         print_label("energy");
         printf("%.9g\n", run->energy);
     }
-    for (int i = 0; taken->are_taken && i < taken->count; i++)
-        summarize_measure(&taken->items[i], run->problem->dimension);
 }
 
 static void print_written(const char *path)
@@ -206,11 +222,13 @@ void terminal_print_extent(const mesh *grid)
 
 strata_status terminal_summarize_run(const simulation *run)
 {
+    for (int i = 0; run->measured.are_taken && i < run->measured.count; i++)
+        summarize_measure(&run->measured.items[i], run->problem->dimension);
+    summarize_results(run);
     terminal_print_extent(run->problem->grid);
     TRY(terminal_summarize_solver(&run->outcome, run->tree_that_ran));
     if (run->stepping)
         summarize_steps(run->stepping);
-    summarize_results(run);
     const timings *seconds = &run->seconds;
     char peak[SIZE_TEXT], ranks[SIZE_TEXT] = "";
     if (ranks_count() > 1)

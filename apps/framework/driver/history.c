@@ -54,6 +54,20 @@ strata_status history_add(journal *history, double time, const measures *taken)
     return journal_add(history, time, line);
 }
 
+strata_status trace_add(pool *memory, measure_trace *trace, double time, const measures *taken)
+{
+    trace->width = 1;
+    for (int i = 0; i < taken->count; i++)
+        trace->width += taken->items[i].is_line ? 0 : taken->items[i].components;
+    RESERVE(memory, trace->numbers, trace->capacity, (trace->rows + 1) * trace->width);
+    double *next = trace->numbers + trace->rows++ * trace->width;
+    *next++ = time;
+    for (const named_measure *item = taken->items; item < taken->items + taken->count; item++)
+        for (int c = 0; !item->is_line && c < item->components; c++)
+            *next++ = item->values[c];
+    return STRATA_OK;
+}
+
 static strata_status write_line(const named_measure *line, int dimension)
 {
     SCRATCH_POOL(scratch);

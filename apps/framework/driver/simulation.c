@@ -9,7 +9,6 @@
 #include "apps/framework/diagnostics/digits.h"
 #include "apps/framework/diagnostics/unstable_root.h"
 #include "apps/framework/driver/flux_errors.h"
-#include "apps/framework/driver/history.h"
 #include "apps/framework/driver/read_measures.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"

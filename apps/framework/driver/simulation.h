@@ -3,7 +3,7 @@
 #define APPS_FRAMEWORK_DRIVER_SIMULATION_H
 
 #include "apps/framework/driver/app.h"
-#include "apps/framework/driver/measures.h"
+#include "apps/framework/driver/history.h"
 #include "apps/framework/driver/outputs.h"
 #include "apps/framework/driver/size.h"
 #include "apps/framework/driver/start.h"
@@ -58,8 +58,9 @@ struct simulation {
     contact touching; /* with bounds */
     bool has_energy;  /* with bounds or an energy density */
     double energy;
-    node_order order; /* of the checkpoint, once one was written */
-    bool was_stopped; /* by the watcher */
+    node_order order;    /* of the checkpoint, once one was written */
+    measure_trace trace; /* with `time` and a page */
+    bool was_stopped;    /* by the watcher */
 };
 
 /* Reads a case file, and carries out assignments as --set does. */

@@ -5,6 +5,7 @@
 #include "apps/framework/driver/history.h"
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
+#include "core/base/text.h"
 #include "fem/output/series.h"
 
 #include <math.h>
@@ -63,16 +64,31 @@ static strata_status add_frames(const simulation *run, const recording *files)
     return STRATA_OK;
 }
 
+/* A page leaves out a moment at which a measure is undefined. A history refuses it. */
+static strata_status record_measures(simulation *run, journal *history)
+{
+    const double time = run->stepping->clock.time;
+    const bool is_listed = history && journal_lacks(history, time);
+    const bool is_plotted = run->measured.count > 0 && run->written.report &&
+                            text_ends_with(run->written.report, ".html");
+    if (!is_listed && !is_plotted)
+        return STRATA_OK;
+    const strata_status status =
+        measures_take_items(&run->measured, run->finest, run->solution, simulation_extra_load(run));
+    if (status == STRATA_BAD_INPUT && !is_listed)
+        return STRATA_OK;
+    TRY(status);
+    if (is_plotted)
+        TRY(trace_add(run->memory, &run->trace, time, &run->measured));
+    return is_listed ? history_add(history, time, &run->measured) : STRATA_OK;
+}
+
 static strata_status record(simulation *run, const recording *files)
 {
     stepper *stepping = run->stepping;
     const step_clock *clock = &stepping->clock;
     const double started = system_seconds();
-    if (files->history && journal_lacks(files->history, clock->time)) {
-        TRY(measures_take_items(&run->measured, run->finest, run->solution,
-                                simulation_extra_load(run)));
-        TRY(history_add(files->history, clock->time, &run->measured));
-    }
+    TRY(record_measures(run, files->history));
     const double measured = system_seconds();
     run->seconds.measure += measured - started;
 

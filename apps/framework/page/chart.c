@@ -42,7 +42,7 @@ static scale fit_axis(const chart *drawn, int axis)
                 high = fmax(high, at[axis]);
             }
     if (drawn->is_linear[axis])
-        return scale_of(low, high, 6);
+        return low <= high ? scale_of(low, high, axis == 0 ? 5 : 7) : scale_of(0, 1, 1);
     low = low <= high ? floor(low + 1e-9) : 0;
     high = fmax(ceil(high - 1e-9), low + 1);
     return scale_of(low, high, (int)fmin(high - low, 7));
@@ -68,7 +68,7 @@ static void write_tick(file_writer *file, const chart *drawn, const scale axes[2
                    "<text x=\"%g\" y=\"%.1f\" text-anchor=\"end\">",
                    ends[0][0], at, ends[0][1], ends[0][0] - 7, at + 5);
     if (label)
-        file_print(file, "%s", label);
+        html_text(file, label);
     else if (!is_logarithmic(drawn, axis))
         file_print(file, "%.0f", value);
     else if (value >= 0 && axes[axis].low >= 0 && axes[axis].high <= 3)

@@ -162,9 +162,10 @@ void html_warnings_section(file_writer *file, const json_t *warnings)
 void html_picture_section(file_writer *file, const char *title, const picture *drawn)
 {
     html_begin_section(file, title, true);
-    file_print(file,
-               "<img alt=\"The solution\" width=\"%d\" height=\"%d\" src=\"data:image/png;base64,",
-               drawn->width, drawn->height);
+    file_print(file, "<img alt=\"");
+    html_text(file, title);
+    file_print(file, "\" width=\"%d\" height=\"%d\" src=\"data:image/png;base64,", drawn->width,
+               drawn->height);
     html_base64(file, drawn->png, drawn->size);
     file_print(file, "\"/>\n");
     html_end_section(file);

@@ -7,8 +7,9 @@
 /* Collective: writes the case's output.report, as JSON or as a page. */
 strata_status page_write_report(const simulation *run);
 
-/* Of a run, from its JSON report and its solution. Both are borrowed. */
-strata_status page_write_run(const char *path, json_t *report, const picture_scene *scene);
+/* Of a run, with its JSON report and its fields. All are borrowed. */
+strata_status page_write_run(const char *path, const simulation *run, json_t *report,
+                             const picture_scene *scene);
 
 /* Of a study that was asked for its picture. */
 strata_status page_write_study(const char *path, const study *done);

@@ -25,7 +25,7 @@ strata_status page_write_report(const simulation *run)
         picture_scene shown;
         TRY(outputs_show_page(scratch, &run->written,
                               &(solved_state){run->finest, run->solution, &run->touching}, &shown));
-        return ON_FIRST_RANK(page_write_run(path, report, &shown));
+        return ON_FIRST_RANK(page_write_run(path, run, report, &shown));
     }
     return ON_FIRST_RANK(write_text(path, text));
 }

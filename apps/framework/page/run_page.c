@@ -3,6 +3,7 @@
 #include "apps/framework/page/chart.h"
 #include "apps/framework/page/html.h"
 #include "apps/framework/page/page.h"
+#include "apps/framework/page/result_sections.h"
 
 #include <math.h>
 #include <string.h>
@@ -56,7 +57,23 @@ static void write_rows(file_writer *file, const char *prefix, json_t *values)
     }
 }
 
-static void write_measures(file_writer *file, const json_t *report)
+static void write_measure(file_writer *file, const named_measure *item, const json_t *value,
+                          int dimension)
+{
+    char at[POSITION_TEXT];
+    file_print(file, "<tr><td>");
+    html_text(file, item->name);
+    file_print(file, "</td><td>");
+    if (item->is_line)
+        file_print(file, "%d values, plotted", item->components);
+    else
+        write_value(file, value);
+    if (measure_is_extreme(item))
+        file_print(file, " at %s", position_text(at, dimension, item->at, 1));
+    file_print(file, "</td></tr>\n");
+}
+
+static void write_measures(file_writer *file, const json_t *report, const simulation *run)
 {
     json_t *taken = json_object_get(report, "measures");
     json_t *touching = json_object_get(report, "contact");
@@ -66,7 +83,10 @@ static void write_measures(file_writer *file, const json_t *report)
         file_print(file, "<p class=\"note\">The case asks for none.</p>\n");
     } else {
         file_print(file, "<table><tr><th>Name</th><th>Value</th></tr>\n");
-        write_rows(file, "", taken);
+        for (int i = 0; run->measured.are_taken && i < run->measured.count; i++) {
+            const named_measure *item = &run->measured.items[i];
+            write_measure(file, item, json_object_get(taken, item->name), run->problem->dimension);
+        }
         write_rows(file, "contact: ", touching);
         if (energy)
             write_row(file, "", "the problem's energy", energy);
@@ -170,21 +190,23 @@ static void write_times(file_writer *file, json_t *seconds)
     html_end_section(file);
 }
 
-strata_status page_write_run(const char *path, json_t *report, const picture_scene *scene)
+strata_status page_write_run(const char *path, const simulation *run, json_t *report,
+                             const picture_scene *scene)
 {
     SCRATCH_POOL(scratch);
-    picture drawn;
     file_writer *file;
     if (!report)
         return FAIL(STRATA_SYSTEM_ERROR, "out of memory while making the report");
     const json_t *outcome = json_object_get(report, "solver");
-    TRY(picture_create(scratch, scene, &drawn));
     TRY(file_create(scratch, path, &file));
     html_begin(file, report, "results");
-    write_headline(file, report);
+    if (!run->outcome.converged)
+        file_print(file, "<p class=\"wide bad\">The solver did not converge.</p>\n");
     html_warnings_section(file, json_object_get(report, "warnings"));
-    html_picture_section(file, "Solution", &drawn);
-    write_measures(file, report);
+    write_measures(file, report, run);
+    TRY(result_sections_plot(file, run));
+    TRY(result_sections_draw(file, scene));
+    write_headline(file, report);
     write_fields(file, report);
     TRY(write_history(file, outcome));
     html_begin_section(file, "Solver", false);
