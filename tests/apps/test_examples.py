@@ -1,5 +1,9 @@
 """Every case under apps/*/cases runs, the large ones with fewer refinements."""
 
+from typing import Any
+
+import numpy
+
 from command import CommandTest, main
 
 MOST_UNKNOWNS = 10_000
@@ -27,6 +31,22 @@ class Examples(CommandTest):
         self.copy_examples()
         report = self.report("run", "apps/poisson/cases/plate.yaml")
         self.assertAlmostEqual(report["measures"]["probe"], 18.2538, delta=1e-4)
+
+    def test_the_examples_of_results_give_their_known_values(self) -> None:
+        self.copy_examples()
+        known: dict[str, tuple[float, dict[str, Any]]] = {
+            "poisson/cases/wall": (1e-5, {"warmest": 20, "in_foam": -10, "least_flux": 20,
+                                          "most_flux": 20, "profile": [20, 17.5, 15, -35]}),
+            "elasticity/cases/end_load": (3e-3, {"on_wall": [0, -1000], "tension": 1.5e4,
+                                                 "bending": [-3e5, 0, 3e5]}),
+            "elasticity/cases/membrane": (1e-3, {"worst": 92.66e6, "pull": 10e6 * 3.25 / 1.25}),
+            "stokes/cases/eddy": (1e-6, {"circulation": -8 / 15})}
+        for case, (relative, values) in known.items():
+            found = self.report("run", f"apps/{case}.yaml")["measures"]
+            for name, value in values.items():
+                with self.subTest(case=case, measure=name):
+                    self.assertLess(numpy.abs(numpy.subtract(found[name], value)).max(),
+                                    relative * numpy.abs(value).max())
 
 
 if __name__ == "__main__":

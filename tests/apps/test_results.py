@@ -145,7 +145,8 @@ class Measures(ResultTest):
         reports = [self.report("run", "case.yaml", *set_flags(*changes), "--threads", threads)
                    for threads in ("1", "3")]
         self.assertEqual(reports[0]["places"], {"top": [0.5, 0.5], "low": [0.25, 1]})
-        self.assertEqual(reports[0]["measures"], {"top": reports[0]["fields"]["u"]["max"], "low": 1})
+        self.assertEqual(reports[0]["measures"],
+                         {"top": reports[0]["fields"]["u"]["max"], "low": 1})
         for key in ("places", "measures"):
             self.assertEqual(reports[0][key], reports[1][key])
         self.assertRegex(self.strata("run", "case.yaml", *set_flags(*changes)).stdout,
@@ -259,9 +260,9 @@ class Presentation(ResultTest):
                                        "heat_flux"])
         self.assertNotIn("<top>", page)
         self.assertRegex(page, r"2 at \(1, ")
-        marks = re.findall(r"<title>([\d.]+): ([-\d.]+)</title>", page)
-        self.assert_close([[float(number) for number in mark] for mark in marks[:9]],
-                          [[t / 4, 1 + t / 4] for t in range(5)]
+        marks = re.findall(r"<title>([\d.]+): ([-\d.e]+)</title>", page)
+        self.assert_close([[float(number) for number in mark] for mark in marks[:8]],
+                          [[t / 4, 1 + t / 4] for t in range(1, 5)]  # log(u) lacks t = 0
                           + [[t / 4, math.log(t / 4)] for t in range(1, 5)], 1e-3)
 
 

@@ -3,13 +3,14 @@
 import itertools
 import json
 import math
+from collections import Counter
 from typing import Any, Callable
 
 from vtkmodules.vtkCommonCore import vtkOutputWindow, vtkStringOutputWindow
 from vtkmodules.vtkIOHDF import vtkHDFReader
 from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 
-from command import SOURCE, CommandTest, main
+from command import SOURCE, CommandTest, main, set_flags
 from layers import MESH, WALL
 
 Point = tuple[float, ...]
@@ -172,6 +173,25 @@ class Output(CommandTest):
                     self.assertAlmostEqual(found, 40 if region == 4 else 1)
             self.solve(*changes, "output.fields={slope: dx(u)}")
             self.assertEqual(self.read(name).GetNumberOfPoints(), report["unknowns"])
+
+    def test_many_regions_that_meet_in_a_point(self) -> None:
+        octants = list(itertools.product("<>", repeat=3))
+        groups = {f"g{i}": {"cells": "x {} 0.5 and y {} 0.5 and z {} 0.5".format(*signs)}
+                  for i, signs in enumerate(octants)}
+        mesh = {"box": {"cells": [2, 2, 2]}, "refine": 2, "groups": groups}
+        regions = {name: {"diffusion": 1 + i} for i, name in enumerate(groups)}
+        changes = set_flags(f"mesh={json.dumps(mesh)}", f"regions={json.dumps(regions)}",
+                            "output.fields={k: diffusion, q: heat_flux}")
+        for threads in ("1", "3"):
+            self.strata("run", "case.yaml", *changes, f"--set=output.file={threads}.vtu",
+                        "--threads", threads)
+        self.assertTrue(self.files()["1.vtu"] == self.files()["3.vtu"])
+        grid = self.read("3.vtu")
+        self.assertEqual(Counter(round(k, 9) for k, in tuples(grid.GetPointData().GetArray("k"))),
+                         {1 + i: 5**3 for i in range(8)})
+        names = grid.GetFieldData()
+        self.assertEqual({tuples(names.GetArray(name))[0] for name in groups},
+                         set(tuples(grid.GetCellData().GetArray("region"))))
 
     def test_a_series_of_hdf_files(self) -> None:
         self.solve("time={end: 1, step: 1}", "initial.u=x", "boundary.all.u=x", "coefficients={}",

@@ -66,7 +66,8 @@ class Launched(CommandTest):
         self.write("wall.msh", MESH)
         self.write("case.yaml", WALL)
         report = self.solve_on(3, """measure={
-            top: {max: diffusion*y - x}, size: {mean: cell_size}, k: {mean: diffusion, over: between},
+            top: {max: diffusion*y - x}, size: {mean: cell_size},
+            k: {mean: diffusion, over: between},
             slope: {mean: dx(u), over: between, side: foam}, least: {min: heat_flux.x},
             line: {value: u, from: [0, 0], to: [2, 1], points: 3, file: line.csv}}""")
         *scalars, line = report["measures"].values()
