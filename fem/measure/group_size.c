@@ -67,6 +67,8 @@ group_size measure_group(const mesh *grid, const mesh_group *group)
     return size;
 }
 
+static const double first_corner[MAX_CORNERS] = {1};
+
 /* The point that lies i and j steps along the edges from corner 0. */
 static void lattice_point(const cell_map *map, int steps, int i, int j, double x[3])
 {
@@ -80,7 +82,7 @@ static double flat_piece(const cell_map *map, int steps, int i, int j, int way)
     cell_map piece = {map->dimension};
     for (int a = 0; a <= map->dimension; a++)
         lattice_point(map, steps, i + (a == 1) * way, j + (a == 2) * way, piece.corner[a]);
-    return stretch_at(&piece, NULL);
+    return stretch_at(&piece, first_corner);
 }
 
 double measure_facet(const mesh *grid, entity_t facet, int steps)
@@ -88,7 +90,7 @@ double measure_facet(const mesh *grid, entity_t facet, int steps)
     cell_map map;
     mesh_entity_map(grid, grid->dimension - 1, facet, &map);
     if (!map.is_curved)
-        return stretch_at(&map, NULL);
+        return stretch_at(&map, first_corner);
     double sum = 0;
     if (steps == 0) {
         quadrature rule;

@@ -102,13 +102,15 @@ class Theory(CommandTest):
 
 
 class Pages(CommandTest):
-    def page(self, name: str) -> list[str]:
+    def page(self, name: str, pictures: int = 1) -> list[str]:
         """The texts of a page, which must be well formed, inert and whole."""
         root = ElementTree.fromstring(self.files()[name])
         self.assertEqual([item for item in root.iter() if item.tag in ("script", "link", "a")], [])
-        (source,) = [item.attrib["src"] for item in root.iter() if "src" in item.attrib]
-        png = base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)
-        self.assertEqual((png[:4], png[-8:-4]), (b"\x89PNG", b"IEND"))
+        sources = [item.attrib["src"] for item in root.iter() if "src" in item.attrib]
+        self.assertEqual(len(sources), pictures)
+        for source in sources:
+            png = base64.b64decode(source.removeprefix("data:image/png;base64,"), validate=True)
+            self.assertEqual((png[:4], png[-8:-4]), (b"\x89PNG", b"IEND"))
         self.assertLess(len(self.files()[name]), 400_000)
         return list(root.itertext())
 
@@ -116,7 +118,7 @@ class Pages(CommandTest):
         report = self.solve(f"measure={{'{HOSTILE}': {{integral: u}}}}", "mesh.refine=5",
                             "solver={method: cg, preconditioner: bpx}",
                             "output={report: a.html, file: a.png}")
-        texts = self.page("a.html")
+        texts = self.page("a.html", pictures=2)
         for text in ("Residual history", "Where the time went", "bpx", "4,225", "1,089", HOSTILE,
                      f"{report['measures'][HOSTILE]:.9g}"):
             self.assertIn(text, texts)

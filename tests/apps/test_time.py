@@ -185,7 +185,7 @@ class Files(CommandTest):
             self.solve(f"mesh={{box: {{cells: {cells}}}, refine: {refine}}}", f"degree={degree}",
                        "output={file: [u.vtu, u.vtkhdf], gradient: true}")
             found = content_of(read_grid(self.folder / "u.vtkhdf"))
-            self.assertEqual(found[0], ["grad_u", "u"])
+            self.assertEqual(found[0], ["grad_u", "heat_flux", "u"])
             self.assertTrue(found == content_of(read_grid(self.folder / "u.vtu")))
 
     def test_a_picture_and_a_page(self) -> None:

@@ -103,12 +103,12 @@ bool measures_use_residual(const measures *wanted)
 }
 
 strata_status measures_take_items(measures *wanted, const fe_level *system, const double *solution,
-                                  const double *extra_load)
+                                  const double *extra_load, bool with_lines)
 {
     const state at = fe_level_state(system, solution);
     wanted->are_taken = false;
     for (int i = 0; i < wanted->count; i++)
-        if (!wanted->items[i].is_taken_ahead)
+        if (!wanted->items[i].is_taken_ahead && (with_lines || !wanted->items[i].is_line))
             TRY(take_one(&wanted->items[i], system, &at, extra_load));
     measures_forget(wanted);
     return STRATA_OK;
@@ -118,7 +118,7 @@ strata_status measures_take(measures *wanted, const fe_level *system, const doub
                             const double *extra_load)
 {
     const state at = fe_level_state(system, solution);
-    TRY(measures_take_items(wanted, system, solution, extra_load));
+    TRY(measures_take_items(wanted, system, solution, extra_load, true));
     for (field_errors *errors = wanted->errors; errors < wanted->errors + MAX_FIELDS; errors++)
         if (errors->squares)
             TRY(measure_errors(&at, errors->squares, errors->norms));

@@ -17,20 +17,21 @@ typedef enum measure_kind {
 typedef struct named_measure {
     const char *name;
     measure_kind kind;
+    int field; /* of a flux or a force */
 
     /* Its expressions, MAX_QUANTITY_COMPONENTS to a quantity; for a flux, the vector field. NULL if
      * it comes from the residual. */
     const quantity **of;
     mesh_part over;
-    int field;    /* of a flux or a force */
-    double at[3]; /* the point, the start of the line, or where the extreme was found */
-    bool is_line; /* its components are the values at even steps from `at` to `to` */
-    double to[3];
+    double at[3];     /* the point, the start of the line, or where the extreme was found */
+    double to[3];     /* the end of the line */
     const char *file; /* for the line; NULL if not wanted */
-    bool is_vector;   /* it is a list */
-    int components;
-    bool has_axes; /* a list with an entry for each axis */
+
     double *values;
+    int components;
+    bool is_vector; /* it is a list */
+    bool has_axes;  /* a list with an entry for each axis */
+    bool is_line;   /* a list of the values at even steps along the line */
     bool is_taken_ahead;
 } named_measure;
 
@@ -71,11 +72,11 @@ bool measures_use_residual(const measures *wanted);
 void measures_take_ahead(named_measure *item, const double *fluxes);
 void measures_forget(measures *wanted);
 
-/* Takes the named measures. `extra_load` is as for measure_flux. */
+/* Takes the named measures, with or without the lines. `extra_load` is as for measure_flux. */
 strata_status measures_take_items(measures *wanted, const fe_level *system, const double *solution,
-                                  const double *extra_load);
+                                  const double *extra_load, bool with_lines);
 
-/* The same, and the errors. */
+/* Takes them all, and the errors. */
 strata_status measures_take(measures *wanted, const fe_level *system, const double *solution,
                             const double *extra_load);
 

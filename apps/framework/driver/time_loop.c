@@ -73,8 +73,8 @@ static strata_status record_measures(simulation *run, journal *history)
                             text_ends_with(run->written.report, ".html");
     if (!is_listed && !is_plotted)
         return STRATA_OK;
-    const strata_status status =
-        measures_take_items(&run->measured, run->finest, run->solution, simulation_extra_load(run));
+    const strata_status status = measures_take_items(&run->measured, run->finest, run->solution,
+                                                     simulation_extra_load(run), is_listed);
     if (status == STRATA_BAD_INPUT && !is_listed)
         return STRATA_OK;
     TRY(status);
