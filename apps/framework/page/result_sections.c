@@ -75,8 +75,8 @@ strata_status result_sections_plot(file_writer *file, const simulation *run)
     return STRATA_OK;
 }
 
-/* A picture takes a vector that is no displacement for a flow, so a tensor is made a scalar here.
- * The last three of a symmetric one's six components count twice. */
+/* Only the first field is drawn as a flow: streamlines would make the page much larger. The last
+ * three of a symmetric tensor's six components count twice. */
 static strata_status take_norm(pool *memory, count_t nodes, point_field *field)
 {
     double *norms;
@@ -98,7 +98,7 @@ static strata_status draw_field(file_writer *file, const picture_scene *scene, i
     ALLOCATE(scratch, fields, scene->field_count);
     for (int f = 0; f < scene->field_count; f++)
         fields[f] = scene->fields[(index + f) % scene->field_count];
-    if (!fields->is_vector && fields->components > 1)
+    if (index > 0 && (fields->is_vector || fields->components > 1))
         TRY(take_norm(scratch, space_nodal(scene->of, 1).size, fields));
     picture drawn;
     TRY(picture_create(scratch, &(picture_scene){scene->of, scene->field_count, fields}, &drawn));
