@@ -23,6 +23,9 @@ static const option mesh_options[] = {
     {"refine", OPTION_INTEGER, "0", "How often each edge is halved.", .most = MAX_REFINEMENTS},
     {"curved", OPTION_BOOLEAN, "true", "Follow the file's second-order geometry."},
     {"groups", OPTION_MAP, NULL, "More groups, by name, each chosen by position."},
+    {"periodic", OPTION_ANY, NULL,
+     "Pairs of boundary groups that are one side, such as [[xmin, xmax]]; or true, for the pairs "
+     "that the mesh file has."},
     {NULL}};
 
 const option group_options[] = {
