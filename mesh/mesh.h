@@ -21,6 +21,12 @@ typedef struct mesh_group {
     const entity_t *entities; /* distinct */
 } mesh_group;
 
+/* What a file says of one periodic side: the vertices that are images, each with its master. */
+typedef struct vertex_link {
+    entity_t count;
+    entity_t (*pairs)[2];
+} vertex_link;
+
 typedef struct mesh {
     const char *source; /* the file, or "box": for messages */
     int dimension;
@@ -34,7 +40,7 @@ typedef struct mesh {
     entity_t *vertices[4];
 
     entity_t *cell_entities; /* see mesh_cell_entity */
-    bool *is_boundary;       /* for each facet: it has one cell only */
+    bool *is_boundary;       /* for each facet: it has one cell only, and is not periodic */
     entity_t part_count;
     entity_t *cell_part; /* cells that share a vertex are in one part */
 
@@ -46,6 +52,10 @@ typedef struct mesh {
     mesh_group *groups; /* by dimension, then by tag */
     int *cell_region;   /* the tag of each cell's first group, or 0 */
     count_t *cell_tag;  /* the element's number in the file; children keep their parent's */
+
+    count_t link_count; /* only in a mesh that was read with PERIODIC_LINKS */
+    const vertex_link *links;
+    const struct periodicity *periodic; /* NULL without periodic sides: see mesh/periodic.h */
 } mesh;
 
 static inline int corner_count(corner_set corners)
@@ -66,6 +76,9 @@ typedef enum join_rule { JOIN_UNSTATED, JOIN_SOLIDS, JOIN_NOTHING } join_rule;
  * joined, and that its optimizer then untangled. */
 typedef enum mesh_recipe { RECIPE_CHOSEN, RECIPE_PLAIN, RECIPE_OPTIMIZED } mesh_recipe;
 
+/* Where periodic sides are to come from. If from nowhere, a file's $Periodic gets a notice. */
+typedef enum periodic_source { PERIODIC_NONE, PERIODIC_GROUPS, PERIODIC_LINKS } periodic_source;
+
 /* How a file becomes a mesh. All zeros are the defaults. */
 typedef struct mesh_request {
     double size;      /* the largest cell that gmsh may make, after scaling; 0 to have it chosen */
@@ -76,6 +89,7 @@ typedef struct mesh_request {
     bool skips_cache;
     double time_limit; /* processor seconds for each run of gmsh; 0 to have them chosen */
     mesh_recipe recipe;
+    periodic_source periodic;
 } mesh_request;
 
 /* Reads a Gmsh MSH file, or has the gmsh program make one from a script, a CAD file or a mesh of
@@ -92,11 +106,12 @@ strata_status mesh_box(pool *memory, int dimension, const count_t cells[3], cons
 
 /* One uniform refinement, stored. The fine vertices are the coarse ones and then the middle nodes
  * of the edges, in order. Cell c has the children c * 2^dimension onward. They keep the diagonal's
- * direction (Bey's rule), the parent's quadratic map, its part and its groups. */
+ * direction (Bey's rule), the parent's quadratic map, its part, its groups and its periodic sides.
+ */
 strata_status mesh_refine(pool *memory, const mesh *coarse, mesh **fine);
 
 /* Some of the cells as a straight mesh of their own, with no groups. They keep the order of their
- * corners, and so their lattices. */
+ * corners, and so their lattices, and stay joined across periodic sides. */
 strata_status mesh_select(pool *memory, const mesh *whole, entity_t count, const entity_t *cells,
                           mesh **part);
 

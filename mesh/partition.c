@@ -28,7 +28,7 @@ static strata_status connect_cells(pool *memory, const mesh *grid, cell_graph *g
     for (entity_t cell = 0; cell < graph->count; cell++) {
         for (int a = 0; a <= dimension; a++) {
             const entity_t facet = mesh_cell_entity(grid, cell, all ^ 1U << a);
-            if (!grid->is_boundary[facet])
+            if (!grid->is_boundary[facet] && !mesh_facet_is_periodic(grid, facet))
                 graph->neighbours[listed++] = both[facet] ^ cell;
         }
         graph->start[cell + 1] = listed;

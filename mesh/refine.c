@@ -1,6 +1,7 @@
 /* Uniform refinement by Bey's rule. A corner of a child is the middle of one or two corners of its
  * parent, and so is named by their corner set. */
 #include "core/base/text.h"
+#include "mesh/periodic.h"
 #include "mesh/topology.h"
 
 #include <string.h>
@@ -136,6 +137,7 @@ strata_status mesh_refine(pool *memory, const mesh *coarse, mesh **fine)
     place_vertices(coarse, grid);
     split_cells(coarse, grid);
     TRY(mesh_connect(memory, grid));
+    TRY(periodicity_refine(memory, coarse, grid));
 
     if (coarse->bulge) {
         ALLOCATE(memory, grid->bulge, grid->count[1]);

@@ -1,4 +1,5 @@
 /* A mesh of some of another's cells. */
+#include "mesh/periodic.h"
 #include "mesh/topology.h"
 
 #include <string.h>
@@ -25,5 +26,6 @@ strata_status mesh_select(pool *memory, const mesh *whole, entity_t count, const
         for (int a = 0; a <= dimension; a++)
             mesh_vertices_of(*part, dimension, i)[a] =
                 number[mesh_vertices_of(whole, dimension, cells[i])[a]] - 1;
-    return mesh_connect(memory, *part);
+    TRY(mesh_connect(memory, *part));
+    return periodicity_restrict(memory, whole, cells, *part);
 }

@@ -46,6 +46,12 @@ static inline double space_determinant(const double a[3], const double b[3], con
     return space_dot(a, product);
 }
 
+/* How far a point lies along a direction that is normal to no line of a regular mesh. */
+static inline double space_skew_height(const double a[3])
+{
+    return a[0] + 0.7548776662 * a[1] + 0.5698402910 * a[2];
+}
+
 /* The largest coordinate, which sets the round-off of a position. */
 static inline double space_magnitude(const double a[3])
 {

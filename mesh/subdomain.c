@@ -165,6 +165,28 @@ static strata_status find_circles(pool *memory, const cutting *job, const int32_
     return STRATA_OK;
 }
 
+static strata_status find_joined_circles(pool *memory, const cutting *job, const int32_t *rank_of,
+                                         subdomain *self)
+{
+    SCRATCH_POOL(scratch);
+    const int dimension = job->whole->dimension;
+    cutting on_joined = {mesh_joined(job->whole)};
+    on_joined.local[dimension] = job->local[dimension];
+    for (int k = 0; k < dimension; k++) {
+        ALLOCATE(scratch, on_joined.local[k], on_joined.whole->count[k]);
+        for (entity_t entity = 0; entity < job->whole->count[k]; entity++)
+            if (job->local[k][entity])
+                on_joined.local[k][mesh_joined_entity(job->whole, k, entity)] =
+                    mesh_joined_entity(job->grid, k, job->local[k][entity] - 1) + 1;
+    }
+    subdomain *joined;
+    ALLOCATE(memory, joined, 1);
+    *joined = *self;
+    joined->grid = mesh_joined(job->grid);
+    self->joined = joined;
+    return find_circles(memory, &on_joined, rank_of, joined);
+}
+
 strata_status subdomain_cut(pool *memory, const mesh *whole, const int32_t *rank_of, int rank,
                             const subdomain **cut)
 {
@@ -175,15 +197,18 @@ strata_status subdomain_cut(pool *memory, const mesh *whole, const int32_t *rank
     TRY(copy_cells(memory, rank_of, rank, &job));
     TRY(copy_entities(memory, &job));
     TRY(copy_groups(memory, &job));
+    TRY(periodicity_restrict(memory, whole, job.original, job.grid));
     subdomain *self;
     ALLOCATE(memory, self, 1);
     *self = (subdomain){job.grid, rank, 0, job.original, whole->count[whole->dimension]};
     *cut = self;
-    return find_circles(memory, &job, rank_of, self);
+    TRY(find_circles(memory, &job, rank_of, self));
+    return whole->periodic ? find_joined_circles(memory, &job, rank_of, self) : STRATA_OK;
 }
 
 /* An entity of a child has the circle of the parent's entity that it lies inside of. */
-static void inherit_circles(const subdomain *coarse, subdomain *fine, entity_t cell)
+static void inherit_circles(const mesh *parents, const mesh *children, const subdomain *coarse,
+                            subdomain *fine, entity_t cell)
 {
     const int dimension = fine->grid->dimension;
     const corner_set all = (2U << dimension) - 1;
@@ -191,7 +216,7 @@ static void inherit_circles(const subdomain *coarse, subdomain *fine, entity_t c
         corner_set inside = 0;
         for (int a = 0; a <= dimension; a++)
             if (corners >> a & 1)
-                inside |= mesh_corner_in_parent(coarse->grid, fine->grid, cell, a);
+                inside |= mesh_corner_in_parent(parents, children, cell, a);
         if (inside != all)
             fine->circle[corner_count(corners) - 1][mesh_cell_entity(fine->grid, cell, corners)] =
                 coarse->circle[corner_count(inside) - 1]
@@ -199,24 +224,39 @@ static void inherit_circles(const subdomain *coarse, subdomain *fine, entity_t c
     }
 }
 
-strata_status subdomain_refine(pool *memory, const subdomain *coarse, const subdomain **fine)
+/* `coarse` is the subdomain of `parents`, or of its joined mesh, and `grid` the same for
+ * `children`. */
+static strata_status refine_circles(pool *memory, const mesh *parents, const mesh *children,
+                                    const subdomain *coarse, const mesh *grid, subdomain **fine)
 {
-    const int dimension = coarse->grid->dimension;
-    mesh *grid;
+    const int dimension = grid->dimension;
     subdomain *self;
-    TRY(mesh_refine(memory, coarse->grid, &grid));
     ALLOCATE(memory, self, 1);
     *self = *coarse;
     self->grid = grid;
     self->refinements++;
     self->whole_cells <<= dimension;
     TRY(create_circles(memory, self));
-    grid->part_count = coarse->grid->part_count;
-    for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
-        grid->cell_part[cell] = coarse->grid->cell_part[cell >> dimension];
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
         if (subdomain_cell_is_on_interface(coarse, cell >> dimension))
-            inherit_circles(coarse, self, cell);
-    }
+            inherit_circles(parents, children, coarse, self, cell);
+    *fine = self;
+    return STRATA_OK;
+}
+
+strata_status subdomain_refine(pool *memory, const subdomain *coarse, const subdomain **fine)
+{
+    const int dimension = coarse->grid->dimension;
+    mesh *grid;
+    subdomain *self, *joined = NULL;
+    TRY(mesh_refine(memory, coarse->grid, &grid));
+    TRY(refine_circles(memory, coarse->grid, grid, coarse, grid, &self));
+    if (coarse->joined)
+        TRY(refine_circles(memory, coarse->grid, grid, coarse->joined, mesh_joined(grid), &joined));
+    self->joined = joined;
+    grid->part_count = coarse->grid->part_count;
+    for (entity_t cell = 0; cell < grid->count[dimension]; cell++)
+        grid->cell_part[cell] = coarse->grid->cell_part[cell >> dimension];
     for (entity_t facet = 0; facet < grid->count[dimension - 1]; facet++)
         grid->is_boundary[facet] &= !subdomain_shares(self, dimension - 1, facet);
     *fine = self;

@@ -7,7 +7,7 @@
 #ifndef MESH_SUBDOMAIN_H
 #define MESH_SUBDOMAIN_H
 
-#include "mesh/mesh.h"
+#include "mesh/periodic.h"
 
 typedef struct subdomain {
     /* Its boundary, its parts and its groups are those of the whole mesh; a group may be empty. */
@@ -21,6 +21,10 @@ typedef struct subdomain {
      * of the next circle, rising. Below the cell's dimension, each entity has one or NO_CIRCLE. */
     int32_t *circle[3];
     const int32_t *first_member, *members;
+
+    /* With periodic sides, the same for the joined mesh, whose entities a rank also holds if it has
+     * an image of them. Else NULL. */
+    const struct subdomain *joined;
 } subdomain;
 
 enum { NO_CIRCLE = -1 };
@@ -45,8 +49,12 @@ static inline count_t subdomain_whole_cell(const subdomain *self, entity_t cell)
     return (count_t)self->original[cell >> shift] << shift | (cell & (((count_t)1 << shift) - 1));
 }
 
-/* An entity is owned by the first rank that
- * holds it. */
+static inline const subdomain *subdomain_joined(const subdomain *self)
+{
+    return self && self->joined ? self->joined : self;
+}
+
+/* An entity is owned by the first rank that holds it. */
 static inline bool subdomain_shares(const subdomain *self, int dimension, entity_t entity)
 {
     return self && self->circle[dimension][entity] != NO_CIRCLE;

@@ -270,17 +270,24 @@ entity_t mesh_cell_edge(const mesh *grid, entity_t cell, entity_t from, entity_t
     return corner_count(ends) == 2 ? mesh_cell_entity(grid, cell, ends) : NO_ENTITY;
 }
 
-described_position mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)
+described_position mesh_describe_point(const mesh *grid, const double x[3])
 {
     described_position described;
     int length = 0;
-    for (int i = 0; i < grid->dimension; i++) {
-        double sum = 0;
-        for (int a = 0; a < count; a++)
-            sum += grid->position[vertices[a]][i];
+    for (int i = 0; i < grid->dimension; i++)
         length +=
             text_format(described.text + length, sizeof described.text - (size_t)length, "%s%.6g%s",
-                        i == 0 ? "(" : ", ", sum / count, i == grid->dimension - 1 ? ")" : "");
-    }
+                        i == 0 ? "(" : ", ", x[i], i == grid->dimension - 1 ? ")" : "");
     return described;
+}
+
+described_position mesh_describe_position(const mesh *grid, const entity_t *vertices, int count)
+{
+    double middle[3] = {0};
+    for (int i = 0; i < 3; i++) {
+        for (int a = 0; a < count; a++)
+            middle[i] += grid->position[vertices[a]][i];
+        middle[i] /= count;
+    }
+    return mesh_describe_point(grid, middle);
 }

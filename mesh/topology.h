@@ -23,6 +23,10 @@ void mesh_choose_diagonals(mesh *grid);
  * cell, and no cell may repeat a vertex. Refuses a facet with more than two cells. */
 strata_status mesh_connect(pool *memory, mesh *grid);
 
+/* The same cells and groups, with each vertex at its new `number`. Names are borrowed. */
+strata_status mesh_renumber(pool *memory, const mesh *given, const entity_t *number,
+                            const mesh **renumbered);
+
 /* The step of mesh_connect that finds what lies between the vertices and the cells. */
 strata_status mesh_number_entities(pool *memory, mesh *grid);
 
@@ -71,6 +75,7 @@ typedef struct described_position {
     char text[80];
 } described_position;
 described_position mesh_describe_position(const mesh *grid, const entity_t *vertices, int count);
+described_position mesh_describe_point(const mesh *grid, const double x[3]);
 
 static inline described_position mesh_describe_cell(const mesh *grid, entity_t cell)
 {

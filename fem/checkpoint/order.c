@@ -106,9 +106,9 @@ typedef struct exchange {
     const double *from;
     double *to;
 
-    /* With a list that is spread: an export gives each node's position in the place of its value.
-     * An import has only the values at the rising positions that a first pass, with no `from`,
-     * notes. */
+    /* With a list that is spread: an export gives each node's position and its value, both by
+     * entry_of. An import has only the values at the rising positions that a first pass, with no
+     * `from`, notes. */
     count_t *positions;
     struct noted_positions *noted;
 } exchange;
@@ -219,6 +219,27 @@ static void find_corners(const refinement *meshes, int stored, entity_t cell, co
     }
 }
 
+/* A number for each node in each of its homes. With `dimension` past the cell's, their count. */
+static count_t entry_of(const numbering *nodes, node_home home)
+{
+    count_t entry = home.rank;
+    for (int k = 0; k <= MIN(home.dimension, nodes->cells->dimension); k++)
+        entry += (count_t)(k < home.dimension ? nodes->cells->grid->count[k] : home.entity) *
+                 nodes->run[k];
+    return entry;
+}
+
+/* A list has both periodic sides. Both are exported, and the masters are imported. */
+static bool is_exchanged(const exchange *job, entity_t cell, corner_set corners)
+{
+    const layout *cells = job->meshes->finest->cells;
+    const int k = corner_count(corners) - 1;
+    if (job->is_export || k == cells->dimension)
+        return layout_owns(cells, cell, corners);
+    const entity_t entity = mesh_cell_entity(cells->grid, cell, corners);
+    return layout_owner(cells, k, entity).cell == cell && layout_counts(cells, k, entity);
+}
+
 static void exchange_cell(const exchange *job, entity_t cell)
 {
     const space *of = job->meshes->finest;
@@ -233,7 +254,7 @@ static void exchange_cell(const exchange *job, entity_t cell)
     list_cell(job->order, (entity_t)(whole_cell >> dimension * stored),
               (count_t)job->degree << job->refine, &listing);
     for (corner_set set = 1; set <= layout_all_corners(of->cells); set++) {
-        if (nodes->run[corner_count(set) - 1] == 0 || !layout_owns(of->cells, cell, set))
+        if (nodes->run[corner_count(set) - 1] == 0 || !is_exchanged(job, cell, set))
             continue;
         const int run = nodes->run[corner_count(set) - 1];
         for (int rank = 0; rank < run; rank++) {
@@ -247,9 +268,13 @@ static void exchange_cell(const exchange *job, entity_t cell)
                     point[c] += (local[a] >> spacing_bits) * corners[a][c];
             const count_t unknown =
                 job->component->first + numbering_node(nodes, cell, lattice_index);
-            if (job->positions)
-                job->positions[unknown - job->component->first] = position_of(&listing, point);
-            else if (job->is_export)
+            if (job->positions) {
+                const count_t entry =
+                    entry_of(nodes, (node_home){corner_count(set) - 1, rank,
+                                                mesh_cell_entity(of->cells->grid, cell, set)});
+                job->positions[entry] = position_of(&listing, point);
+                job->to[entry] = job->from[unknown];
+            } else if (job->is_export)
                 job->to[position_of(&listing, point)] = job->from[unknown];
             else
                 job->to[unknown] = interpolate(job, &listing, point, size);
@@ -273,13 +298,15 @@ strata_status order_export(const node_order *order, const refinement *meshes, in
     const space_component *part = &meshes->finest->components[component];
     exchange job = {order,        meshes, part,   meshes->refine,
                     part->degree, true,   values, listed->values};
-    if (listed->is_spread)
-        ALLOCATE(scratch, job.positions, part->nodes->count);
-    for (count_t i = 0; job.positions && i < part->nodes->count; i++)
+    const count_t entries = entry_of(part->nodes, (node_home){MAX_CORNERS});
+    if (listed->is_spread) {
+        ALLOCATE(scratch, job.positions, entries);
+        ALLOCATE(scratch, job.to, entries);
+    }
+    for (count_t i = 0; job.positions && i < entries; i++)
         job.positions[i] = -1;
     exchange_all(&job);
-    return job.positions ? slab_put(listed, part->nodes->count, job.positions, values + part->first)
-                         : STRATA_OK;
+    return job.positions ? slab_put(listed, entries, job.positions, job.to) : STRATA_OK;
 }
 
 static strata_status note_positions(pool *memory, const exchange *job)

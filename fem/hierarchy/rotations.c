@@ -3,6 +3,7 @@
 #include "fem/hierarchy/rotations.h"
 
 #include "core/algebra/vector.h"
+#include "mesh/space.h"
 
 #include <math.h>
 
@@ -12,6 +13,7 @@ enum { MOTIONS = 6, FIRST_TURN = 3 };
 typedef struct body {
     double origin[3], reach; /* one of its nodes, and how far the others are from that */
     bool has_origin;
+    double links; /* the periodic vertices, which hold turns only */
 
     /* For motions a and b, the sum over the nodes of a . N b, with N the projector onto the
      * directions that are held there. A motion is admitted if it is a null vector of this. */
@@ -27,13 +29,21 @@ static entity_t locate(const space *of, count_t index, double x[3])
     return of->cells->grid->cell_part[numbering_locate(nodes, index, barycentric)];
 }
 
+/* Component c of the turn m at the end of an arm. */
+static double turn_at(int m, int c, const double arm[3])
+{
+    const int axis = m - FIRST_TURN, other = (6 - axis - c) % 3;
+    return c == axis ? 0 : (c == (axis + 2) % 3 ? 1 : -1) * arm[other];
+}
+
 /* Component c of motion m at x. */
 static double motion_at(const body *part, int m, int c, const double x[3])
 {
     if (m < FIRST_TURN)
         return m == c;
-    const int axis = m - FIRST_TURN, other = (6 - axis - c) % 3;
-    return c == axis ? 0 : (c == (axis + 2) % 3 ? 1 : -1) * (x[other] - part->origin[other]);
+    double arm[3];
+    space_subtract(x, part->origin, arm);
+    return turn_at(m, c, arm);
 }
 
 static void hold(const space *of, count_t index, const double projector[3][3], body *parts)
@@ -51,6 +61,27 @@ static void hold(const space *of, count_t index, const double projector[3][3], b
                 for (int b = 0; b < MOTIONS; b++)
                     part->held[a][b] +=
                         motion_at(part, a, i, x) * projector[i][j] * motion_at(part, b, j, x);
+}
+
+/* A motion must be the same at a vertex and at its image, which a turn is only if its axis lies
+ * along the step between them. */
+static void hold_images(const layout *cells, body *parts)
+{
+    const mesh *grid = cells->grid;
+    for (entity_t vertex = 0; grid->periodic && vertex < grid->count[0]; vertex++) {
+        const entity_t master = mesh_master(grid, 0, vertex);
+        if (master == vertex)
+            continue;
+        body *part = &parts[grid->cell_part[layout_owner(cells, 0, vertex).cell]];
+        double step[3];
+        space_subtract(grid->position[vertex], grid->position[master], step);
+        part->reach = fmax(part->reach, space_magnitude(step));
+        part->links++;
+        for (int c = 0; c < 3; c++)
+            for (int a = FIRST_TURN; a < MOTIONS; a++)
+                for (int b = FIRST_TURN; b < MOTIONS; b++)
+                    part->held[a][b] += turn_at(a, c, step) * turn_at(b, c, step);
+    }
 }
 
 static strata_status gather_supports(const fe_level *self, body *parts)
@@ -73,6 +104,7 @@ static strata_status gather_supports(const fe_level *self, body *parts)
         const slip_node *at = &wall->nodes[i];
         hold(of, at->index, at->held, parts);
     }
+    hold_images(of->cells, parts);
     return STRATA_OK;
 }
 
@@ -132,7 +164,7 @@ static strata_status check_motion(const fe_level *self, const body *part, entity
 /* Gram-Schmidt in the product of `held`: what is left of a turn is admitted if it has no length. */
 static strata_status check_part(const fe_level *self, const body *part, entity_t number)
 {
-    const double supports = part->held[0][0] + part->held[1][1] + part->held[2][2];
+    const double supports = part->held[0][0] + part->held[1][1] + part->held[2][2] + part->links;
     double motions[MOTIONS][MOTIONS] = {{0}}, lengths[MOTIONS] = {0};
     for (int m = 0; m < MOTIONS; m++) {
         if (self->of->cells->dimension == 2 && m >= 2 && m < MOTIONS - 1)

@@ -31,15 +31,18 @@ static void place_quarters(const micro_edges *edges, const double *nodes, double
 {
     const count_t size = edges->of->size;
     for (count_t i = 0; i < size; i++) {
-        const count_t *ends = edges->ends[i];
-        double along = 0;
+        double ends[2][3], along = 0;
+        for (int k = 0; k < 6; k++)
+            ends[k / 3][k % 3] = nodes[k % 3 * size + edges->ends[i][k / 3]];
+        if (edges->of->cells->grid->periodic)
+            micro_edges_place_ends(edges, i, ends);
         for (int axis = 0; axis < 3; axis++)
-            along += SKEW[axis] * (nodes[axis * size + ends[1]] - nodes[axis * size + ends[0]]);
+            along += SKEW[axis] * (ends[1][axis] - ends[0][axis]);
         const int near = way * along > 0;
         for (int axis = 0; axis < 3; axis++) {
             const double *x = nodes + axis * size;
             moved[axis * size + i] =
-                x[i] + 0.375 * (x[ends[near]] - x[i]) - 0.125 * (x[ends[1 - near]] - x[i]);
+                x[i] + 0.375 * (ends[near][axis] - x[i]) - 0.125 * (ends[1 - near][axis] - x[i]);
         }
     }
 }

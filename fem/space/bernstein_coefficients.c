@@ -6,22 +6,40 @@
 #include <assert.h>
 
 /* The odd Kuhn coordinates are rounded down at one end and up at the other. */
+static entity_t locate_ends(const numbering *nodes, count_t index, lattice_index_t ends[2])
+{
+    const node_home home = numbering_home(nodes, index);
+    const share owner = layout_owner(nodes->cells, home.dimension, home.entity);
+    const lattice_index_t at = numbering_lattice_index(nodes, owner, home.rank);
+    int kuhn[3];
+    lattice_kuhn(&nodes->points, at, kuhn);
+    lattice_index_t half = 0;
+    for (int axis = 0; axis < nodes->points.dimension; axis++)
+        half += kuhn[axis] % 2 * nodes->points.stride[axis];
+    ends[0] = at - half;
+    ends[1] = at + half;
+    return owner.cell;
+}
+
 static void find_ends(void *context, count_t begin, count_t end)
 {
     const micro_edges *edges = context;
     const numbering *nodes = edges->of->components[0].nodes;
     for (count_t i = begin; i < end; i++) {
-        const node_home home = numbering_home(nodes, i);
-        const share owner = layout_owner(nodes->cells, home.dimension, home.entity);
-        const lattice_index_t at = numbering_lattice_index(nodes, owner, home.rank);
-        int kuhn[3];
-        lattice_kuhn(&nodes->points, at, kuhn);
-        lattice_index_t half = 0;
-        for (int axis = 0; axis < nodes->points.dimension; axis++)
-            half += kuhn[axis] % 2 * nodes->points.stride[axis];
-        edges->ends[i][0] = numbering_node(nodes, owner.cell, at - half);
-        edges->ends[i][1] = numbering_node(nodes, owner.cell, at + half);
+        lattice_index_t ends[2];
+        const entity_t cell = locate_ends(nodes, i, ends);
+        for (int k = 0; k < 2; k++)
+            edges->ends[i][k] = numbering_node(nodes, cell, ends[k]);
     }
+}
+
+void micro_edges_place_ends(const micro_edges *edges, count_t index, double x[2][3])
+{
+    const numbering *nodes = edges->of->components[0].nodes;
+    lattice_index_t ends[2];
+    const entity_t cell = locate_ends(nodes, index, ends);
+    for (int k = 0; k < 2; k++)
+        numbering_position_in(nodes, cell, ends[k], x[k]);
 }
 
 strata_status micro_edges_create(pool *memory, const space *of, micro_edges *created)

@@ -19,6 +19,9 @@ static inline bool micro_edges_is_middle(const micro_edges *edges, count_t index
     return edges->ends[index][0] != index;
 }
 
+/* The positions of a node's two ends, on its own side of any periodic one. */
+void micro_edges_place_ends(const micro_edges *edges, count_t index, double x[2][3]);
+
 /* In place: x = inv(T) x, and x = T x. */
 void bernstein_from_values(const micro_edges *edges, double *x);
 void bernstein_to_values(const micro_edges *edges, double *x);

@@ -2,7 +2,9 @@
 
 #include "mesh/topology.h"
 
+#include <assert.h>
 #include <math.h>
+#include <string.h>
 
 static label_t material_label(const domain *region, entity_t cell)
 {
@@ -226,39 +228,92 @@ static strata_status find_walls_and_openings(pool *memory, domain *region)
 strata_status domain_combine(const domain *region, interface_operation operation,
                              int32_t *const values[3])
 {
-    if (!region->cells.own)
+    assert(operation == INTERFACE_SUM || operation == INTERFACE_MAX);
+    const mesh *grid = region->grid;
+    if (!region->cells.own && !grid->periodic)
         return STRATA_OK;
     SCRATCH_POOL(scratch);
-    const mesh *grid = region->grid;
+    count_t first[4] = {0};
+    for (int k = 0; k < grid->dimension; k++)
+        first[k + 1] = first[k] + layout_places(&region->cells, k);
     double *all;
-    ALLOCATE(scratch, all, region->entities.interfaces[0]->size);
-    count_t next = 0;
+    ALLOCATE(scratch, all, first[grid->dimension]);
+    for (int k = 0; k < grid->dimension; k++)
+        for (entity_t entity = 0; entity < grid->count[k]; entity++) {
+            double *joined = &all[first[k] + mesh_joined_entity(grid, k, entity)];
+            const double own = values[k][entity];
+            *joined = mesh_master(grid, k, entity) == entity ? own
+                      : operation == INTERFACE_SUM           ? *joined + own
+                                                             : MAX(*joined, own);
+        }
+    if (region->cells.own) {
+        sharing_combine(&region->entities, operation, all);
+        TRY(ranks_agree(STRATA_OK));
+    }
     for (int k = 0; k < grid->dimension; k++)
         for (entity_t entity = 0; entity < grid->count[k]; entity++)
-            all[next++] = values[k][entity];
-    sharing_combine(&region->entities, operation, all);
-    TRY(ranks_agree(STRATA_OK));
-    next = 0;
-    for (int k = 0; k < grid->dimension; k++)
-        for (entity_t entity = 0; entity < grid->count[k]; entity++)
-            values[k][entity] = (int32_t)all[next++];
+            values[k][entity] = (int32_t)all[first[k] + mesh_joined_entity(grid, k, entity)];
     return STRATA_OK;
 }
 
-/* An entity on an interface may be labelled by a facet of another subdomain. */
+void domain_spread_marks(const domain *region, bool *vertices)
+{
+    const mesh *grid = region->grid;
+    const subdomain *own = subdomain_joined(region->cells.own);
+    for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
+        vertices[mesh_master(grid, 0, vertex)] |=
+            vertices[vertex] || subdomain_shares(own, 0, mesh_joined_entity(grid, 0, vertex));
+    for (entity_t vertex = 0; grid->periodic && vertex < grid->count[0]; vertex++)
+        vertices[vertex] = vertices[mesh_master(grid, 0, vertex)];
+}
+
+/* As domain_combine, for the conditions that fix a component. */
+static strata_status combine_fixed(pool *memory, domain *region, int component)
+{
+    SCRATCH_POOL(scratch);
+    const mesh *grid = region->grid;
+    label_t **labels = region->fixed_by[component], *own[3] = {NULL};
+    entity_t **named = region->named_image[component];
+    const int dimensions = grid->periodic && !named[0] ? grid->dimension : 0;
+    for (int k = 0; k < dimensions; k++) {
+        ALLOCATE(scratch, own[k], grid->count[k]);
+        memcpy(own[k], labels[k], (size_t)grid->count[k] * sizeof *own[k]);
+    }
+    TRY(domain_combine(region, INTERFACE_MAX, labels));
+    for (int k = 0; k < dimensions; k++) {
+        ALLOCATE(memory, named[k], layout_places(&region->cells, k));
+        for (entity_t entity = 0; entity < grid->count[k]; entity++) {
+            entity_t *image = &named[k][mesh_joined_entity(grid, k, entity)];
+            if (mesh_master(grid, k, entity) == entity || *image == NO_ENTITY)
+                *image = own[k][entity] == labels[k][entity] ? entity : NO_ENTITY;
+        }
+    }
+    return STRATA_OK;
+}
+
+/* An entity on an interface may be labelled by a facet of another subdomain, and one on a periodic
+ * side by a facet at its image. */
 static strata_status share_labels(pool *memory, domain *region)
 {
-    for (int c = 0; region->cells.own && c <= region->problem->component_count; c++) {
-        label_t **labels =
-            c < region->problem->component_count ? region->fixed_by[c] : region->open;
-        if (!ranks_any(labels[0] != NULL))
+    const int components = region->problem->component_count;
+    for (int c = 0; (region->cells.own || region->grid->periodic) && c <= components; c++) {
+        label_t **labels = c < components ? region->fixed_by[c] : region->open;
+        if (!(region->cells.own ? ranks_any(labels[0] != NULL) : labels[0] != NULL))
             continue;
         TRY(create_entity_labels(memory, region->grid, labels));
-        TRY(domain_combine(region, INTERFACE_MAX, labels));
+        TRY(c < components ? combine_fixed(memory, region, c)
+                           : domain_combine(region, INTERFACE_MAX, labels));
     }
     region->slips_obliquely =
         sharing_reduced(&region->entities, RANKS_MAX, region->slips_obliquely) > 0;
     return STRATA_OK;
+}
+
+static strata_status share_entities(pool *memory, const subdomain *own, domain *region)
+{
+    const int one_each[4] = {1, region->grid->dimension > 1, region->grid->dimension > 2};
+    return interface_of_nodes(memory, subdomain_joined(own), NULL, one_each,
+                              region->entities.interfaces);
 }
 
 strata_status domain_create(pool *memory, const model *problem, const mesh *grid,
@@ -268,8 +323,7 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     domain *region;
     ALLOCATE(memory, region, 1);
     *region = (domain){problem, grid, refinements, {.own = own}, .entities.count = own != NULL};
-    const int one_each[4] = {1, grid->dimension > 1, grid->dimension > 2};
-    TRY(interface_of_nodes(memory, own, NULL, one_each, region->entities.interfaces));
+    TRY(share_entities(memory, own, region));
     TRY(label_facets(memory, region));
     TRY(lay_out_cells(memory, max_lattice, region));
     TRY(fix_entities(memory, region));
@@ -278,4 +332,22 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     TRY(share_labels(memory, region));
     *created = region;
     return STRATA_OK;
+}
+
+strata_status domain_cut_open(pool *memory, const domain *region, const domain **cut)
+{
+    domain *made;
+    subdomain *own = NULL;
+    ALLOCATE(memory, made, 1);
+    *made = *region;
+    *cut = made;
+    TRY(mesh_cut_open(memory, region->grid, &made->grid));
+    if (region->cells.own) {
+        ALLOCATE(memory, own, 1);
+        *own = *region->cells.own;
+        own->grid = made->grid;
+        own->joined = NULL;
+    }
+    TRY(share_entities(memory, own, made));
+    return layout_cut_open(memory, &region->cells, made->grid, own, &made->cells);
 }

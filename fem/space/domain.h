@@ -20,13 +20,18 @@ typedef struct domain {
      * NULL for a component that is free everywhere. */
     label_t *fixed_by[MAX_COMPONENTS][3];
 
+    /* With periodic sides, an entity is fixed if one of its images is. For each joined entity this
+     * is the image that the condition names, where its value is taken; NO_ENTITY if that is on
+     * another rank. */
+    entity_t *named_image[MAX_COMPONENTS][3];
+
     /* Slip along an axis fixes that component. This tells whether any other facet slips. */
     bool slips_obliquely;
 
     /* With a pressure: the boundary that a flow can cross freely, labelled as in fixed_by. */
     label_t *open[3];
 
-    sharing entities; /* with one number for each entity below the cells, by dimension */
+    sharing entities; /* with one number for each joined entity below the cells, by dimension */
 } domain;
 
 /* `own` is the subdomain whose mesh `grid` is, which makes the call collective, or else NULL. The
@@ -34,6 +39,9 @@ typedef struct domain {
 strata_status domain_create(pool *memory, const model *problem, const mesh *grid,
                             const subdomain *own, int refinements, int max_lattice,
                             const domain **created);
+
+/* Collective: the same with the periodic sides cut open. They get no condition. */
+strata_status domain_cut_open(pool *memory, const domain *region, const domain **cut);
 
 /* A cell's kind is 4 times its material, plus 2 if it is curved, plus 1 if a facet of it has terms.
  */
@@ -57,9 +65,13 @@ static inline bool domain_kind_has_facet_terms(int32_t kind)
     return kind & 1;
 }
 
-/* Collective: combines the numbers that the ranks have for each entity below the cells. */
+/* Collective: combines the numbers that the ranks have for each entity below the cells, and for its
+ * images, by INTERFACE_SUM or INTERFACE_MAX. */
 strata_status domain_combine(const domain *region, interface_operation operation,
                              int32_t *const values[3]);
+
+/* To marked vertices, adds their images, and the vertices that another rank may have marked. */
+void domain_spread_marks(const domain *region, bool *vertices);
 
 const material *domain_material(const domain *region, entity_t cell);
 

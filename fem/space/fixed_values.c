@@ -1,7 +1,9 @@
 #include "fem/space/fixed_values.h"
 
 #include "fem/form/batch.h"
+#include "mesh/topology.h"
 
+#include <math.h>
 #include <string.h>
 
 enum { BLOCK = 512 };
@@ -11,6 +13,43 @@ static const quantity *value_of(const space *of, const fixed_run *run)
 {
     const quantity *value = of->region->problem->conditions[run->label].fixed[run->component];
     return value && !value->is_zero ? value : NULL;
+}
+
+/* The home of a node in the image that its condition names. */
+static node_home named_home(const space *of, int component, count_t index)
+{
+    node_home home = numbering_home(of->components[component].nodes, index);
+    home.entity =
+        of->region->named_image[of->first_selected + component][home.dimension]
+                               [mesh_joined_entity(of->cells->grid, home.dimension, home.entity)];
+    return home;
+}
+
+/* For the batch's nodes from `first` on. A node whose condition names it only on another rank gets
+ * minus infinity. */
+static strata_status evaluate_at_named(const space *of, int component, count_t first,
+                                       const quantity *value, strata_batch *batch, double *values)
+{
+    const int size = batch->size;
+    double x[BLOCK][3], found[BLOCK];
+    int named[BLOCK], count = 0;
+    for (int q = 0; q < size; q++) {
+        const node_home home = named_home(of, component, first + q);
+        values[q] = -INFINITY;
+        if (home.entity != NO_ENTITY) {
+            numbering_position_at(of->components[component].nodes, home, x[count]);
+            named[count++] = q;
+        }
+    }
+    for (int i = 0; i < 3 * count; i++)
+        batch->position[i] = x[i % count][i / count];
+    batch->size = count;
+    if (count > 0)
+        TRY(batch_evaluate_finite(batch, value, found));
+    batch->size = size;
+    for (int i = 0; i < count; i++)
+        values[named[i]] = found[i];
+    return STRATA_OK;
 }
 
 static strata_status evaluate(double time, const fixed_values *fixed)
@@ -28,6 +67,11 @@ static strata_status evaluate(double time, const fixed_values *fixed)
         next += value ? 0 : run.count;
         for (count_t done = 0; value && done < run.count; done += batch.size, next += batch.size) {
             batch.size = (int)MIN(BLOCK, run.count - done);
+            if (of->cells->grid->periodic) {
+                TRY(evaluate_at_named(of, run.component, run.first - component->first + done, value,
+                                      &batch, next));
+                continue;
+            }
             numbering_positions(component->nodes, run.first - component->first + done,
                                 value->uses & USES_POSITION ? batch.size : 1, batch.position,
                                 batch.size, 1);
@@ -37,14 +81,16 @@ static strata_status evaluate(double time, const fixed_values *fixed)
     return STRATA_OK;
 }
 
-/* A position, and so a jump at it, can come out differently in the cells of two ranks. */
+/* A position, and so a jump at it, can come out differently in the cells of two ranks. With
+ * periodic sides the owner may have no value. */
 static strata_status take_owners_values(const fixed_values *fixed)
 {
     SCRATCH_POOL(scratch);
     double *x;
     ALLOCATE(scratch, x, fixed->of->size);
     fixed_values_impose(fixed, x);
-    sharing_combine(&fixed->of->shared, INTERFACE_OWNERS, x);
+    sharing_combine(&fixed->of->shared,
+                    fixed->of->cells->grid->periodic ? INTERFACE_MAX : INTERFACE_OWNERS, x);
     fixed_values_take(fixed, x);
     return STRATA_OK;
 }

@@ -126,12 +126,13 @@ static strata_status form_batches(pool *memory, const int32_t *cell_kind, int32_
 {
     SCRATCH_POOL(scratch);
     const entity_t count = cells->grid->count[cells->dimension];
+    const subdomain *own = subdomain_joined(cells->own);
     entity_t *sorted;
     cell_batch **filling; /* for each kind and order */
     curve along = {cells->grid, cell_kind, 1};
     TRY(sort_along_curve(scratch, &along, &sorted));
-    if (cells->own)
-        TRY(put_interface_first(scratch, cells->own, &sorted));
+    if (own)
+        TRY(put_interface_first(scratch, own, &sorted));
     ALLOCATE(scratch, filling, (count_t)kind_count * CELL_ORDERS);
     ALLOCATE(memory, cells->batches, count / LANES + (count_t)kind_count * CELL_ORDERS);
     ALLOCATE(memory, cells->seat, count);
@@ -145,7 +146,7 @@ static strata_status form_batches(pool *memory, const int32_t *cell_kind, int32_
         group->kind = along.class[cell];
 
         group->cells[group->width++] = cell;
-        if (cells->own && subdomain_cell_is_on_interface(cells->own, cell))
+        if (own && subdomain_cell_is_on_interface(own, cell))
             cells->interface_batches = cells->batch_count;
     }
     for (entity_t index = 1; index < cells->batch_count; index++)
@@ -196,7 +197,8 @@ strata_status layout_incidence(pool *memory, const layout *cells, int dimension,
 {
     corner_set sets[CORNER_SETS];
     const int set_count = list_corner_sets(cells, dimension, sets);
-    const entity_t count = cells->grid->count[dimension];
+    const mesh *joined = mesh_joined(cells->grid);
+    const entity_t count = joined->count[dimension];
 
     /* Counted two places up, so that filling moves each start to where it belongs. */
     int32_t *first;
@@ -211,7 +213,7 @@ strata_status layout_incidence(pool *memory, const layout *cells, int dimension,
                 for (int lane = 0; lane < LANES; lane++)
                     at[s][lane] = cells->plan
                                       ? schedule_place(cells->plan, index, sets[s], lane)
-                                      : mesh_cell_entity(cells->grid, group->cells[lane], sets[s]);
+                                      : mesh_cell_entity(joined, group->cells[lane], sets[s]);
             for (int lane = 0; !is_filling && lane < group->width; lane++)
                 for (int s = 0; s < set_count; s++)
                     first[at[s][lane] + 2]++;
@@ -240,6 +242,16 @@ strata_status layout_create(pool *memory, const mesh *grid, const subdomain *own
             ALLOCATE(memory, created->owner[k], grid->count[k]);
     TRY(parallel_run(grid->dimension, find_owners, created));
     return schedule_create(memory, created);
+}
+
+strata_status layout_cut_open(pool *memory, const layout *cells, const mesh *grid,
+                              const subdomain *own, layout *cut)
+{
+    *cut = *cells;
+    cut->grid = grid;
+    cut->own = own;
+    cut->plan = NULL;
+    return schedule_create(memory, cut);
 }
 
 share layout_owner(const layout *cells, int dimension, entity_t entity)

@@ -58,9 +58,13 @@ typedef struct layout {
 
     /* The order of the entities in a vector, for the dimensions that can have nodes. It is that in
      * which a cell loop is done with them, so that the loop moves through memory as it moves
-     * through the mesh. Entities that another subdomain has too come last, in their own order. */
+     * through the mesh. Entities that another subdomain has too come last, in their own order.
+     *
+     * It is the entities of the joined mesh that have places. So across periodic sides an image has
+     * the place of its master, and the master is the entity at that place. */
     entity_t *place[3], *entity_at[3];
-    double (*position)[3]; /* of the vertices, by place */
+    entity_t *joined_place[3]; /* the same by joined entity */
+    double (*position)[3];     /* of the vertices, by place; NULL with periodic sides */
     const struct schedule *plan;
 } layout;
 
@@ -70,10 +74,29 @@ strata_status layout_create(pool *memory, const mesh *grid, const subdomain *own
                             const int32_t *cell_kind, int32_t kind_count, int max_lattice,
                             layout *created);
 
+/* The same batches, on the mesh and the subdomain that have the periodic sides cut open. */
+strata_status layout_cut_open(pool *memory, const layout *cells, const mesh *grid,
+                              const subdomain *own, layout *cut);
+
 /* The entities of the dimensions below this one can have nodes, as can the cells. */
 static inline int layout_node_dimensions(const layout *cells)
 {
     return MIN(cells->dimension, cells->max_lattice);
+}
+
+/* The places of one dimension. */
+static inline entity_t layout_places(const layout *cells, int dimension)
+{
+    return mesh_joined(cells->grid)->count[dimension];
+}
+
+/* Whether, of all the images of an entity on all ranks, this is the one whose nodes count in a sum.
+ */
+static inline bool layout_counts(const layout *cells, int dimension, entity_t entity)
+{
+    return mesh_master(cells->grid, dimension, entity) == entity &&
+           subdomain_owns(subdomain_joined(cells->own), dimension,
+                          mesh_joined_entity(cells->grid, dimension, entity));
 }
 
 static inline entity_t layout_cell_in(const layout *cells, entity_t seat)
@@ -82,8 +105,8 @@ static inline entity_t layout_cell_in(const layout *cells, entity_t seat)
 }
 
 /* All shares of the entities of one dimension. Those of the entity at place p are shares[first[p]]
- * up to those of the next, by rising seat. Until the entities have places, their numbers stand in.
- */
+ * up to those of the next, by rising seat. Until the entities have places, their numbers in the
+ * joined mesh stand in. */
 typedef struct incidence {
     int32_t *first;
     seated_share *shares;

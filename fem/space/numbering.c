@@ -46,7 +46,7 @@ strata_status numbering_create(pool *memory, const layout *cells, lattice points
     *nodes = (numbering){cells, points};
     for (int k = 0; k <= cells->dimension; k++) {
         const int run = (int)lattice_inner_points(k, points.size / step);
-        const entity_t entities = cells->grid->count[k];
+        const entity_t entities = layout_places(cells, k);
         nodes->run[k] = run;
         nodes->padded_run[k] = run < SHORTEST_PADDED_RUN ? run : (run + LANES - 1) / LANES * LANES;
         nodes->count = nodes->first[k + 1] = nodes->first[k] + (count_t)entities * run;
@@ -77,7 +77,8 @@ strata_status numbering_create(pool *memory, const layout *cells, lattice points
                 }
     }
     *created = nodes;
-    return interface_of_nodes(memory, cells->own, cells->place, nodes->run, &nodes->shared);
+    return interface_of_nodes(memory, subdomain_joined(cells->own), cells->joined_place, nodes->run,
+                              &nodes->shared);
 }
 
 /* The cell batch that holds the cell of that rank. Few cell batches are short, so it is found near
@@ -138,6 +139,25 @@ static void place_run(const numbering *nodes, share in_cell, int first_rank, int
             x[axis * axis_stride] = base[axis] + offset;
         }
     }
+}
+
+void numbering_position_in(const numbering *nodes, entity_t cell, lattice_index_t lattice_index,
+                           double x[3])
+{
+    const layout *cells = nodes->cells;
+    const corner_set corners = nodes->corners[lattice_index];
+    numbering_position_at(
+        nodes,
+        (node_home){corner_count(corners) - 1,
+                    nodes->rank[layout_batch_of(cells, cell)->order][lattice_index],
+                    mesh_cell_entity(cells->grid, cell, corners)},
+        x);
+}
+
+void numbering_position_at(const numbering *nodes, node_home home, double x[3])
+{
+    place_run(nodes, layout_owner(nodes->cells, home.dimension, home.entity), home.rank, 1, x, 1,
+              3);
 }
 
 void numbering_positions(const numbering *nodes, count_t first, count_t count, double *x,

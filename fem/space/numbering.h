@@ -87,7 +87,7 @@ static inline count_t numbering_node(const numbering *nodes, entity_t cell,
     return numbering_seat_node(nodes, nodes->cells->seat[cell], lattice_index);
 }
 
-/* Where a node lies. */
+/* Where a node lies. Across periodic sides it has several homes, and is known by its master's. */
 typedef struct node_home {
     int dimension, rank;
     entity_t entity;
@@ -109,5 +109,10 @@ entity_t numbering_locate(const numbering *nodes, count_t index, double barycent
 /* Coordinate i of node first + q goes to x[i * axis_stride + q * node_stride]. */
 void numbering_positions(const numbering *nodes, count_t first, count_t count, double *x,
                          count_t axis_stride, count_t node_stride);
+
+/* The position of one node where a cell has it, or in one of its homes. */
+void numbering_position_in(const numbering *nodes, entity_t cell, lattice_index_t lattice_index,
+                           double x[3]);
+void numbering_position_at(const numbering *nodes, node_home home, double x[3]);
 
 #endif

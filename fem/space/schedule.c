@@ -16,6 +16,21 @@ static void place_positions(void *context, count_t begin, count_t end)
                sizeof cells->position[i]);
 }
 
+/* From the places of the joined entities to those of the mesh's own. */
+static strata_status place_images(pool *memory, layout *cells)
+{
+    const periodicity *sides = cells->grid->periodic;
+    for (int k = 0; k < layout_node_dimensions(cells); k++) {
+        ALLOCATE(memory, cells->place[k], cells->grid->count[k]);
+        for (entity_t entity = 0; entity < cells->grid->count[k]; entity++)
+            cells->place[k][entity] = cells->joined_place[k][sides->joined_of[k][entity]];
+        for (entity_t i = 0; i < layout_places(cells, k); i++)
+            cells->entity_at[k][i] = sides->master[k][cells->entity_at[k][i]];
+    }
+    cells->position = NULL;
+    return STRATA_OK;
+}
+
 strata_status schedule_create(pool *memory, layout *cells)
 {
     schedule *plan;
@@ -27,8 +42,9 @@ strata_status schedule_create(pool *memory, layout *cells)
                 plan->sets[plan->set_count++] = (uint8_t)corners;
             }
         plan->first_set[k + 1] = plan->set_count;
-        ALLOCATE(memory, cells->place[k], cells->grid->count[k]);
-        ALLOCATE(memory, cells->entity_at[k], cells->grid->count[k]);
+        ALLOCATE(memory, cells->place[k], layout_places(cells, k));
+        cells->joined_place[k] = cells->place[k];
+        ALLOCATE(memory, cells->entity_at[k], layout_places(cells, k));
         ALLOCATE(memory, plan->of[k].first_finished, cells->batch_count + 4);
     }
 
@@ -37,6 +53,8 @@ strata_status schedule_create(pool *memory, layout *cells)
         cells->max_lattice <= SHALLOW_LATTICE && cells->grid->count[cells->dimension] >= MANY_CELLS;
     TRY((plan->is_by_stretches ? schedule_by_stretches : schedule_by_cells)(memory, cells, plan));
     cells->plan = plan;
+    if (cells->grid->periodic)
+        return place_images(memory, cells);
     cells->position = cells->grid->position;
     if (!plan->is_by_stretches)
         return STRATA_OK;

@@ -103,7 +103,18 @@ static inline void schedule_vertex_places(const schedule *plan, entity_t batch, 
         places[a] = own ? own[plan->locals[first + a][lane]] : plan->met[first + a].places[lane];
 }
 
-/* Private: the two plans, given the corner sets, and room for the places. */
+/* The position of a corner of the cell in a lane. */
+static inline const double *schedule_corner_position(const layout *cells, entity_t batch, int lane,
+                                                     int corner)
+{
+    if (cells->position)
+        return cells->position[schedule_place(cells->plan, batch, 1U << corner, lane)];
+    const mesh *grid = cells->grid;
+    return grid->position[mesh_cell_entity(grid, cells->batches[batch].cells[lane], 1U << corner)];
+}
+
+/* Private: the two plans, given the corner sets, and room for the places. Their entities are those
+ * of the joined mesh. */
 strata_status schedule_by_cells(pool *memory, layout *cells, schedule *plan);
 strata_status schedule_by_stretches(pool *memory, layout *cells, schedule *plan);
 

@@ -21,7 +21,7 @@ static entity_t stretches_wanted(const layout *cells)
 /* The first or the last batch that has an entity; the batch count on an interface. */
 static entity_t batch_reached(const planner *job, entity_t entity, bool is_last)
 {
-    if (subdomain_shares(job->cells->own, job->k, entity))
+    if (subdomain_shares(subdomain_joined(job->cells->own), job->k, entity))
         return job->cells->batch_count;
     return share_seat(job->around.shares[job->around.first[entity + is_last] - is_last]) / LANES;
 }
@@ -32,7 +32,7 @@ static strata_status place_entities(const planner *job)
 {
     SCRATCH_POOL(scratch);
     const layout *cells = job->cells;
-    const entity_t count = cells->grid->count[job->k];
+    const entity_t count = layout_places(cells, job->k);
     entity_t *places = cells->place[job->k], *order = cells->entity_at[job->k];
     for (entity_t entity = 0; entity < count; entity++)
         order[entity] = entity;
@@ -67,7 +67,7 @@ static entity_t finisher_of(const planner *job, entity_t entity)
 static strata_status sort_entities(const planner *job)
 {
     const layout *cells = job->cells;
-    const entity_t count = cells->grid->count[job->k], *entity_at = cells->entity_at[job->k];
+    const entity_t count = layout_places(cells, job->k), *entity_at = cells->entity_at[job->k];
     entity_schedule *own = &job->plan->of[job->k];
     entity_t *first = own->first_finished; /* counted two places up, as in layout_incidence */
     ALLOCATE(job->memory, own->order, count + 1);
@@ -91,7 +91,7 @@ static void list_slots(const planner *job, entity_t index)
     for (entity_t i = own->first_finished[index]; i < own->first_finished[index + 1]; i++) {
         const entity_t entity = job->cells->entity_at[job->k][own->order[i].place];
         const seated_share *part = &job->around.shares[job->around.first[entity]];
-        if (subdomain_owns(job->cells->own, job->k, entity))
+        if (subdomain_owns(subdomain_joined(job->cells->own), job->k, entity))
             plan->first_lanes[schedule_index(plan, share_seat(*part) / LANES,
                                              share_corners(*part))] |=
                 (uint8_t)(1U << share_seat(*part) % LANES);
@@ -110,7 +110,7 @@ static strata_status assign_slots(const planner *job)
     const schedule *plan = job->plan;
     const int k = job->k;
     entity_schedule *own = &job->plan->of[k];
-    const int32_t shares = job->around.first[cells->grid->count[k]];
+    const int32_t shares = job->around.first[layout_places(cells, k)];
     int32_t *spare, spare_count = 0, idle = 0;
     ALLOCATE(scratch, spare, shares);
     ALLOCATE(job->memory, own->slots, shares);
@@ -123,9 +123,8 @@ static strata_status assign_slots(const planner *job)
         for (int s = plan->first_set[k]; s < plan->first_set[k + 1]; s++) {
             batch_entities *met = schedule_met(plan, index, plan->sets[s]);
             for (int lane = 0; lane < LANES; lane++) {
-                met->places[lane] =
-                    cells->place[k]
-                                [mesh_cell_entity(cells->grid, group->cells[lane], plan->sets[s])];
+                met->places[lane] = cells->place[k][mesh_cell_entity(
+                    mesh_joined(cells->grid), group->cells[lane], plan->sets[s])];
                 met->slots[lane] = lane >= group->width ? idle
                                    : spare_count > 0    ? spare[--spare_count]
                                                         : own->slot_count++;

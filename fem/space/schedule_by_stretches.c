@@ -52,7 +52,7 @@ static void fetch_entities(const planner *job, const worker *mine, entity_t firs
 {
     const layout *cells = job->cells;
     const schedule *plan = job->plan;
-    const entity_t *table = cells->grid->cell_entities;
+    const entity_t *table = mesh_joined(cells->grid)->cell_entities;
     const int shift = cells->dimension + 1;
     for (entity_t index = first; index < end; index++) {
         entity_t(*fetched)[LANES] = mine->fetched + (count_t)(index - first) * plan->set_count;
@@ -132,7 +132,7 @@ static entity_t place_entities(const planner *job, int k, int32_t *holders)
         const entity_list list = job->lists[stretch][k];
         const entity_t first = inner;
         for (const local_entity *at = list.items; at < list.items + list.count; at++) {
-            if (!at->is_first || subdomain_shares(cells->own, k, at->entity))
+            if (!at->is_first || subdomain_shares(subdomain_joined(cells->own), k, at->entity))
                 continue;
             if (holders[at->entity] == 1)
                 order[inner++] = at->entity;
@@ -145,8 +145,8 @@ static entity_t place_entities(const planner *job, int k, int32_t *holders)
     }
     memcpy(order + inner, late, (size_t)late_count * sizeof *order);
     entity_t placed = inner + late_count;
-    for (entity_t entity = 0; cells->own && entity < cells->grid->count[k]; entity++)
-        if (subdomain_shares(cells->own, k, entity))
+    for (entity_t entity = 0; cells->own && entity < layout_places(cells, k); entity++)
+        if (subdomain_shares(subdomain_joined(cells->own), k, entity))
             order[placed++] = entity;
     for (entity_t i = 0; i < placed; i++)
         cells->place[k][order[i]] = i;
@@ -163,10 +163,10 @@ static strata_status plan_dimension(void *context, count_t k, int thread)
     const layout *cells = job->cells;
     entity_schedule *own = &job->plan->of[k];
     int32_t *holders, *listed;
-    ALLOCATE(scratch, holders, cells->grid->count[k]);
+    ALLOCATE(scratch, holders, layout_places(cells, (int)k));
     ALLOCATE(job->memory[k], own->stretches, job->plan->stretch_count);
     const entity_t inner = place_entities(job, (int)k, holders),
-                   others = cells->grid->count[k] - inner;
+                   others = layout_places(cells, (int)k) - inner;
 
     ALLOCATE(job->memory[k], own->order, others + 1);
     for (entity_t i = 0; i < others; i++) {
@@ -184,7 +184,8 @@ static strata_status plan_dimension(void *context, count_t k, int thread)
         int32_t next[2] = {0, made->inner};
         for (local_entity *at = list.items; at < list.items + list.count; at++) {
             const entity_t placed = cells->place[k][at->entity], other = placed - inner;
-            at->is_first = at->is_first && subdomain_owns(cells->own, (int)k, at->entity);
+            at->is_first =
+                at->is_first && subdomain_owns(subdomain_joined(cells->own), (int)k, at->entity);
             at->number = (uint16_t)next[other >= 0]++;
             places[at->number] = placed;
             if (other >= 0)

@@ -23,7 +23,7 @@ static strata_status place_labels(pool *memory, space_component *component)
     for (int k = 0; component->fixed_by && k < cells->dimension && component->nodes->run[k] > 0;
          k++) {
         label_t *labels;
-        ALLOCATE(memory, labels, cells->grid->count[k]);
+        ALLOCATE(memory, labels, layout_places(cells, k));
         for (entity_t entity = 0; entity < cells->grid->count[k]; entity++)
             labels[cells->place[k][entity]] = component->fixed_by[k][entity];
         component->fixed_at[k] = labels;
@@ -157,8 +157,7 @@ count_t space_count_free(const space *of)
         count += at->nodes->shared->owned;
         for (int k = 0; at->fixed_by && k < of->cells->dimension; k++)
             for (entity_t entity = 0; entity < of->cells->grid->count[k]; entity++)
-                if (at->fixed_by[k][entity] != NO_LABEL &&
-                    subdomain_owns(of->cells->own, k, entity))
+                if (at->fixed_by[k][entity] != NO_LABEL && layout_counts(of->cells, k, entity))
                     count -= at->nodes->run[k];
     }
     return ranks_total(count);
@@ -180,7 +179,7 @@ static bool next_fixed_entities(const space *of, fixed_run *run)
     if (!component->fixed_by || length == 0)
         return false;
     const label_t *labels = component->fixed_at[k];
-    const entity_t count = of->cells->grid->count[k];
+    const entity_t count = layout_places(of->cells, k);
     while (run->next < count && labels[run->next] == NO_LABEL)
         run->next++;
     if (run->next == count)

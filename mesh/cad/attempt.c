@@ -206,7 +206,8 @@ static strata_status examine(pool *memory, const part *self, attempt *made)
     msh_content file;
     mesh *grid;
     entity_t folds, first;
-    TRY(msh_parse(scratch, self->from->path, made->run.result, made->run.length, true, &file));
+    TRY(msh_parse(scratch, self->from->path, made->run.result, made->run.length, &(mesh_request){0},
+                  &file));
     TRY(msh_make_mesh(scratch, &file, &grid));
     if (grid->dimension != self->model.dimension)
         return REFUSE(NOWHERE, "the %ss have no cells", shape_noun(self->model.dimension));

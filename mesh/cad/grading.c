@@ -48,7 +48,8 @@ strata_status grading_write(const part *self, const mesh_settings *settings,
     msh_content file;
     size_class classes[SIZE_CLASSES] = {0};
     tag_list fields = {NULL};
-    TRY(msh_parse(scratch, self->from->path, curves->result, curves->length, false, &file));
+    TRY(msh_parse(scratch, self->from->path, curves->result, curves->length,
+                  &(mesh_request){.is_straight = true}, &file));
     TRY(classify(scratch, &file, settings, classes));
     for (int k = 0; k < SIZE_CLASSES; k++) {
         const size_class *own = &classes[k];

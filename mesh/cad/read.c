@@ -140,7 +140,7 @@ static strata_status load(pool *memory, const char *path, const mesh_request *re
     TRY(check_request(&from));
     if (from.kind != SOURCE_MSH)
         TRY(have_it_meshed(scratch, &from));
-    TRY(msh_parse(memory, path, from.bytes, from.length, !request->is_straight, file));
+    TRY(msh_parse(memory, path, from.bytes, from.length, request, file));
     return scale(&from, file);
 }
 

@@ -346,7 +346,8 @@ strata_status triangles_prepare(part *self)
     }
     msh_content file;
     surface skin;
-    TRY(msh_parse(scratch, self->from->path, run.result, run.length, false, &file));
+    TRY(msh_parse(scratch, self->from->path, run.result, run.length,
+                  &(mesh_request){.is_straight = true}, &file));
     TRY(list_triangles(scratch, self, &file, &skin));
     TRY(link_neighbours(self, &skin));
     TRY(find_shells(scratch, &skin));

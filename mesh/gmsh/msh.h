@@ -17,6 +17,13 @@ typedef struct element_block {
 /* MSH 2.0 names a group without saying its dimension. */
 enum { ANY_DIMENSION = 4 };
 
+/* The nodes of one entity of the model that are images, each with its master. */
+typedef struct node_link {
+    int dimension;
+    entity_t count;
+    entity_t (*pairs)[2];
+} node_link;
+
 typedef struct msh_content {
     const char *path;
     entity_t node_count;
@@ -33,7 +40,10 @@ typedef struct msh_content {
 
     bool
         bounds_more[4]; /* elements of this dimension lie on the boundary of a shape of the model */
-    bool is_periodic;
+
+    count_t link_count;
+    node_link *links;
+    bool ignores_periodic; /* it has $Periodic, and no periodic sides were asked for */
 } msh_content;
 
 static inline const entity_t *msh_nodes_of(const msh_content *file, const element_block *block,
@@ -42,9 +52,10 @@ static inline const entity_t *msh_nodes_of(const msh_content *file, const elemen
     return file->element_nodes + block->first_node + element * block->kept;
 }
 
-/* `bytes` has a NUL after it, and is not needed afterwards. `path` is borrowed, for messages. */
+/* `bytes` has a NUL after it, and is not needed afterwards. `path` is borrowed, for messages.
+ * Of the request, only `is_straight` and `periodic` count. */
 strata_status msh_parse(pool *memory, const char *path, const char *bytes, count_t size,
-                        bool curved, msh_content *file);
+                        const mesh_request *request, msh_content *file);
 
 /* Checks the content, and gives notice of what had to be changed. */
 strata_status msh_make_mesh(pool *memory, const msh_content *file, mesh **made);

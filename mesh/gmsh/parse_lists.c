@@ -71,7 +71,7 @@ static strata_status parse_position(parser *state)
     return state->in.status;
 }
 
-static entity_t find_node(const parser *state, count_t tag)
+entity_t parser_find_node(const parser *state, count_t tag)
 {
     if (tag > 0 && tag <= state->nodes_in_order)
         return (entity_t)(tag - 1);
@@ -89,7 +89,7 @@ static strata_status index_nodes(parser *state, entity_t first)
     for (entity_t node = first; node < file->node_count; node++) {
         const count_t tag = state->node_tag[node];
         key_table_enter(&state->node_index, (uint64_t)tag, node);
-        const entity_t earlier = find_node(state, tag);
+        const entity_t earlier = parser_find_node(state, tag);
         for (int i = 0; i < 3; i++)
             if (file->position[earlier][i] != file->position[node][i])
                 return REFUSE(((place){file->path, 0, 0}),
@@ -204,7 +204,7 @@ static strata_status parse_element_nodes(parser *state, element_block *block, co
         const count_t node_tag = parse_tag(state);
         if (k >= block->kept)
             continue;
-        const entity_t node = find_node(state, node_tag);
+        const entity_t node = parser_find_node(state, node_tag);
         if (node == NO_ENTITY)
             return scan_refuse(&state->in,
                                "element %" PRId64 " has the node %" PRId64

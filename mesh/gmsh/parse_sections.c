@@ -57,6 +57,7 @@ static const struct section {
     {"Nodes", parse_nodes},
     {"ParametricNodes", parse_parametric_nodes},
     {"Elements", parse_elements},
+    {"Periodic", parse_periodic},
 };
 
 static bool span_is(text_span span, const char *text)
@@ -139,7 +140,8 @@ static strata_status parse_section(parser *state, text_span name)
         return scan_refuse(in, "MSH version 1 is not read\n%s", SAVE_AGAIN);
     for (int k = 0; k < LENGTH(sections); k++) {
         const struct section *known = &sections[k];
-        if (!span_is(name, known->name) || (known->needs_version_4 && state->version == MSH_2))
+        if (!span_is(name, known->name) || (known->needs_version_4 && state->version == MSH_2) ||
+            (known->parse == parse_periodic && state->periodic != PERIODIC_LINKS))
             continue;
         if (state->version == MSH_UNKNOWN && known->parse != parse_format)
             return scan_refuse(in, "$%s comes before $MeshFormat", in->section);
@@ -147,7 +149,7 @@ static strata_status parse_section(parser *state, text_span name)
         TRY(known->parse(state));
         return close_section(in, name);
     }
-    state->file->is_periodic |= span_is(name, "Periodic");
+    state->file->ignores_periodic |= span_is(name, "Periodic") && state->periodic == PERIODIC_NONE;
     return skip_section(in, name);
 }
 
@@ -170,12 +172,13 @@ static strata_status refuse_foreign(const char *path, const char *bytes, count_t
 }
 
 strata_status msh_parse(pool *memory, const char *path, const char *bytes, count_t size,
-                        bool curved, msh_content *file)
+                        const mesh_request *request, msh_content *file)
 {
     SCRATCH_POOL(scratch);
     *file = (msh_content){.path = path};
     parser state = {.in = {.path = path, .begin = bytes, .at = bytes, .end = bytes + size},
-                    .curved = curved,
+                    .curved = !request->is_straight,
+                    .periodic = request->periodic,
                     .memory = memory,
                     .scratch = scratch,
                     .file = file};

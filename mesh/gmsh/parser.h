@@ -18,6 +18,7 @@ typedef struct parser {
     scanner in;
     msh_version version;
     bool curved;
+    periodic_source periodic;
     pool *memory;  /* for the content */
     pool *scratch; /* for what only parsing needs */
     msh_content *file;
@@ -30,7 +31,7 @@ typedef struct parser {
     count_t physical_count, element_node_count;
     struct {
         count_t positions, node_tags, blocks, element_tags, element_nodes, physicals, names,
-            entities;
+            entities, links;
     } room;
 } parser;
 
@@ -41,6 +42,10 @@ strata_status parse_partitioned_entities(parser *state);
 strata_status parse_nodes(parser *state);
 strata_status parse_parametric_nodes(parser *state);
 strata_status parse_elements(parser *state);
+strata_status parse_periodic(parser *state);
+
+/* The node with that tag, or NO_ENTITY. */
+entity_t parser_find_node(const parser *state, count_t tag);
 
 /* Adds a group's tag, as the file has it, to the content's list. Zero is no group. */
 strata_status parser_add_physical(parser *state, int tag);

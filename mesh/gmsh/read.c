@@ -26,8 +26,10 @@ static void notice_changes(const msh_content *file, const mesh *grid)
                    grid->dimension == 2 ? "triangles" : "tetrahedra", split[corners]);
     if (order > 2)
         notice("%s: geometry of order %d is reduced to second order", file->path, order);
-    if (file->is_periodic)
-        notice("%s: $Periodic is not applied: its sides are ordinary boundaries", file->path);
+    if (file->ignores_periodic)
+        notice("%s: $Periodic is not applied: its sides are ordinary boundaries\n"
+               "  to apply it, set mesh.periodic to true in the case",
+               file->path);
 }
 
 /* The mesh still gives a solvable problem, but on a domain that covers some places more than once.
@@ -43,6 +45,29 @@ static strata_status notice_folds(const mesh *grid)
     return STRATA_OK;
 }
 
+/* The links of the sides. Those of their rims say nothing more. */
+static strata_status make_links(pool *memory, const msh_content *file, const entity_t *vertex_of,
+                                mesh *grid)
+{
+    vertex_link *links;
+    ALLOCATE(memory, links, file->link_count);
+    grid->links = links;
+    for (count_t k = 0; k < file->link_count; k++) {
+        const node_link *given = &file->links[k];
+        if (given->dimension != grid->dimension - 1)
+            continue;
+        vertex_link *made = &links[grid->link_count++];
+        ALLOCATE(memory, made->pairs, given->count);
+        for (entity_t i = 0; i < given->count; i++) {
+            entity_t *pair = made->pairs[made->count];
+            pair[0] = vertex_of[given->pairs[i][0]];
+            pair[1] = vertex_of[given->pairs[i][1]];
+            made->count += pair[0] != NO_ENTITY && pair[1] != NO_ENTITY;
+        }
+    }
+    return STRATA_OK;
+}
+
 strata_status msh_make_mesh(pool *memory, const msh_content *file, mesh **made)
 {
     SCRATCH_POOL(scratch);
@@ -52,6 +77,7 @@ strata_status msh_make_mesh(pool *memory, const msh_content *file, mesh **made)
     TRY(msh_bend_edges(memory, file, &numbering, grid));
     TRY(notice_folds(grid));
     TRY(msh_make_groups(memory, file, &numbering, grid));
+    TRY(make_links(memory, file, numbering.vertex_of, grid));
     notice_changes(file, grid);
     *made = grid;
     return STRATA_OK;

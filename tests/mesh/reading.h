@@ -22,7 +22,7 @@ static inline strata_status read_bytes(pool *memory, const char *bytes, size_t s
     ALLOCATE(memory, copy, (count_t)size + 1);
     memcpy(copy, bytes, size);
     msh_content file;
-    TRY(msh_parse(memory, "test.msh", copy, (count_t)size, true, &file));
+    TRY(msh_parse(memory, "test.msh", copy, (count_t)size, &(mesh_request){0}, &file));
     return msh_make_mesh(memory, &file, grid);
 }
 

@@ -1,5 +1,6 @@
 #include "apps/framework/case/read_mesh.h"
 
+#include "apps/framework/case/read_periodic.h"
 #include "apps/framework/case/resumed_mesh.h"
 #include "apps/framework/case/values.h"
 #include "core/options/option.h"
@@ -59,6 +60,8 @@ mesh_request read_mesh_request(const node *options)
             request.unit = unit;
     if (node_find(options, "join"))
         request.join = option_boolean(options, "join") ? JOIN_SOLIDS : JOIN_NOTHING;
+    if (read_periodic_is_wanted(options))
+        request.periodic = read_periodic_is_from_file(options) ? PERIODIC_LINKS : PERIODIC_GROUPS;
     return request;
 }
 

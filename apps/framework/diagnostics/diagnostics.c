@@ -34,8 +34,10 @@ static strata_status label_given_facets(pool *memory, const model *problem, labe
 strata_status diagnose_model(const diagnosed_case *posed)
 {
     SCRATCH_POOL(scratch);
+    const mesh *cut;
+    TRY(mesh_cut_open(scratch, posed->problem->grid, &cut));
     if (!posed->wants_parts_apart)
-        TRY(diagnose_joints(posed->problem->grid));
+        TRY(diagnose_joints(cut));
     TRY(warn_of_bare_parts(posed->problem));
     label_t *facet_condition = NULL;
     if (needs_facets(posed->problem))

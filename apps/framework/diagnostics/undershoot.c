@@ -116,14 +116,13 @@ static strata_status gather_on_linear(level *system, double *x)
 static void mark_surroundings(const space *of, count_t index, bool *around)
 {
     const mesh *grid = of->cells->grid;
-    for (entity_t vertex = 0; of->cells->own && vertex < grid->count[0]; vertex++)
-        around[vertex] = subdomain_shares(of->cells->own, 0, vertex);
-    if (index < 0)
-        return;
-    double barycentric[MAX_CORNERS];
-    const entity_t cell = numbering_locate(of->components[0].nodes, index, barycentric);
-    for (int corner = 0; corner <= grid->dimension; corner++)
-        around[mesh_cell_entity(grid, cell, 1U << corner)] = true;
+    if (index >= 0) {
+        double barycentric[MAX_CORNERS];
+        const entity_t cell = numbering_locate(of->components[0].nodes, index, barycentric);
+        for (int corner = 0; corner <= grid->dimension; corner++)
+            around[mesh_cell_entity(grid, cell, 1U << corner)] = true;
+    }
+    domain_spread_marks(of->region, around);
 }
 
 static strata_status is_pushed(stepper *stepping, double sign, const suspect *found, bool *answer)

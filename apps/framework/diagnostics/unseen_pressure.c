@@ -58,7 +58,7 @@ strata_status warn_of_unseen_pressure(const space *of)
     count_t mine = 0;
     double x[3] = {0};
     for (entity_t vertex = 0; vertex < grid->count[0]; vertex++)
-        if (!seen[0][vertex] && subdomain_owns(of->cells->own, 0, vertex) && mine++ == 0)
+        if (!seen[0][vertex] && layout_counts(of->cells, 0, vertex) && mine++ == 0)
             for (int i = 0; i < 3; i++)
                 x[i] = grid->position[vertex][i];
     const count_t unseen = sharing_total(&of->shared, mine);
