@@ -42,6 +42,12 @@ static inline bool mesh_facet_is_periodic(const mesh *grid, entity_t facet)
     return grid->periodic && grid->periodic->is_side[facet];
 }
 
+/* On the boundary, or on a periodic side, whose other cell is at its image. */
+static inline bool mesh_facet_has_one_cell(const mesh *grid, entity_t facet)
+{
+    return grid->is_boundary[facet] || mesh_facet_is_periodic(grid, facet);
+}
+
 /* Two boundary facets, by their vertices: the second's are the images of the first's. */
 typedef struct facet_pair {
     entity_t vertices[2][3];

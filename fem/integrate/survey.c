@@ -1,6 +1,7 @@
 #include "fem/integrate/survey.h"
 
 #include "core/base/parallel.h"
+#include "mesh/periodic.h"
 
 typedef struct survey_job {
     const survey *plan;
@@ -40,7 +41,7 @@ static strata_status label_passes(pool *memory, survey_job *job)
         if (chosen[facet] != NO_LABEL)
             job->facets[facet] =
                 pass_label(reads_conditions ? region->facet_condition[facet] : NO_LABEL,
-                           halves && !grid->is_boundary[facet]);
+                           halves && !mesh_facet_has_one_cell(grid, facet));
     return STRATA_OK;
 }
 

@@ -43,7 +43,7 @@ static void map_cells(walk *self)
     for (int a = 0; a <= cells->dimension; a++) {
         const double *x[LANES];
         UNROLLED for (int lane = 0; lane < LANES; lane++) x[lane] =
-            cells->position[schedule_place(cells->plan, index, 1U << a, lane)];
+            schedule_corner_position(cells, index, lane, a);
         UNROLLED for (int i = 0; i < 3; i++)
         {
             corners[a][i] =

@@ -10,6 +10,7 @@
 #include "core/base/parallel.h"
 #include "fem/hierarchy/linear_system.h"
 #include "fem/integrate/terms.h"
+#include "fem/measure/periodic_flux.h"
 
 #include <math.h>
 
@@ -119,7 +120,7 @@ static strata_status stake_claim(pool *memory, const flux_sum *job,
     for (entity_t i = 0; job->points && i < job->points->count; i++)
         tally_closure(cells, job->points->dimension, job->points->entities[i], (tally){0, 1},
                       made->tallies);
-    if (cells->own)
+    if (cells->own || cells->grid->periodic)
         TRY(add_over_ranks(job->of->region, made->tallies));
     for (entity_t vertex = 0; vertex < cells->grid->count[0]; vertex++) {
         const tally counts = made->tallies[0][vertex];
@@ -136,13 +137,13 @@ static double claimed_sum(const flux_sum *job, const space_component *component,
                           const double *x, double *gross)
 {
     const numbering *nodes = component->nodes;
-    const subdomain *mine = nodes->cells->own;
     double sums[2] = {0};
     for (int k = 0; k < layout_node_dimensions(nodes->cells); k++)
         for (entity_t entity = 0; entity < nodes->cells->grid->count[k]; entity++) {
             const double part = share_of(job, own->tallies[k][entity]);
             const double *run = x + component->first + numbering_entity_first(nodes, k, entity);
-            for (int p = 0; part > 0 && subdomain_owns(mine, k, entity) && p < nodes->run[k]; p++) {
+            for (int p = 0; part > 0 && layout_counts(nodes->cells, k, entity) && p < nodes->run[k];
+                 p++) {
                 sums[0] += part * run[p];
                 sums[1] += part * fabs(run[p]);
             }
@@ -232,9 +233,7 @@ static strata_status find_group(pool *memory, int group, flux_sum *job)
             mark_vertices(grid, grid->dimension - 1, facet, vertices);
     for (entity_t i = 0; job->points && i < job->points->count; i++)
         mark_vertices(grid, job->points->dimension, job->points->entities[i], vertices);
-    for (entity_t vertex = 0; vertex < grid->count[0];
-         vertex++) /* another subdomain may have a facet there */
-        vertices[vertex] |= subdomain_shares(job->of->cells->own, 0, vertex);
+    domain_spread_marks(job->of->region, vertices);
     job->residual_terms.around = vertices;
     return STRATA_OK;
 }
@@ -258,5 +257,6 @@ strata_status measure_flux(const fe_level *system, const double *solution, const
     *gross = 0;
     for (int c = 0; c < measured->components; c++)
         fluxes[c] = natural ? 0 - component_sum(&components[c], job.work, gross) : 0;
+    TRY(periodic_flux_add(&job.residual_terms, job.in_group, measured, fluxes, gross));
     return add_fixed_fluxes(&job, measured->components, components, fluxes, gross);
 }

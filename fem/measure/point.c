@@ -24,7 +24,7 @@ static void map_at(const space *of, entity_t cell, const double barycentric[MAX_
     *map = (local_map){{0}};
     for (int a = space_basis_at(of, of->degree, barycentric, indices, jets) - 1; a >= 0; a--) {
         double node_at[3];
-        numbering_positions(nodes, numbering_node(nodes, cell, indices[a]), 1, node_at, 1, 3);
+        numbering_position_in(nodes, cell, indices[a], node_at);
         for (int i = 0; i < 3; i++) {
             map->x[i] += jets[a][0] * node_at[i];
             for (int axis = 0; axis < dimension; axis++)

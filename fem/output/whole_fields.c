@@ -5,7 +5,8 @@
 static strata_status create_whole_space(pool *memory, const space *of, const space **whole)
 {
     const model *problem = of->region->problem;
-    const mesh *grid = problem->grid;
+    const mesh *grid;
+    TRY(mesh_cut_open(memory, problem->grid, &grid));
     for (int done = 0; done < of->region->refinements; done++) {
         mesh *finer;
         TRY(mesh_refine(memory, grid, &finer));

@@ -3,6 +3,7 @@
 #include "apps/framework/case/values.h"
 #include "core/base/text.h"
 #include "core/options/option.h"
+#include "fem/hierarchy/cut_state.h"
 #include "fem/hierarchy/linear_system.h"
 #include "fem/hierarchy/partition.h"
 #include "fem/integrate/moments.h"
@@ -173,6 +174,7 @@ static strata_status show(pool *memory, const outputs *wanted, const solved_stat
     const state solution = fe_level_state(system, result->values);
     state injected;
     TRY(refinement_inject(memory, system->meshes, &solution, refine, &injected));
+    TRY(state_cut_open(memory, &injected, &injected));
     const point_sides *sides = NULL;
     if (results == RESULTS_BY_SIDE && reads_results(wanted))
         TRY(sides_create(memory, &injected, &sides));
@@ -189,6 +191,7 @@ static strata_status show(pool *memory, const outputs *wanted, const solved_stat
         const state fine = fe_level_state(system, touching->fields[f].values[0]);
         state coarse;
         TRY(refinement_inject(memory, system->meshes, &fine, refine, &coarse));
+        TRY(state_cut_open(memory, &coarse, &coarse));
         fields[count++] = (point_field){touching->fields[f].name, false, 1, {coarse.values}};
     }
     *shown = (picture_scene){injected.of, count, fields};

@@ -4,6 +4,7 @@
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/values.h"
 #include "core/base/text.h"
+#include "mesh/periodic.h"
 
 #include <string.h>
 
@@ -94,7 +95,7 @@ static strata_status read_over(const mesh *grid, const node *item, named_measure
     if (group->count == 0 && made->kind != MEASURE_INTEGRAL)
         return REFUSE(over->where, "measure.%s: \"%s\" is empty", made->name, over->text);
     for (entity_t i = 0; uses_of(made) & USES_NORMAL && i < group->count; i++)
-        if (!grid->is_boundary[group->entities[i]])
+        if (!mesh_facet_has_one_cell(grid, group->entities[i]))
             return REFUSE(over->where,
                           "measure.%s: \"%s\" is inside the mesh, where the normal has two "
                           "directions\n  add `side` with the region that it points out of",
@@ -209,7 +210,8 @@ static strata_status read_flux(model *problem, const node *name, named_measure *
         is_named |= !is_outflow && problem->conditions[label].group == made->over.group;
     const mesh_group *group = is_named ? NULL : &grid->groups[made->over.group];
     for (entity_t i = 0; group && i < group->count; i++)
-        if (group->dimension < grid->dimension - 1 || !grid->is_boundary[group->entities[i]])
+        if (group->dimension < grid->dimension - 1 ||
+            !mesh_facet_has_one_cell(grid, group->entities[i]))
             return REFUSE(name->where,
                           "measure.%s: \"%s\" is not on the boundary, so it has no outward side\n"
                           "  for what crosses it, use `integral` with `over`",

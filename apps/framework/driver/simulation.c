@@ -3,6 +3,7 @@
 #include "apps/framework/case/read_groups.h"
 #include "apps/framework/case/read_mesh.h"
 #include "apps/framework/case/read_model.h"
+#include "apps/framework/case/read_periodic.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/values.h"
 #include "apps/framework/diagnostics/diagnostics.h"
@@ -68,6 +69,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
         grid = read;
     }
     TRY(read_groups(memory, root, form, &grid));
+    TRY(read_periodic(memory, root, form, &grid));
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(time_plan_read(run->problem, root, &run->time));

@@ -124,7 +124,7 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
          field++) {
         shape.degree = MAX(shape.degree, field->degree);
         for (int k = 0; k <= dimension; k++)
-            size.unknowns += (double)field->components * grid->count[k] *
+            size.unknowns += (double)field->components * mesh_joined(grid)->count[k] *
                              inner_points(k, ldexp(field->degree, refine));
     }
     shape.depth = refine - shape.stored;

@@ -12,7 +12,7 @@ static strata_status write_plot(file_writer *file, const char *name, const char 
     const char *title;
     TRY(text_create(scratch, &title, "%s %s", name, where));
     drawn.y_title = name;
-    drawn.is_linear = {true, true};
+    drawn.is_linear[0] = drawn.is_linear[1] = true;
     html_begin_section(file, title, false);
     chart_write(file, &drawn);
     html_end_section(file);

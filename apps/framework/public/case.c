@@ -161,10 +161,10 @@ static strata_status find_mesh(strata_case *self, node *root, const mesh **grid)
     const node *file = node_find(options, "file"), *resumed = read_mesh_checkpoint(root);
     const char *origin;
     const mesh_request request = read_mesh_request(options);
-    TRY(text_create(&self->run_memory, &origin, "%s\n%s\n%a %a %d %d %d\n%s",
+    TRY(text_create(&self->run_memory, &origin, "%s\n%s\n%a %a %d %d %d %d\n%s",
                     file->origin ? file->origin : "", file->text, request.size, request.scale,
                     (int)request.unit, (int)request.join, request.is_straight,
-                    resumed ? resumed->text : ""));
+                    (int)request.periodic, resumed ? resumed->text : ""));
     if (ranks_any(!self->mesh_origin || strcmp(origin, self->mesh_origin) != 0)) {
         pool_release(&self->mesh_memory);
         self->mesh_origin = NULL;
