@@ -315,7 +315,7 @@ static strata_status add_link(pairing *self, const vertex_link *link, const mesh
                        i == 0 ? match.shift : shift);
         match.turns |= i > 0 && space_distance(shift, match.shift) > match.tolerance;
     }
-    self->turns |= match.turns;
+    self->turns |= match.turns && count > 0;
     for (entity_t i = 0; i < count; i++)
         TRY(add_facet(self, &match, facets[i]));
     for (entity_t i = 0; i < link->count; i++)

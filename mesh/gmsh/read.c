@@ -45,10 +45,36 @@ static strata_status notice_folds(const mesh *grid)
     return STRATA_OK;
 }
 
+/* A file that lists a side's rim only under the rim's own entities would leave the facets along the
+ * rim unpaired. */
+static strata_status check_rims(const msh_content *file, int dimension)
+{
+    SCRATCH_POOL(scratch);
+    const node_link *end = file->links + file->link_count;
+    bool *is_on_rim, has_rims = false;
+    ALLOCATE(scratch, is_on_rim, file->node_count);
+    for (const node_link *link = file->links; link < end; link++)
+        for (entity_t i = 0; link->dimension < dimension - 1 && i < link->count; i++)
+            is_on_rim[link->pairs[i][0]] = is_on_rim[link->pairs[i][1]] = has_rims = true;
+    for (const node_link *link = file->links; has_rims && link < end; link++) {
+        bool lacks_rim = link->dimension == dimension - 1 && link->count > 0;
+        for (entity_t i = 0; i < link->count; i++)
+            lacks_rim &= !is_on_rim[link->pairs[i][0]];
+        if (lacks_rim)
+            return REFUSE(((place){file->path, 0, 0}),
+                          "$Periodic lists a side without the nodes of its rim\n"
+                          "  name the sides under mesh.periodic, as in [[left, right]]");
+    }
+    return STRATA_OK;
+}
+
 /* The links of the sides. Those of their rims say nothing more. */
 static strata_status make_links(pool *memory, const msh_content *file, const entity_t *vertex_of,
                                 mesh *grid)
 {
+    if (file->link_count == 0)
+        return STRATA_OK;
+    TRY(check_rims(file, grid->dimension));
     vertex_link *links;
     ALLOCATE(memory, links, file->link_count);
     grid->links = links;

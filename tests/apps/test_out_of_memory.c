@@ -39,6 +39,9 @@ static const struct trial {
     {"thin", "run input --threads=1",
      "problem: poisson\nmesh: {box: {cells: [2, 2], max: [1, 0.01]}, refine: 4}\ncoefficients: "
      "{source: 1}\nboundary: {xmin: {u: 0}}"},
+    {"periodic", "run input --threads=1",
+     "problem: poisson\nmesh: {box: {cells: [1, 1]}, refine: 1, periodic: [[xmin, xmax]]}\n"
+     "boundary: {all: {u: y}}\nmeasure: {f: {flux: xmax}}"},
     {"check", "check input", POISSON},
     {"study", "study input --levels=0:1 --csv=s.csv", POISSON},
     {"sweep", "study input --vary=coefficients.source=exp(u),2*exp(u) --csv=s.csv", POISSON},

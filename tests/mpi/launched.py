@@ -17,6 +17,7 @@ from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
 from command import STRATA, CommandTest, main, set_flags
 from layers import MESH, WALL
+from periodic_cases import CUBE_GEO, X, XY, XYZ, box, wave
 
 LAUNCH = shlex.split(os.environ["LAUNCH"])
 TOTAL = "measure={total: {integral: u}}"
@@ -193,6 +194,36 @@ class Launched(CommandTest):
         self.assertEqual([run["solver"]["converged"] for run in runs], [True, False, False, True])
         self.assertEqual((runs[3]["continued"], runs[3]["ranks"]), (True, 3))
         self.assertAlmostEqual(runs[3]["measures"]["total"], alone[3]["measures"]["total"], 8)
+
+    def test_periodic_sides(self) -> None:
+        self.write("case.yaml", wave(2))
+        self.write("cube.geo", CUBE_GEO)
+        solid = "define.exact=sin(2*pi*(x + y + z) + 0.3)"
+        for ranks, changes in (
+                (2, (box([1, 1], 5, XY), "degree=2")),
+                (3, (box([60, 60], 1, X), "boundary={all: {u: exact}}")),
+                (3, (box([2, 2], 3, XY), "mesh.groups={pin: {point: [1, 1]}}",
+                     "boundary={pin: {u: 2*x + y}}")),
+                (4, (box([1, 1, 1], 4, XYZ), solid, "coefficients.reaction=0")),
+                (3, ("mesh={file: cube.geo, refine: 2, periodic: true}", solid, "degree=2"))):
+            with self.subTest(changes=changes):
+                spread, alone = self.solve_on(ranks, *changes), self.solve(*changes)
+                self.assertEqual(spread["warnings"], [])
+                self.assertEqual(spread["unknowns"], alone["unknowns"])
+                self.assertLessEqual(spread["solver"]["iterations"], alone["solver"]["iterations"] + 2)
+                for name, value in alone["measures"].items():
+                    self.assertAlmostEqual(spread["measures"][name], value, delta=1e-6)
+
+    def test_periodic_files(self) -> None:
+        heat = (box([2, 2], 4, XY), "boundary={}", "coefficients={}", "time={end: 0.02, step: 0.01}",
+                "initial={u: 2 + sin(2*pi*(x + y))}", "measure={side: {value: u, at: [1, 0.25]}}")
+        self.solve_on(3, *heat, "time.end=0.01", "output={checkpoint: half.h5, file: [u.pvtu, u.png]}")
+        for found, wanted in zip(self.integrals("u.pvtu"), (1, 2)):
+            self.assertAlmostEqual(found, wanted, delta=1e-7)
+        whole = self.solve(*heat)["measures"]["side"]
+        for resumed in (self.solve(*heat, "initial={file: half.h5}"),
+                        self.solve_on(2, *heat, "initial={file: half.h5}")):
+            self.assertAlmostEqual(resumed["measures"]["side"], whole, delta=1e-7)
 
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")

@@ -123,7 +123,7 @@ strata_status read_groups(pool *memory, const node *root, const strata_form *for
                           const mesh **grid)
 {
     const node *entries = node_find(node_find(root, "mesh"), "groups");
-    if (!entries || entries->count == 0)
+    if (!entries || entries->count == 0 || (*grid)->periodic)
         return STRATA_OK;
     SCRATCH_POOL(scratch);
     expression_scope *scope;

@@ -109,7 +109,7 @@ strata_status read_periodic(pool *memory, const node *root, const strata_form *f
                             const mesh **grid)
 {
     const node *options = node_find(root, "mesh"), *given = node_find(options, "periodic");
-    if (is_off(given))
+    if (is_off(given) || (*grid)->periodic)
         return STRATA_OK;
     SCRATCH_POOL(scratch);
     pairing found;

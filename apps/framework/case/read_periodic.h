@@ -12,8 +12,8 @@ bool read_periodic_is_wanted(const node *options);
 /* Whether it is true, which asks for the mesh file's own pairs. */
 bool read_periodic_is_from_file(const node *options);
 
-/* If the case has periodic sides, points `grid` to a mesh that has them too. The one that it
- * pointed to is borrowed, and not changed. */
+/* If the case has periodic sides, points `grid` to a mesh that has them too, unless it has. The one
+ * that it pointed to is borrowed, and not changed. */
 strata_status read_periodic(pool *memory, const node *root, const strata_form *form,
                             const mesh **grid);
 

@@ -73,7 +73,10 @@ static strata_status prepare(pool *memory, const study_plan *plan, const node *t
         TRY(node_copy(memory, tree, &copy));
         TRY(node_put(memory, root, key_in(root, "solver"), copy));
     }
-    return simulation_prepare_with(memory, root, NULL, plan->grid, run);
+    TRY(simulation_prepare_with(memory, root, NULL, plan->grid, run));
+    for (int i = 0; i < run->measured.count; i++)
+        run->measured.items[i].file = NULL;
+    return STRATA_OK;
 }
 
 static strata_status find_symmetry(const study_plan *plan, bool *is_symmetric)
