@@ -49,8 +49,9 @@ class Boxes(PeriodicTest):
             for degree in (1, 2):
                 energies = []
                 for cells, refine in sizes:
-                    changes = (box([cells] * dimension, refine, PAIRS[dimension]), f"degree={degree}",
-                               "coefficients.source=x", "measure={energy: {integral: x*u^2}}")
+                    changes = (box([cells] * dimension, refine, PAIRS[dimension]),
+                               f"degree={degree}", "coefficients.source=x",
+                               "measure={energy: {integral: x*u^2}}")
                     report = self.quiet(*changes)
                     self.assertEqual(report["unknowns"], (degree * cells << refine) ** dimension)
                     energies.append(report["measures"]["energy"])
@@ -220,8 +221,9 @@ measure: {crest: {value: u, at: [0.75]}}
 
     def test_sides_stop_the_turns_across_them(self) -> None:
         body = ("problem=elasticity", "boundary={}", "degree=2")
-        found = self.measures(*body, box([1, 1], 4, X), "measure={u: {integral: displacement.x^2}}",
-                              "coefficients={young: 1, poisson: 0, source: [4*pi^2*sin(2*pi*x), 0]}")
+        found = self.measures(
+            *body, box([1, 1], 4, X), "measure={u: {integral: displacement.x^2}}",
+            "coefficients={young: 1, poisson: 0, source: [4*pi^2*sin(2*pi*x), 0]}")
         self.close(found["u"], 0.5, 1e-3)
         self.refuses(["run", "case.yaml", *set_flags(*body, box([1, 1, 1], 1, X),
                                                      "coefficients={young: 1, poisson: 0}")],
@@ -259,7 +261,8 @@ class Files(PeriodicTest):
         results = []
         for flags in (["msh22"], ["msh22", "-bin"], ["msh40"], ["msh41", "-bin"], ["msh41"]):
             self.mesh(SQUARE_GEO, "-order", "2", "-format", *flags)
-            results.append(self.measures(*common, "mesh={file: shape.msh, refine: 2, periodic: true}"))
+            results.append(
+                self.measures(*common, "mesh={file: shape.msh, refine: 2, periodic: true}"))
         results.append(self.measures(
             *common, "mesh={file: shape.msh, refine: 2, periodic: [[left, right], [top, bottom]]}"))
         for found in results:
@@ -271,7 +274,8 @@ class Files(PeriodicTest):
     def test_tetrahedra_converge_and_keep_a_checkpoint(self) -> None:
         self.write("case.yaml", wave(3))
         self.mesh(CUBE_GEO)
-        meshes = [f"mesh={{file: shape.msh, refine: {refine}, periodic: true}}" for refine in (2, 3)]
+        meshes = [f"mesh={{file: shape.msh, refine: {refine}, periodic: true}}"
+                  for refine in (2, 3)]
         coarse, fine = (self.measures(mesh, "degree=2", "measure={e: {integral: dx(u - exact)^2}}")
                         for mesh in meshes)
         self.assertAlmostEqual(math.log2(coarse["e"] / fine["e"]) / 2, 2, delta=0.1)
@@ -317,7 +321,8 @@ Periodic Curve{3} = {1} Rotate{{0, 0, 1}, {0, 0, 0}, Pi/2};
                               "coefficients={}", "boundary={all: {u: exact}}",
                               "measure={error: {integral: (u - exact)^2}}")
         self.assertLess(found["error"], 1e-10)
-        self.refuses(["run", "case.yaml", *set_flags(mesh, "problem=stokes", WALLS, "coefficients={}")],
+        flow = set_flags(mesh, "problem=stokes", WALLS, "coefficients={}")
+        self.refuses(["run", "case.yaml", *flow],
                      "shape.msh", "rotational periodicity", "velocity is a vector")
 
     def test_sides_join_parts(self) -> None:

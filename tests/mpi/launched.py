@@ -210,14 +210,17 @@ class Launched(CommandTest):
                 spread, alone = self.solve_on(ranks, *changes), self.solve(*changes)
                 self.assertEqual(spread["warnings"], [])
                 self.assertEqual(spread["unknowns"], alone["unknowns"])
-                self.assertLessEqual(spread["solver"]["iterations"], alone["solver"]["iterations"] + 2)
+                self.assertLessEqual(spread["solver"]["iterations"],
+                                     alone["solver"]["iterations"] + 2)
                 for name, value in alone["measures"].items():
                     self.assertAlmostEqual(spread["measures"][name], value, delta=1e-6)
 
     def test_periodic_files(self) -> None:
-        heat = (box([2, 2], 4, XY), "boundary={}", "coefficients={}", "time={end: 0.02, step: 0.01}",
-                "initial={u: 2 + sin(2*pi*(x + y))}", "measure={side: {value: u, at: [1, 0.25]}}")
-        self.solve_on(3, *heat, "time.end=0.01", "output={checkpoint: half.h5, file: [u.pvtu, u.png]}")
+        heat = (box([2, 2], 4, XY), "boundary={}", "coefficients={}",
+                "time={end: 0.02, step: 0.01}", "initial={u: 2 + sin(2*pi*(x + y))}",
+                "measure={side: {value: u, at: [1, 0.25]}}")
+        self.solve_on(3, *heat, "time.end=0.01",
+                      "output={checkpoint: half.h5, file: [u.pvtu, u.png]}")
         for found, wanted in zip(self.integrals("u.pvtu"), (1, 2)):
             self.assertAlmostEqual(found, wanted, delta=1e-7)
         whole = self.solve(*heat)["measures"]["side"]

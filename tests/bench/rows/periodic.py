@@ -21,8 +21,8 @@ class Periodic:
             check_close("probe", runs[0].measures["probe"], [(3 + math.sqrt(2)) / 4],
                         0.02 if given.small else 5e-4)
             yield time_figure(label, runs)
-        yield Figure("time", median_seconds(periodic) / median_seconds(plain), "times the plain one",
-                     most=1.3)
+        yield Figure("time", median_seconds(periodic) / median_seconds(plain),
+                     "times the plain one", most=1.3)
 
 
 ROWS = [Periodic()]
