@@ -51,6 +51,39 @@ class Launched(CommandTest):
         return (sums.GetOutput().GetCellData().GetArray("Area").GetValue(0),
                 sums.GetOutput().GetPointData().GetArray("u").GetValue(0))
 
+    def test_periodic_sides(self) -> None:
+        self.write("case.yaml", wave(2))
+        self.write("cube.geo", CUBE_GEO)
+        solid = "define.exact=sin(2*pi*(x + y + z) + 0.3)"
+        for ranks, changes in (
+                (2, (box([1, 1], 5, XY), "degree=2")),
+                (3, (box([60, 60], 1, X), "boundary={all: {u: exact}}")),
+                (3, (box([2, 2], 3, XY), "mesh.groups={pin: {point: [1, 1]}}",
+                     "boundary={pin: {u: 2*x + y}}")),
+                (4, (box([1, 1, 1], 4, XYZ), solid, "coefficients.reaction=0")),
+                (3, ("mesh={file: cube.geo, refine: 2, periodic: true}", solid, "degree=2"))):
+            with self.subTest(changes=changes):
+                spread, alone = self.solve_on(ranks, *changes), self.solve(*changes)
+                self.assertEqual(spread["warnings"], [])
+                self.assertEqual(spread["unknowns"], alone["unknowns"])
+                self.assertLessEqual(spread["solver"]["iterations"],
+                                     alone["solver"]["iterations"] + 2)
+                for name, value in alone["measures"].items():
+                    self.assertAlmostEqual(spread["measures"][name], value, delta=1e-6)
+
+    def test_periodic_files(self) -> None:
+        heat = (box([2, 2], 4, XY), "boundary={}", "coefficients={}",
+                "time={end: 0.02, step: 0.01}", "initial={u: 2 + sin(2*pi*(x + y))}",
+                "measure={side: {value: u, at: [1, 0.25]}}")
+        self.solve_on(3, *heat, "time.end=0.01",
+                      "output={checkpoint: half.h5, file: [u.pvtu, u.png]}")
+        for found, wanted in zip(self.integrals("u.pvtu"), (1, 2)):
+            self.assertAlmostEqual(found, wanted, delta=1e-7)
+        whole = self.solve(*heat)["measures"]["side"]
+        for resumed in (self.solve(*heat, "initial={file: half.h5}"),
+                        self.solve_on(2, *heat, "initial={file: half.h5}")):
+            self.assertAlmostEqual(resumed["measures"]["side"], whole, delta=1e-7)
+
     def test_parts_that_are_not_joined(self) -> None:
         self.write("two.msh", "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n6\n1 0 0 0\n2 1 0 0\n"
                               "3 0 1 0\n4 1 0 0\n5 1 1 0\n6 0 1 0\n$EndNodes\n$Elements\n3\n"
@@ -194,39 +227,6 @@ class Launched(CommandTest):
         self.assertEqual([run["solver"]["converged"] for run in runs], [True, False, False, True])
         self.assertEqual((runs[3]["continued"], runs[3]["ranks"]), (True, 3))
         self.assertAlmostEqual(runs[3]["measures"]["total"], alone[3]["measures"]["total"], 8)
-
-    def test_periodic_sides(self) -> None:
-        self.write("case.yaml", wave(2))
-        self.write("cube.geo", CUBE_GEO)
-        solid = "define.exact=sin(2*pi*(x + y + z) + 0.3)"
-        for ranks, changes in (
-                (2, (box([1, 1], 5, XY), "degree=2")),
-                (3, (box([60, 60], 1, X), "boundary={all: {u: exact}}")),
-                (3, (box([2, 2], 3, XY), "mesh.groups={pin: {point: [1, 1]}}",
-                     "boundary={pin: {u: 2*x + y}}")),
-                (4, (box([1, 1, 1], 4, XYZ), solid, "coefficients.reaction=0")),
-                (3, ("mesh={file: cube.geo, refine: 2, periodic: true}", solid, "degree=2"))):
-            with self.subTest(changes=changes):
-                spread, alone = self.solve_on(ranks, *changes), self.solve(*changes)
-                self.assertEqual(spread["warnings"], [])
-                self.assertEqual(spread["unknowns"], alone["unknowns"])
-                self.assertLessEqual(spread["solver"]["iterations"],
-                                     alone["solver"]["iterations"] + 2)
-                for name, value in alone["measures"].items():
-                    self.assertAlmostEqual(spread["measures"][name], value, delta=1e-6)
-
-    def test_periodic_files(self) -> None:
-        heat = (box([2, 2], 4, XY), "boundary={}", "coefficients={}",
-                "time={end: 0.02, step: 0.01}", "initial={u: 2 + sin(2*pi*(x + y))}",
-                "measure={side: {value: u, at: [1, 0.25]}}")
-        self.solve_on(3, *heat, "time.end=0.01",
-                      "output={checkpoint: half.h5, file: [u.pvtu, u.png]}")
-        for found, wanted in zip(self.integrals("u.pvtu"), (1, 2)):
-            self.assertAlmostEqual(found, wanted, delta=1e-7)
-        whole = self.solve(*heat)["measures"]["side"]
-        for resumed in (self.solve(*heat, "initial={file: half.h5}"),
-                        self.solve_on(2, *heat, "initial={file: half.h5}")):
-            self.assertAlmostEqual(resumed["measures"]["side"], whole, delta=1e-7)
 
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
