@@ -54,17 +54,23 @@ static strata_status lay_out_elements(pool *memory, const storage_request *reque
 }
 
 /* P2 on one refinement in 3D lies between. Its stencils have 461 weights, and constant elements 6;
- * but elements that vary have nearly three times the weights of the nodes' own stencils. */
-static bool elements_pay(const cell_operator *op)
+ * but elements that vary have nearly three times the weights of the nodes' own stencils. A solid
+ * has nine such stencils, which leave the cache, so its constant elements win on two refinements
+ * too. */
+static bool elements_pay(const cell_operator *op, const operator_structure *form)
 {
     const space *of = op->of;
     if (operator_is_shallow(of))
         return true;
-    if (of->depth > 1)
+    const bool is_solid = of->cells->dimension == 3 && of->component_count == 3 &&
+                          of->components[0].degree == 2 && op->is_symmetric &&
+                          sharing_total(&of->shared, form->couples[IN_CELLS][0][1]) > 0;
+    if (of->depth > 1 + is_solid)
         return false;
+    const double varying_cost = of->depth > 1 ? 20 : 1;
     double constant_surplus = 0;
     for (entity_t index = 0; index < of->cells->batch_count; index++)
-        constant_surplus += op->varies[index] ? -1 : 1;
+        constant_surplus += op->varies[index] ? -varying_cost : 1;
     return sharing_reduced(&of->shared, RANKS_SUM, constant_surplus) > 0;
 }
 
@@ -78,7 +84,7 @@ strata_status storage_lay_out(pool *memory, const storage_request *request, cell
             if (form->couples[IN_CELLS][test][trial] || form->couples[ON_FACETS][test][trial])
                 op->blocks[op->block_count++] = (operator_block){test, trial};
     const bool as_elements =
-        request->wanted == BEST_STORAGE ? elements_pay(op) : request->wanted == AS_ELEMENTS;
+        request->wanted == BEST_STORAGE ? elements_pay(op, form) : request->wanted == AS_ELEMENTS;
     TRY((as_elements ? lay_out_elements : lay_out_stencils)(memory, request, op));
     pool_free(memory, op->weights);
     op->weights =

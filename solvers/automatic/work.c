@@ -20,8 +20,8 @@ static const double PER_STEP = 2, IF_VARYING = 3.5;
 static const double PER_ROW = 10; /* the vectors of a step cost as much as so many entries */
 
 /* A factorization needs more memory, so it must win by a margin. As a coarse solver it may have
- * this share of the whole work. */
-static const double MARGIN = 1.5, COARSE_SHARE = 0.35;
+ * the first share of the whole work, or the second where a coarser mesh would do nearly as well. */
+static const double MARGIN = 1.5, COARSE_SHARE = 0.35, SPARING_SHARE = 0.1;
 
 enum { SMALLEST_SAMPLE = 1000, HOPELESS = 100, CYCLES_A_SOLVE = 10 };
 
@@ -63,6 +63,15 @@ static double iterative_work(const planner *self, double steps)
            self->solves;
 }
 
+/* Coarser meshes lose much in bending, and little in rubber. */
+static double share_of(const planner *self, const level *here, int depth)
+{
+    const bool only_keeps_volume = self->locks && !self->is_flat && !self->is_stretched;
+    if (depth == 0)
+        return 1 / MARGIN;
+    return only_keeps_volume && here->meshes > 1 ? SPARING_SHARE : COARSE_SHARE;
+}
+
 /* The front tells at no cost if even the bottom's factorization is hopeless. */
 strata_status planner_count_levels(const planner *self, double steps, int *count)
 {
@@ -81,7 +90,7 @@ strata_status planner_count_levels(const planner *self, double steps, int *count
     TRY(level_factor_cost(levels[known.depth], &known.cost));
     for (int depth = 0; depth < self->levels && *count == 0; depth++)
         if (direct_work(self, &known, levels[depth], depth) <
-            (depth > 0 ? COARSE_SHARE : 1 / MARGIN) * work)
+            share_of(self, levels[depth], depth) * work)
             *count = depth + 1;
     return STRATA_OK;
 }

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Iterable
 
-from harness import (CASES, Dolfinx, Figure, Options, Race, median_seconds, meshed, our_series,
-                     time_figure)
+from harness import (CASES, Dolfinx, Figure, Options, Race, Strata, median_seconds, meshed,
+                     our_series, time_figure)
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,10 @@ class Thin:
         geometry, refine = self.race.geometry, 0 if given.small else self.refine
         mesh = (meshed(given.build, geometry, 1),) if geometry else ()
         few = our_series(given, self.race.case, *mesh, *(self.race.small if given.small else ()))
-        many = our_series(given, self.race.case, *mesh, f"mesh.refine={refine + 1}")
+        # Status 0 says that it has converged; its residual may stop at the round-off floor.
+        finer = (*mesh, *given.changes, f"mesh.refine={refine + 1}")
+        runs = [Strata().run(given.build, self.race.case, finer) for _ in range(given.rounds + 1)]
+        many = runs[1:] or runs
         yield Figure("refined again", many[0].unknowns, "unknowns")
         yield time_figure("  Strata", many)
         yield Figure("  iterations", many[0].iterations / few[0].iterations, "times", most=1.5)
