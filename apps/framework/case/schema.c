@@ -23,6 +23,8 @@ static const option mesh_options[] = {
     {"refine", OPTION_INTEGER, "0", "How often each edge is halved.", .most = MAX_REFINEMENTS},
     {"curved", OPTION_BOOLEAN, "true", "Follow the file's second-order geometry."},
     {"groups", OPTION_MAP, NULL, "More groups, by name, each chosen by position."},
+    {"axisymmetric", OPTION_BOOLEAN, NULL,
+     "A 2D mesh is the section of a body of revolution: x is the radius, and y the axis."},
     {"periodic", OPTION_ANY, NULL,
      "Pairs of boundary groups that are one side, such as [[xmin, xmax]]; or true, for the pairs "
      "that the mesh file has."},
@@ -78,6 +80,9 @@ static const option output_options[] = {
 const option case_options[] = {
     {"problem", OPTION_TEXT, NULL, "The equation: see `strata help problems`."},
     {"define", OPTION_MAP, NULL, "Names for use in expressions, each with its own expression."},
+    {"tables", OPTION_MAP, NULL,
+     "Functions of one argument for expressions, by name: each a list of [x, y] rows, or {file: "
+     "NAME.csv, columns: [X, Y]}. They are linear between the rows, and constant past the ends."},
     {"mesh", OPTION_TABLE, NULL, "The mesh: a file or a box, and its refinement.",
      .table = mesh_options},
     {"degree", OPTION_INTEGER, "1", "P1 or P2 elements. Flows always have P2-P1.", .least = 1,
@@ -94,6 +99,9 @@ const option case_options[] = {
     {"initial", OPTION_MAP, NULL,
      "The fields' values to start from, as expressions; or {file: NAME} to resume from a "
      "checkpoint."},
+    {"modes", OPTION_INTEGER, NULL,
+     "Find so many of the lowest eigenvalues and their modes, in the place of a solution.",
+     .least = 1, .most = 200},
     {"solver", OPTION_ANY, "{}", "The solver tree: see `strata help solvers`."},
     {"measure", OPTION_MAP, NULL, "Numbers to take from the solution, by name."},
     {"output", OPTION_TABLE, NULL, "The files to write.", .table = output_options},
