@@ -298,6 +298,13 @@ strata_status strata_form_add_bounds(strata_form *form, int lower, int upper)
     return STRATA_OK;
 }
 
+strata_status strata_form_use_inertia(strata_form *form)
+{
+    TRY(check_sound(form));
+    form->has_inertia = true;
+    return STRATA_OK;
+}
+
 static bool has_value_named(const strata_form *form, const form_derived *added, size_t stem)
 {
     for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)

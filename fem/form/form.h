@@ -47,6 +47,7 @@ struct strata_form {
     int term_count;
     form_term terms[MAX_TERMS];
     bool has_pressure;        /* as the last field */
+    bool has_inertia;         /* its rate terms are of second order in time */
     int energy, lower, upper; /* coefficients, or NO_ID */
     form_derived *derived;
     count_t derived_count, derived_capacity;

@@ -120,6 +120,10 @@ STRATA_API strata_status strata_form_add_energy(strata_form *form, int density);
  * them. Where the case gives none and the fallback is NULL, that bound is absent. */
 STRATA_API strata_status strata_form_add_bounds(strata_form *form, int lower, int upper);
 
+/* Declares that the STRATA_RATE terms are an inertia: they get second time derivatives. A case with
+ * `modes` then reports frequencies too, and one with `time` is refused. */
+STRATA_API strata_status strata_form_use_inertia(strata_form *form);
+
 /* A value that follows from the solution, for measures and result files, on meshes of that
  * dimension or of STRATA_ANY_DIMENSION. `help` may be NULL.
  *
