@@ -83,6 +83,7 @@ strata_status elasticity_declare(strata_form *form)
                           "The whole force, spread evenly as a `traction`.");
     strata_form_require(form, YOUNG, STRATA_POSITIVE);
     strata_form_require_between(form, POISSON, -1, 0.5);
+    elasticity_add_inertia(form);
     elasticity_derive(form);
 
     strata_form_add_cell_term(form, STRATA_LINEAR, YOUNG, deform, NULL);

@@ -59,8 +59,9 @@ strata_status poisson_declare_symmetric(strata_form *form)
     strata_form_add_field(form, U, "u", STRATA_SCALAR, STRATA_CASE_DEGREE);
     strata_form_add_coefficient(form, DIFFUSION, "diffusion", STRATA_SCALAR_OR_MATRIX, "1",
                                 "The conductivity: positive, or a positive definite matrix.");
-    strata_form_add_coefficient(form, CAPACITY, "capacity", STRATA_SCALAR, "1",
-                                "Multiplies u_t, in a case with `time`.");
+    strata_form_add_coefficient(
+        form, CAPACITY, "capacity", STRATA_SCALAR, "1",
+        "Multiplies u_t, in a case with `time`. It is the mass of `modes`.");
     strata_form_add_coefficient(form, REACTION, "reaction", STRATA_SCALAR, "0",
                                 "The rate at which u is lost.");
     strata_form_add_coefficient(form, SOURCE, "source", STRATA_SCALAR, "0", "The right-hand side.");
