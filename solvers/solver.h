@@ -65,6 +65,14 @@ strata_status solver_solve(solver *root, const double *rhs, double *x,
 strata_status solver_solve_step(solver *root, const double *rhs, const double *before, double *x,
                                 const solver_monitor *monitor, solver_report *report);
 
+/* z = B r for a linear problem, where B is the preconditioner of a root that is a Krylov method,
+ * and one step of any other. r and z are distinct. */
+strata_status solver_precondition(solver *root, const double *r, double *z);
+
+/* For a caller that finds B too weak: sets up the next tree of Strata's own choice, if that
+ * promises more. */
+strata_status solver_move_on(solver *root);
+
 /* The tree that ran, with what Strata chose filled in. It can be given as `solver` again. */
 const node *solver_tree(const solver *root);
 

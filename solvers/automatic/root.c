@@ -292,6 +292,25 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
     return status;
 }
 
+strata_status solver_precondition(solver *root, const double *r, double *z)
+{
+    if (root->posed)
+        return solver_refuse(root, "is for bounds or nonlinear terms, and is no preconditioner");
+    if (!root->method->iterate)
+        return iteration_step(root, r, z, FROM_ZERO);
+    if (root->preconditioner)
+        return solver_apply(root->preconditioner, r, z, FROM_ZERO);
+    vector_copy(root->system->size, r, z);
+    return STRATA_OK;
+}
+
+strata_status solver_move_on(solver *root)
+{
+    if (root->iteration->patience == 0)
+        return STRATA_OK;
+    return climb(root, FAIL(STRATA_NOT_CONVERGED, "it is a weak preconditioner"));
+}
+
 const node *solver_tree(const solver *root)
 {
     return root->tree->shown ? root->tree->shown
