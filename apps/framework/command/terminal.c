@@ -127,11 +127,8 @@ static void print_methods(const node *tree)
     }
 }
 
-strata_status terminal_summarize_solver(const solver_report *outcome, const node *tree)
+static void print_outcome(const solver_report *outcome)
 {
-    print_label("solver");
-    print_methods(tree);
-    printf("\n");
     print_label(outcome->converged ? "converged" : "stopped");
     printf("after %d iteration%s, residual %.1e%s", outcome->iterations,
            outcome->iterations == 1 ? "" : "s",
@@ -142,7 +139,38 @@ strata_status terminal_summarize_solver(const solver_report *outcome, const node
     if (outcome->operator_complexity > 0)
         printf(", operator complexity %.2f", outcome->operator_complexity);
     printf("\n");
+}
+
+strata_status terminal_summarize_solver(const solver_report *outcome, const node *tree)
+{
+    print_label("solver");
+    print_methods(tree);
+    printf("\n");
+    print_outcome(outcome);
     return STRATA_OK;
+}
+
+/* LOBPCG takes the place of a Krylov method at the root. */
+static void summarize_eigensolver(const solver_report *outcome, const node *tree)
+{
+    const node *inner = node_find(tree, "preconditioner");
+    print_label("solver");
+    printf("lobpcg, with the preconditioner %s", inner ? "" : "of ");
+    print_methods(inner ? inner : tree);
+    printf("\n");
+    print_outcome(outcome);
+}
+
+static void summarize_modes(const mode_set *modes)
+{
+    for (int j = 0; j < modes->found.vectors.count; j++) {
+        char label[SIZE_TEXT];
+        text_format(label, sizeof label, "mode %d", j + 1);
+        print_label(label);
+        if (modes->frequencies)
+            printf("%.7g Hz, ", modes->frequencies[j]);
+        printf("eigenvalue %.9g\n", modes->found.values[j]);
+    }
 }
 
 /* A long line is told by its range. */
@@ -224,9 +252,15 @@ strata_status terminal_summarize_run(const simulation *run)
 {
     for (int i = 0; run->measured.are_taken && i < run->measured.count; i++)
         summarize_measure(&run->measured.items[i], run->problem->dimension);
-    summarize_results(run);
+    if (run->modes)
+        summarize_modes(run->modes);
+    else
+        summarize_results(run);
     terminal_print_extent(run->problem->grid);
-    TRY(terminal_summarize_solver(&run->outcome, run->tree_that_ran));
+    if (run->modes)
+        summarize_eigensolver(&run->outcome, run->tree_that_ran);
+    else
+        TRY(terminal_summarize_solver(&run->outcome, run->tree_that_ran));
     if (run->stepping)
         summarize_steps(run->stepping);
     const timings *seconds = &run->seconds;

@@ -128,6 +128,27 @@ static strata_status read_given(model *problem, const node *definitions, const n
     return check_in_cells(added->of);
 }
 
+strata_status output_fields_name_mode(pool *memory, const model *problem, int index, int field,
+                                      const char **name)
+{
+    return problem->field_count == 1
+               ? text_create(memory, name, "mode_%d", index + 1)
+               : text_create(memory, name, "mode_%d_%s", index + 1, problem->fields[field].name);
+}
+
+static strata_status refuse_name_of_mode(const model *problem, const node *root, const node *item)
+{
+    SCRATCH_POOL(scratch);
+    for (int j = 0; j < option_integer(root, "modes"); j++)
+        for (int f = 0; f < problem->field_count; f++) {
+            const char *name;
+            TRY(output_fields_name_mode(scratch, problem, j, f, &name));
+            if (strcmp(name, item->key) == 0)
+                return REFUSE(item->key_where, "the output has a mode \"%s\" already", name);
+        }
+    return STRATA_OK;
+}
+
 strata_status output_fields_read(model *problem, const node *root, bool is_for_hdf5, int *count,
                                  output_field **fields)
 {
@@ -148,6 +169,7 @@ strata_status output_fields_read(model *problem, const node *root, bool is_for_h
             return REFUSE(item->key_where, "a field of the output needs a name");
         if (has_name(*fields, *count, item->key))
             return REFUSE(item->key_where, "the output has a field \"%s\" already", item->key);
+        TRY(refuse_name_of_mode(problem, root, item));
         if (is_for_hdf5 && !vtkhdf_takes_name(item->key))
             return REFUSE(item->key_where,
                           "a field of a VTKHDF file cannot be named \"%s\"\n"

@@ -16,4 +16,8 @@ typedef struct output_field {
 strata_status output_fields_read(model *problem, const node *root, bool is_for_hdf5, int *count,
                                  output_field **fields);
 
+/* "mode_1" for index 0, or "mode_1_u" if the problem has several fields. */
+strata_status output_fields_name_mode(pool *memory, const model *problem, int index, int field,
+                                      const char **name);
+
 #endif

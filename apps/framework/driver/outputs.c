@@ -166,6 +166,22 @@ static bool reads_results(const outputs *wanted)
     return false;
 }
 
+/* The fields of the solution are the first that are wanted. */
+static strata_status sample_mode(pool *memory, const outputs *wanted, const solved_state *result,
+                                 int index, int refine, point_field *sampled)
+{
+    const refinement *meshes = result->system->meshes;
+    const state fine = fe_level_state(result->system, result->modes.columns[index]);
+    state coarse;
+    TRY(refinement_inject(memory, meshes, &fine, refine, &coarse));
+    TRY(state_cut_open(memory, &coarse, &coarse));
+    for (int f = 0; f < meshes->problem->field_count; f++) {
+        TRY(sample_field(memory, &wanted->fields[f], &coarse, NULL, &sampled[f]));
+        TRY(output_fields_name_mode(memory, meshes->problem, index, f, &sampled[f].name));
+    }
+    return STRATA_OK;
+}
+
 static strata_status show(pool *memory, const outputs *wanted, const solved_state *result,
                           int refine, result_rule results, picture_scene *shown)
 {
@@ -180,7 +196,9 @@ static strata_status show(pool *memory, const outputs *wanted, const solved_stat
         TRY(sides_create(memory, &injected, &sides));
     point_field *fields;
     int count = 0;
-    ALLOCATE(memory, fields, wanted->field_count + touching->field_count);
+    const int of_a_mode = system->meshes->problem->field_count;
+    ALLOCATE(memory, fields,
+             wanted->field_count + touching->field_count + result->modes.count * of_a_mode);
     for (int f = 0; f < wanted->field_count; f++) {
         const output_field *field = &wanted->fields[f];
         if (!field->reads_results || results != RESULTS_LEFT_OUT)
@@ -194,6 +212,8 @@ static strata_status show(pool *memory, const outputs *wanted, const solved_stat
         TRY(state_cut_open(memory, &coarse, &coarse));
         fields[count++] = (point_field){touching->fields[f].name, false, 1, {coarse.values}};
     }
+    for (int j = 0; j < result->modes.count; j++, count += of_a_mode)
+        TRY(sample_mode(memory, wanted, result, j, refine, &fields[count]));
     *shown = (picture_scene){injected.of, count, fields};
     return STRATA_OK;
 }

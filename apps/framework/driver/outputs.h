@@ -5,6 +5,7 @@
 #include "apps/framework/driver/contact.h"
 #include "apps/framework/driver/output_fields.h"
 #include "fem/picture/picture.h"
+#include "solvers/eigen/block.h"
 
 typedef struct outputs {
     int file_count, field_count;
@@ -21,12 +22,14 @@ typedef struct solved_state {
     const fe_level *system;
     const double *values;
     const contact *touching;
+    block modes; /* none, unless the case has `modes` */
 } solved_state;
 
 /* Refuses a file that could not be written. */
 strata_status outputs_read(model *problem, const node *root, outputs *wanted);
 
-/* The fields that are wanted, and those of the contact, on the mesh of that many refinements. */
+/* The fields that are wanted, and those of the contact and the modes, on the mesh of that many
+ * refinements. */
 strata_status outputs_show(pool *memory, const outputs *wanted, const solved_state *result,
                            int refine, picture_scene *shown);
 

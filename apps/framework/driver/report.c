@@ -189,6 +189,15 @@ static json_t *time_of(const stepper *stepping)
                      (json_int_t)stepping->system.setups);
 }
 
+static json_t *with_modes(json_t *report, const mode_set *modes)
+{
+    const int count = modes->found.vectors.count;
+    report = report_with(report, "eigenvalues", report_numbers(count, modes->found.values));
+    return modes->frequencies
+               ? report_with(report, "frequencies", report_numbers(count, modes->frequencies))
+               : report;
+}
+
 json_t *report_of_run(const simulation *run)
 {
     const timings *seconds = &run->seconds;
@@ -196,6 +205,8 @@ json_t *report_of_run(const simulation *run)
     report = report_with(report, "solver", report_of_solver(&run->outcome, run->tree_that_ran));
     if (run->stepping)
         report = report_with(report, "time", time_of(run->stepping));
+    if (run->modes)
+        report = with_modes(report, run->modes);
     report = with_measures(report, run);
     const contact *touching = &run->touching;
     if (touching->is_found)

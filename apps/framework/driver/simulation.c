@@ -11,6 +11,7 @@
 #include "apps/framework/diagnostics/unstable_root.h"
 #include "apps/framework/driver/flux_errors.h"
 #include "apps/framework/driver/read_measures.h"
+#include "apps/framework/driver/read_modes.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
 #include "core/algebra/vector.h"
@@ -72,6 +73,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     TRY(read_periodic(memory, root, form, &grid));
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
+    TRY(modes_check_case(run->problem, root));
     TRY(time_plan_read(run->problem, root, &run->time));
     TRY(start_read(run->problem, root, &run->time, &run->initial));
     TRY(results_open(run->problem));
@@ -130,6 +132,14 @@ static strata_status discretize_transient(simulation *run, const checkpoint *sta
     return STRATA_OK;
 }
 
+static strata_status discretize_modes(simulation *run)
+{
+    ALLOCATE(run->memory, run->modes, 1);
+    TRY(modes_pose(run->memory, run->meshes, run->root, run->modes));
+    run->finest = run->modes->shifted;
+    return STRATA_OK;
+}
+
 strata_status simulation_discretize(simulation *run)
 {
     const double started = system_seconds();
@@ -142,8 +152,12 @@ strata_status simulation_discretize(simulation *run)
     checkpoint start;
     TRY(start_evaluate(run->memory, &run->initial, run->meshes, &start));
     run->solution = start.values;
-    TRY(run->time.is_transient ? discretize_transient(run, &start) : discretize_steady(run));
-    TRY(diagnose_level(run->finest));
+    if (node_find(run->root, "modes")) {
+        TRY(discretize_modes(run));
+    } else {
+        TRY(run->time.is_transient ? discretize_transient(run, &start) : discretize_steady(run));
+        TRY(diagnose_level(run->finest));
+    }
     level *system = run->finest->system;
     const double *lower, *upper;
     if (system->has_bounds)
@@ -359,8 +373,24 @@ static strata_status secure_small_fluxes(simulation *run)
     return STRATA_OK;
 }
 
+static strata_status solve_modes(simulation *run, const solver_monitor *monitor)
+{
+    const double started = system_seconds();
+    const eigenpairs *found = &run->modes->found;
+    const strata_status status = modes_solve(
+        run->memory, run->modes, node_find(run->root, "solver"), monitor, &run->tree_that_ran);
+    run->finest = run->modes->shifted;
+    run->outcome = found->outcome;
+    if (run->tree_that_ran && found->vectors.count > 0)
+        run->solution = found->vectors.columns[0];
+    run->seconds.solve += system_seconds() - started;
+    return status;
+}
+
 strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
 {
+    if (run->modes)
+        return solve_modes(run, monitor);
     if (run->stepping)
         return solve_transient(run, monitor);
     run->tree_that_ran = NULL;
@@ -381,6 +411,12 @@ const double *simulation_extra_load(const simulation *run)
 {
     const bool is_needed = run->stepping && measures_use_residual(&run->measured);
     return is_needed ? step_system_extra_load(&run->stepping->system) : NULL;
+}
+
+solved_state simulation_result(const simulation *run)
+{
+    return (solved_state){run->finest, run->solution, &run->touching,
+                          run->modes ? run->modes->found.vectors : (block){0}};
 }
 
 strata_status simulation_measure(simulation *run)
@@ -413,7 +449,8 @@ strata_status simulation_write(simulation *run)
     if (!run->stepping)
         TRY(simulation_save(run));
     const double started = system_seconds();
-    TRY(outputs_write(&run->written, &(solved_state){run->finest, run->solution, &run->touching}));
+    const solved_state result = simulation_result(run);
+    TRY(outputs_write(&run->written, &result));
     run->seconds.output += system_seconds() - started;
     return STRATA_OK;
 }
@@ -434,7 +471,10 @@ static strata_status take_all_steps(simulation *run, const solver_monitor *monit
     /* The result first, so that a measure that fails does not cost the solve. */
     TRY(simulation_write(run));
     const double started = system_seconds();
-    const state solved = fe_level_state(run->finest, run->solution);
+    /* The first mode may be a rigid motion, which shows nothing. */
+    const state solved = fe_level_state(
+        run->finest,
+        run->modes ? run->modes->found.vectors.columns[run->modes->wanted - 1] : run->solution);
     TRY(diagnose_solution(&solved));
     run->seconds.measure += system_seconds() - started;
     TRY(simulation_measure(run));

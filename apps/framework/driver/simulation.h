@@ -4,6 +4,7 @@
 
 #include "apps/framework/driver/app.h"
 #include "apps/framework/driver/history.h"
+#include "apps/framework/driver/modes.h"
 #include "apps/framework/driver/outputs.h"
 #include "apps/framework/driver/size.h"
 #include "apps/framework/driver/start.h"
@@ -51,6 +52,7 @@ struct simulation {
     fe_level *finest;
     double *rhs, *solution;
     stepper *stepping; /* with `time`. Each step then changes `solution`, and may change `system` */
+    mode_set *modes;   /* with `modes`. `solution` is then the first, and there is no `rhs` */
 
     /* After simulation_solve, converged or not. With `time`, of the last step. */
     solver_report outcome;
@@ -89,6 +91,9 @@ strata_status simulation_solve(simulation *run, const solver_monitor *monitor);
 
 /* What measure_flux needs at the simulation's solution. It may be NULL. */
 const double *simulation_extra_load(const simulation *run);
+
+/* What the result files and the pictures show. */
+solved_state simulation_result(const simulation *run);
 
 strata_status simulation_measure(simulation *run);
 strata_status simulation_write(simulation *run);

@@ -4,7 +4,7 @@
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/hierarchy/refinement.h"
-#include "solvers/solver.h"
+#include "solvers/eigen/eigen.h"
 
 #include <math.h>
 
@@ -82,8 +82,8 @@ static double stencil_weights(const case_shape *of)
                (1 + of->is_symmetric);
 }
 
-/* A cell's share of the mesh, its layout and its operators. Time steps have the rate terms as an
- * operator of their own, and bounds on P2 have one in the Bernstein basis. */
+/* A cell's share of the mesh, its layout and its operators. Time steps and modes have the rate
+ * terms as an operator of their own, and bounds on P2 have one in the Bernstein basis. */
 static double bytes_a_cell(const case_shape *of, bool is_transient, bool has_twin, bool *is_shallow)
 {
     const int dimension = of->problem->dimension;
@@ -114,7 +114,7 @@ static double bytes_of_given_mesh(const model *problem, bool is_chosen)
 }
 
 static case_size estimate(const model *problem, const node *solver_tree, bool is_transient,
-                          int refine)
+                          int modes, int refine)
 {
     const int dimension = problem->dimension;
     const mesh *grid = problem->grid;
@@ -139,10 +139,13 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     const bool has_twin = has_bounds && shape.degree == 2;
     const double entries = problem->component_count * ROW_ENTRIES[shape.degree - 1][dimension - 1];
     bool is_shallow;
-    const double a_cell = bytes_a_cell(&shape, is_transient, has_twin, &is_shallow);
+    const double a_cell = bytes_a_cell(&shape, is_transient || modes > 0, has_twin, &is_shallow);
     const double an_unknown =
         sizeof(double) *
             (2 + 5 * (is_transient + has_twin) + 7 * has_bounds / (1 - ldexp(1, -dimension))) +
+        (modes > 0 ? sizeof(double) * (eigen_count_vectors(modes, problem->component_count) +
+                                       ldexp(modes, -dimension))
+                   : 0) +
         (is_shallow ? TRANSFER_BYTES : 0) +
         (problem->form->has_pressure
              ? solver_flow_bytes_per_unknown(solver_tree, entries, shape.is_symmetric, refine)
@@ -155,7 +158,7 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
 
 case_size size_of_case(const model *problem, const node *solver_tree, int refine)
 {
-    return estimate(problem, solver_tree, false, refine);
+    return estimate(problem, solver_tree, false, 0, refine);
 }
 
 strata_status size_check(const model *problem, const node *root, case_size *size)
@@ -167,7 +170,8 @@ strata_status size_check(const model *problem, const node *root, case_size *size
         ranks_count() *
         ranks_reduced(RANKS_MIN, (double)system_available_bytes() / ranks_on_machine());
     const bool is_transient = node_find(root, "time");
-    *size = estimate(problem, tree, is_transient, refine);
+    const int modes = (int)option_integer(root, "modes");
+    *size = estimate(problem, tree, is_transient, modes, refine);
     if (size->bytes <= available)
         return STRATA_OK;
 
@@ -178,7 +182,7 @@ strata_status size_check(const model *problem, const node *root, case_size *size
         refine, size_count_text(text[0], size->unknowns), size_bytes_text(text[1], size->bytes),
         size_bytes_text(text[2], available));
     for (int fewer = refine - 1; fewer >= 0; fewer--) {
-        const case_size smaller = estimate(problem, tree, is_transient, fewer);
+        const case_size smaller = estimate(problem, tree, is_transient, modes, fewer);
         if (smaller.bytes <= available) {
             message_append("\n  the largest refine that fits is %d: %s unknowns in about %s", fewer,
                            size_count_text(text[0], smaller.unknowns),

@@ -23,8 +23,8 @@ strata_status page_write_report(const simulation *run)
     TRY(report_text(scratch, json_incref(report), &text));
     if (text_ends_with(path, ".html")) {
         picture_scene shown;
-        TRY(outputs_show_page(scratch, &run->written,
-                              &(solved_state){run->finest, run->solution, &run->touching}, &shown));
+        const solved_state result = simulation_result(run);
+        TRY(outputs_show_page(scratch, &run->written, &result, &shown));
         return ON_FIRST_RANK(page_write_run(path, run, report, &shown));
     }
     return ON_FIRST_RANK(write_text(path, text));

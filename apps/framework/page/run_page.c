@@ -95,6 +95,22 @@ static void write_measures(file_writer *file, const json_t *report, const simula
     html_end_section(file);
 }
 
+static void write_modes(file_writer *file, const mode_set *modes)
+{
+    html_begin_section(file, "Modes", false);
+    file_print(file, "<table><tr><th>Mode</th><th>Eigenvalue</th>%s</tr>\n",
+               modes->frequencies ? "<th>Frequency in Hz</th>" : "");
+    for (int j = 0; j < modes->found.vectors.count; j++) {
+        file_print(file, "<tr><td>%d</td>", j + 1);
+        html_number_cell(file, modes->found.values[j], 9);
+        if (modes->frequencies)
+            html_number_cell(file, modes->frequencies[j], 7);
+        file_print(file, "</tr>\n");
+    }
+    file_print(file, "</table>\n");
+    html_end_section(file);
+}
+
 static void write_fields(file_writer *file, const json_t *report)
 {
     const json_t *errors = json_object_get(report, "errors");
@@ -203,7 +219,10 @@ strata_status page_write_run(const char *path, const simulation *run, json_t *re
     if (!run->outcome.converged)
         file_print(file, "<p class=\"wide bad\">The solver did not converge.</p>\n");
     html_warnings_section(file, json_object_get(report, "warnings"));
-    write_measures(file, report, run);
+    if (run->modes)
+        write_modes(file, run->modes);
+    else
+        write_measures(file, report, run);
     TRY(result_sections_plot(file, run));
     TRY(result_sections_draw(file, scene));
     write_headline(file, report);

@@ -50,8 +50,8 @@ static const char *cause_of_failure(void)
 static strata_status draw(pool *memory, const simulation *run, picture *drawn)
 {
     picture_scene scene;
-    TRY(outputs_show_picture(run->memory, &run->written,
-                             &(solved_state){run->finest, run->solution, &run->touching}, &scene));
+    const solved_state result = simulation_result(run);
+    TRY(outputs_show_picture(run->memory, &run->written, &result, &scene));
     return picture_create(memory, &scene, drawn);
 }
 

@@ -20,6 +20,7 @@ typedef struct study_quantity {
     bool is_error;
     const char *key, *norm; /* where a report has it: `norm` for an error */
     int component;          /* of a vector; otherwise -1 */
+    bool is_of_modes;       /* then `key` is a list of the report itself, and no measure */
 } study_quantity;
 
 typedef struct study_run {

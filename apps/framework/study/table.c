@@ -31,6 +31,8 @@ static const json_t *item_in(const study_run *run, const study_quantity *wanted)
 {
     if (!run->converged)
         return NULL;
+    if (wanted->is_of_modes)
+        return json_array_get(json_object_get(run->report, wanted->key), wanted->component);
     const json_t *item = json_object_get(
         json_object_get(run->report, wanted->is_error ? "errors" : "measures"), wanted->key);
     if (wanted->is_error)
@@ -97,6 +99,18 @@ static strata_status list_measures(quantity_list *list, const study_run *run)
     return STRATA_OK;
 }
 
+/* The modes of a solid are listed by their frequencies. */
+static strata_status list_modes(quantity_list *list, const study_run *run)
+{
+    const char *key = json_object_get(run->report, "frequencies") ? "frequencies" : "eigenvalues";
+    for (int j = 0; j < (int)json_array_size(json_object_get(run->report, key)); j++) {
+        char suffix[SUFFIX_TEXT];
+        text_format(suffix, sizeof suffix, ".%d", j + 1);
+        TRY(add_quantity(list, run, (study_quantity){NULL, false, key, NULL, j, true}, suffix));
+    }
+    return STRATA_OK;
+}
+
 /* The runs of a sweep need not all have the same. */
 static strata_status list_quantities(pool *memory, study *done)
 {
@@ -105,8 +119,10 @@ static strata_status list_quantities(pool *memory, study *done)
         if (done->runs[r].converged)
             TRY(list_errors(&list, &done->runs[r]));
     for (int r = 0; r < study_run_count(done); r++)
-        if (done->runs[r].converged)
+        if (done->runs[r].converged) {
             TRY(list_measures(&list, &done->runs[r]));
+            TRY(list_modes(&list, &done->runs[r]));
+        }
     return STRATA_OK;
 }
 
