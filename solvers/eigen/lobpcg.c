@@ -20,17 +20,22 @@
 
 /* Ritz values are trusted to have settled after so many iterations. A preconditioner is weak if so
  * many more gain less than WEAK_GAIN. */
-enum { SETTLING = 6, PATIENCE = 40 };
+enum { SETTLING = 6, PATIENCE = 40, MAX_STALLS = 5 };
 static const double WEAK_GAIN = 1e-3;
 
-static const double LEAST_GAP = 1e-3;   /* relative to theta */
-static const double MASSLESS = 1e-15;   /* 1 / theta, relative to the largest */
-static const double FLOOR_MULTIPLE = 4; /* of eps |A| |x|, in a residual that is round-off */
+/* The iterations in which a random guard can overtake a start that has missed a mode. */
+enum { SEARCH = 3 };
+
+static const double LEAST_GAP = 1e-3; /* relative to theta */
+static const double MASSLESS = 1e-15; /* 1 / theta, relative to the largest */
+static const double FLOOR_MULTIPLE = 10;
 
 typedef struct column_state {
     double theta; /* infinite without mass */
     double error;
     bool is_active, is_at_floor;
+    double best_theta, best_error; /* at its last gain */
+    int stalls;                    /* the iterations since */
 } column_state;
 
 typedef struct lobpcg {
@@ -45,20 +50,20 @@ typedef struct lobpcg {
     column_state *columns; /* of X */
     gram_pair gram;
     double *norm_weights;
+    double highest; /* about the largest theta */
     double *weights, *products, *work;
 } lobpcg;
 
+/* A share of the stiffness stands in where there is no mass. */
 static strata_status weigh_norm(lobpcg *self)
 {
     double *mass = self->norm_weights, *stiffness = self->images[0], *ones = self->images[1];
     TRY(level_diagonal(self->task->posed.mass, mass));
     TRY(level_diagonal(self->system, stiffness));
     vector_fill(self->system->size, 1, ones);
-    /* A share of the stiffness stands in where there is no mass. */
-    const double share =
-        level_dot(self->system, mass, ones) / level_dot(self->system, stiffness, ones);
+    self->highest = level_dot(self->system, stiffness, ones) / level_dot(self->system, mass, ones);
     for (count_t i = 0; i < self->system->size; i++)
-        mass[i] = stiffness[i] > 0 ? 1 / (mass[i] + share * stiffness[i]) : 0;
+        mass[i] = stiffness[i] > 0 ? 1 / (mass[i] + stiffness[i] / self->highest) : 0;
     return STRATA_OK;
 }
 
@@ -104,6 +109,18 @@ static strata_status start(lobpcg *self)
     return STRATA_OK;
 }
 
+/* How far from symmetric the products of some columns with their own images have come out. */
+static double find_noise(const double *products, int stride, int count)
+{
+    double noise = 0;
+    for (int j = 0; j < count; j++)
+        for (int i = 0; i < j; i++)
+            noise =
+                fmax(noise, fabs(products[j * stride + i] - products[i * stride + j]) /
+                                sqrt(products[i * stride + i]) / sqrt(products[j * stride + j]));
+    return noise;
+}
+
 /* Makes the images of `count` columns from `first` on, and enters their products with the basis. */
 static void take_images(lobpcg *self, int first, int count)
 {
@@ -121,6 +138,8 @@ static void take_images(lobpcg *self, int first, int count)
             gram[column * stride + i] = gram[i * stride + column] = self->products[j * size + i];
     }
     self->gram.size = size;
+    self->gram.noise =
+        fmax(first > 0 ? self->gram.noise : 0, find_noise(self->products + first, size, count));
 }
 
 /* Turns one of the basis' Gram matrices into that of the next basis, where only P's part is used.
@@ -141,12 +160,26 @@ static void carry_gram(lobpcg *self, int x_count, int p_count, double *gram)
                 vector_dot(size, p + (count_t)i * size, image + (count_t)j * size);
 }
 
+/* A column whose products are all zero counts as dependent. */
+static void forget_directions(lobpcg *self)
+{
+    const int stride = self->gram.stride;
+    for (int j = self->x_count; j < self->x_count + self->p_count; j++)
+        for (int i = 0; i < self->gram.size; i++)
+            self->gram.stiffness[j * stride + i] = self->gram.stiffness[i * stride + j] = 0;
+}
+
 /* The new X and P are written over the images, which then change places with the old ones. */
 static strata_status take_ritz_vectors(lobpcg *self)
 {
     const int size = self->gram.size;
     int x_count, p_count = 0;
-    TRY(ritz_find(&self->gram, self->task->width, self->weights, &x_count));
+    strata_status status = ritz_find(&self->gram, self->task->width, self->weights, &x_count);
+    if (status == STRATA_NOT_CONVERGED && self->p_count > 0) {
+        forget_directions(self); /* round-off has built up in their products */
+        status = ritz_find(&self->gram, self->task->width, self->weights, &x_count);
+    }
+    TRY(status);
     for (int j = 0; j < MIN(x_count, self->x_count); j++) {
         if (!self->columns[j].is_active)
             continue;
@@ -210,24 +243,36 @@ static int find_thetas(lobpcg *self)
     return finite;
 }
 
+/* A Rayleigh-Ritz step cannot see an error whose energy is below eps times the highest theta, and
+ * such an error leaves a residual of up to sqrt(eps) times that theta. */
+static bool has_reached_floor(column_state *column, double residual, double highest)
+{
+    const bool has_gained = column->theta < column->best_theta - DBL_EPSILON * highest ||
+                            column->error < column->best_error / 2;
+    if (has_gained || column->best_theta == 0) {
+        column->best_theta = column->theta;
+        column->best_error = column->error;
+        column->stalls = 0;
+    }
+    return column->stalls++ >= MAX_STALLS &&
+           residual <= FLOOR_MULTIPLE * sqrt(DBL_EPSILON) * highest;
+}
+
 /* Leaves the residual of a column in the place of its image under A. */
 static void judge_column(lobpcg *self, int j, double gap)
 {
     column_state *column = &self->columns[j];
-    const double theta = column->theta, before = column->error;
-    double *spare = self->images[self->x_count + j], squares[2], floor[2];
+    const double theta = column->theta;
+    double squares[2];
     level_sum(self->system, form_residual,
-              &(residual_job){theta, self->norm_weights, spare, self->images[j]}, 2, squares);
-    column->error = squares[0] / squares[1] / theta / fmax(gap, LEAST_GAP * theta);
-    column->is_active = !(column->error <= self->task->tolerance);
-    column->is_at_floor = false;
-    if (!column->is_active || before == 0 || column->error < 0.7 * before)
-        return;
-    level_apply_scattered(self->system, self->basis[j], spare);
-    level_sum(self->system, form_residual,
-              &(residual_job){0, self->norm_weights, self->norm_weights, spare}, 2, floor);
-    column->is_at_floor = sqrt(squares[0]) <= FLOOR_MULTIPLE * DBL_EPSILON * sqrt(floor[0]);
-    column->is_active = !column->is_at_floor;
+              &(residual_job){theta, self->norm_weights, self->images[self->x_count + j],
+                              self->images[j]},
+              2, squares);
+    const double residual = sqrt(squares[0] / squares[1]);
+    column->error = residual / theta * residual / fmax(gap, LEAST_GAP * theta);
+    const bool is_within = column->error <= self->task->tolerance;
+    column->is_at_floor = !is_within && has_reached_floor(column, residual, self->highest);
+    column->is_active = !is_within && !column->is_at_floor;
 }
 
 /* Finds the values and the residuals of X, and returns the largest error of a wanted one. */
@@ -267,6 +312,7 @@ static strata_status precondition(lobpcg *self)
 static strata_status iterate(lobpcg *self, double *errors, eigenpairs *found)
 {
     const lobpcg_task *task = self->task;
+    const int fewest = task->start ? SEARCH : 0;
     for (int k = 0;; k++) {
         take_images(self, self->x_count + self->p_count, self->w_count);
         TRY(take_ritz_vectors(self));
@@ -274,7 +320,7 @@ static strata_status iterate(lobpcg *self, double *errors, eigenpairs *found)
         found->outcome.iterations = k;
         if (k > 0 && task->monitor && task->monitor->iterated)
             task->monitor->iterated(task->monitor->user, k, errors[k]);
-        if (found->outcome.converged || k == task->max_iterations ||
+        if ((found->outcome.converged && k >= fewest) || k == task->max_iterations ||
             (k >= SETTLING && found->top < task->least_top))
             return STRATA_OK;
         if (k > PATIENCE && k % PATIENCE == SETTLING &&

@@ -11,7 +11,7 @@
 #include <cblas.h>
 #include <math.h>
 
-static const double DEPENDENT = 1e-11, NEGATIVE = -0.01;
+static const double DEPENDENT = 1e-11, NEGATIVE = -0.01, ABOVE_NOISE = 100;
 
 static strata_status refuse_operator(void)
 {
@@ -53,8 +53,10 @@ static strata_status orthonormalize(const gram_pair *gram, double *basis, int *r
     TRY(diagonalize(n, basis, lengths));
     if (!(lengths[0] > NEGATIVE))
         return refuse_operator();
+    const double noise = fmax(gram->noise, -lengths[0]);
+    const double least = fmax(DEPENDENT * lengths[n - 1], fmin(ABOVE_NOISE * noise, -NEGATIVE));
     *rank = 0;
-    for (int j = n - 1; j >= 0 && lengths[j] > DEPENDENT * lengths[n - 1]; j--, ++*rank)
+    for (int j = n - 1; j >= 0 && lengths[j] > least; j--, ++*rank)
         for (int i = 0; i < n; i++)
             basis[j * n + i] *= scale[i] / sqrt(lengths[j]);
     return STRATA_OK;

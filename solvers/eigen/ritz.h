@@ -8,6 +8,7 @@
 typedef struct gram_pair {
     int size, stride;
     double *stiffness, *mass;
+    double noise; /* the round-off in the first, relative to its diagonal */
 } gram_pair;
 
 /* The weights in S of the lowest Ritz vectors, which have length 1 in A, as a matrix of `size`

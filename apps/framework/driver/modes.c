@@ -4,11 +4,13 @@
 
 #include "core/algebra/vector.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The first margin, as a share of what a compact body's lowest eigenvalue would be; a later one, as
  * a share of the eigenvalues found; and the least, as a share of the largest. */
 static const double FIRST_MARGIN = 1e-3, LATER_MARGIN = 1e-2, LEAST_MARGIN = 1e-13;
+static const double MOST_RAISED = 64; /* the lift, over its estimate */
 
 static const operator_recipe STIFFNESS = {{{[STRATA_LINEAR] = 1}}}, MASS = {{{[STRATA_RATE] = 1}}};
 
@@ -52,13 +54,12 @@ static strata_status find_lift(const refinement *meshes, double *lift)
     vector_fill(of->size, 1, ones);
     operator_apply(stiffness, ones, cell_loop_store_in(reaction), true);
     operator_apply(mass, ones, cell_loop_store_in(capacity), true);
-    double *diagonal = ones, most = 0;
+    double *diagonal = ones, most = 0, largest = 0;
     operator_diagonal(stiffness, diagonal);
-    double largest = 0;
     for (count_t i = 0; i < of->size; i++)
-        largest = fmax(largest, fabs(diagonal[i]));
+        largest = MAX(largest, fabs(diagonal[i]));
     for (count_t i = 0; i < of->size; i++) {
-        const double scale = diagonal[i] != 0 ? fabs(diagonal[i]) : largest;
+        const double scale = diagonal[i] != 0 ? fabs(diagonal[i]) : largest; /* a fixed node */
         if (capacity[i] > 0 && reaction[i] < -ROUND_OFF * scale && scale > 0)
             most = fmax(most, -reaction[i] / capacity[i]);
     }
@@ -94,6 +95,11 @@ static strata_status refuse_count(const mode_set *modes, count_t most)
                   modes->wanted, (long long)most);
 }
 
+static double least_margin(const mode_set *modes)
+{
+    return fmax(LEAST_MARGIN * modes->highest, FIRST_MARGIN * modes->lift);
+}
+
 /* Only a single scalar that something holds is sure to have no zero eigenvalue. */
 static strata_status choose_shift(mode_set *modes)
 {
@@ -107,10 +113,9 @@ static strata_status choose_shift(mode_set *modes)
         TRY(find_lift(meshes, &modes->lift));
     if (problem->component_count == 1 && system->constants.count == 0 && modes->lift == 0)
         return STRATA_OK;
-    modes->margin =
-        FIRST_MARGIN * modes->highest * pow((double)system->free_size, -2.0 / problem->dimension);
-    modes->margin =
-        fmax(modes->margin, fmax(LEAST_MARGIN * modes->highest, FIRST_MARGIN * modes->lift));
+    const double compact =
+        modes->highest * pow((double)system->free_size, -2.0 / problem->dimension);
+    modes->margin = fmax(FIRST_MARGIN * compact, least_margin(modes));
     return pose_shifted(modes);
 }
 
@@ -141,11 +146,12 @@ static void keep_on_walls(const level *stiffness, double *x)
     slip_project(((const fe_level *)stiffness->data)->wall, x);
 }
 
-/* A slender body's eigenvalues may turn out to lie below the margin, which is then made smaller. */
+/* A slender body's eigenvalues may turn out to lie below the margin, which is then made smaller. A
+ * well that is narrower than the cells may be deeper than the lift, which is then doubled. */
 static strata_status find_pairs(pool *memory, mode_set *modes, const node *tree,
                                 const solver_monitor *monitor, node **tree_that_ran)
 {
-    const double least = fmax(LEAST_MARGIN * modes->highest, FIRST_MARGIN * modes->lift);
+    const double least = least_margin(modes), highest_lift = MOST_RAISED * modes->lift;
     pool *attempt;
     TRY(pool_create(memory, &attempt));
     for (;;) {
@@ -154,14 +160,34 @@ static strata_status find_pairs(pool *memory, mode_set *modes, const node *tree,
                                        tree,
                                        modes->margin > least ? 2 * modes->margin : 0,
                                        monitor};
-        TRY(eigen_solve(attempt, &request, &modes->found, tree_that_ran));
-        if (!(modes->found.top < request.least_top))
-            return STRATA_OK;
-        modes->margin = fmax(least, LATER_MARGIN * (modes->found.top - modes->margin));
+        const strata_status status = eigen_solve(attempt, &request, &modes->found, tree_that_ran);
+        if (status == STRATA_NOT_CONVERGED && modes->lift < highest_lift && !ranks_are_broken())
+            modes->lift *= 2;
+        else if (status == STRATA_OK && modes->found.top < request.least_top)
+            modes->margin = fmax(least, LATER_MARGIN * (modes->found.top - modes->margin));
+        else
+            return status;
         *tree_that_ran = NULL;
         pool_release(attempt);
         TRY(pose_shifted(modes));
     }
+}
+
+/* Rounding the operator moves each eigenvalue by about eps times the largest. Those that are no
+ * more than that are taken for zeros, and the next one is judged. */
+static void warn_of_round_off(const mode_set *modes)
+{
+    static const double ZERO = 20, SAFE = 1e4;
+    const eigenpairs *found = &modes->found;
+    const double noise = DBL_EPSILON * modes->highest;
+    double least = found->top - modes->lift - modes->margin;
+    for (int j = found->vectors.count - 1; j >= 0 && found->values[j] > ZERO * noise; j--)
+        least = found->values[j];
+    if (least > ZERO * noise && least < SAFE * noise)
+        notice(
+            "round-off may change each eigenvalue by %.1g, which is much beside %.3g\n  look for "
+            "a very slender part or a very high contrast; a coarser mesh has less round-off",
+            noise, least);
 }
 
 /* The entry of the largest modulus becomes positive. A symmetric mode has such entries of both
@@ -205,6 +231,7 @@ strata_status modes_solve(pool *memory, mode_set *modes, const node *tree,
             modes->frequencies[j] = sqrt(fmax(found->values[j], 0)) / (2 * M_PI);
         fix_sign(modes->mass->of, found->vectors.columns[j]);
     }
+    warn_of_round_off(modes);
     if (outcome->converged)
         return STRATA_OK;
     return FAIL(STRATA_NOT_CONVERGED,

@@ -16,6 +16,10 @@ strata_status trial_set_up(const simulation *run, double max_cells)
     trial.refine = trial_refinements(run, max_cells);
     /* What is said of a coarser mesh, such as its Peclet number, would not be true of the case. */
     NOTICE_LOG(said, scratch, trial.refine < run->refine ? NOTICES_WITHHELD : NOTICES_BY_TEXT);
+    if (trial.refine < run->refine && node_find(run->root, "modes")) {
+        TRY(node_copy(scratch, run->root, &trial.root));
+        TRY(node_put_yaml(scratch, trial.root, "modes", "1")); /* it may have too few unknowns */
+    }
     TRY(simulation_discretize(&trial));
     if (trial.stepping) {
         TRY(stepper_try_data(trial.stepping));
