@@ -51,6 +51,12 @@ class Launched(CommandTest):
         return (sums.GetOutput().GetCellData().GetArray("Area").GetValue(0),
                 sums.GetOutput().GetPointData().GetArray("u").GetValue(0))
 
+    def test_modes(self) -> None:
+        changes = ("modes=4", "coefficients={}", "boundary={}", "mesh.refine=5")
+        for spread, alone in zip(self.solve_on(3, *changes)["eigenvalues"],
+                                 self.solve(*changes)["eigenvalues"], strict=True):
+            self.assertAlmostEqual(spread, alone, delta=1e-6)
+
     def test_periodic_sides(self) -> None:
         self.write("case.yaml", wave(2))
         self.write("cube.geo", CUBE_GEO)
