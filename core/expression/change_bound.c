@@ -138,6 +138,14 @@ static change_bound apply(operation kind, change_bound a, change_bound b, bool i
     return within(values, values.low == values.high ? 0 : change_of(kind, a, b, values));
 }
 
+static change_bound look_up(const instruction *step, change_bound a)
+{
+    const interval slopes = lookup_enclose(step->table, OP_LOOKUP_SLOPE, values_of(a));
+    return within(lookup_enclose(step->table, step->kind, values_of(a)),
+                  step->kind == OP_LOOKUP ? bound_product(interval_largest(slopes), a.change)
+                                          : INFINITY);
+}
+
 static change_bound choose(change_bound test, change_bound a, change_bound b)
 {
     if (!interval_holds(values_of(test), 0))
@@ -178,6 +186,8 @@ void change_bound_run(const expression_program *program, const change_bound *inp
             outputs[now->port] = a;
         else if (now->kind == OP_VARIABLE)
             *result = inputs[now->port];
+        else if (now->table)
+            *result = look_up(now, a);
         else if (now->kind == OP_IF)
             *result = choose(a, fetch(program, work, from[1]), fetch(program, work, from[2]));
         else

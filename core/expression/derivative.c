@@ -100,6 +100,8 @@ static const expression *unary_rule(graph *all, const expression *f, const expre
         return negated(all, da);
     case OP_ABS:
         return times(all, da, graph_unary(all, OP_SIGN, a));
+    case OP_LOOKUP:
+        return times(all, da, graph_lookup(all, OP_LOOKUP_SLOPE, f->table, a));
     case OP_SQRT:
         return over(all, da, scaled(all, 2, f));
     case OP_CBRT:

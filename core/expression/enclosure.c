@@ -215,6 +215,26 @@ static operand apply(operation kind, const operand *a, const operand *b, bool is
     return result;
 }
 
+/* Each piece of a table is a branch, on which the result is linear in the argument. */
+static operand look_up(const instruction *step, const operand *a, variable_set moving)
+{
+    const lookup_table *table = step->table;
+    const interval x = a->is.values;
+    const count_t piece = lookup_piece(table, x.low);
+    operand result = {{lookup_enclose(table, step->kind, x)}, a->degree};
+    inherit(&result.is, &a->is);
+    if (piece != lookup_piece(table, x.high))
+        mark_undecided(&result.is, moving);
+    else if (only_moves(result.is.uses, moving))
+        result.is.branches = mix_outcome(result.is.branches, (double)piece);
+    if (step->kind == OP_LOOKUP && result.is.uses & moving) {
+        const double steepest = interval_largest(lookup_enclose(table, OP_LOOKUP_SLOPE, x));
+        result.is.roughness = fmin(lookup_bend(table, x) + bound_product(steepest, a->is.roughness),
+                                   interval_width(result.is.values));
+    }
+    return result;
+}
+
 static operand fetch(const expression_program *program, const double *work, location where)
 {
     operand found = {0};
@@ -231,6 +251,8 @@ static operand execute(const expression_program *program, const instruction *nex
 {
     const location *at = next->operands;
     const operand a = fetch(program, work, at[0]);
+    if (next->table)
+        return look_up(next, &a, moving);
     if (next->kind < OP_ADD)
         return apply(next->kind, &a, &(operand){0}, false, moving);
     const operand b = fetch(program, work, at[1]);
@@ -240,12 +262,13 @@ static operand execute(const expression_program *program, const instruction *nex
     return choose(&a.is, &b, &c, moving);
 }
 
-enclosure expression_enclose(const expression_program *program, const interval *box,
-                             variable_set moving, double *work)
+/* Of the outputs among the first `length` instructions. */
+static enclosure enclose_start(const expression_program *program, int length, const interval *box,
+                               variable_set moving, double *work)
 {
     enclosure all = {{INFINITY, -INFINITY}};
-    for (const instruction *next = program->instructions;
-         next < program->instructions + program->length; next++) {
+    for (const instruction *next = program->instructions; next < program->instructions + length;
+         next++) {
         if (next->kind == OP_OUTPUT) {
             const enclosure output = fetch(program, work, next->operands[0]).is;
             all.values = interval_hull(all.values, output.values);
@@ -261,4 +284,17 @@ enclosure expression_enclose(const expression_program *program, const interval *
         memcpy(work + next->result.offset, &result, sizeof result);
     }
     return all;
+}
+
+enclosure expression_enclose(const expression_program *program, const interval *box,
+                             variable_set moving, double *work)
+{
+    return enclose_start(program, program->length, box, moving, work);
+}
+
+interval expression_enclose_operand(const expression_program *program, int index,
+                                    const interval *box, double *work)
+{
+    enclose_start(program, index, box, 0, work);
+    return fetch(program, work, program->instructions[index].operands[0]).is.values;
 }

@@ -11,7 +11,7 @@ typedef struct enclosure {
 
     /* An estimate of how far the values depart from a polynomial of degree 15, along a line on
      * which only the moving variables change. It is their whole range across a jump, a kink or a
-     * peak. */
+     * peak, but across the rows of a table only its departure from a straight line. */
     double roughness;
 
     /* A branch is the outcome of a comparison, abs, min, floor or the like. These two are of the
@@ -26,5 +26,9 @@ typedef struct enclosure {
  * for expression_run. */
 enclosure expression_enclose(const expression_program *program, const interval *box,
                              variable_set moving, double *work);
+
+/* The values of the first operand of the program's instruction with that index. */
+interval expression_enclose_operand(const expression_program *program, int index,
+                                    const interval *box, double *work);
 
 #endif

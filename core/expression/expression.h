@@ -2,6 +2,7 @@
 #ifndef CORE_EXPRESSION_EXPRESSION_H
 #define CORE_EXPRESSION_EXPRESSION_H
 
+#include "core/expression/lookup_table.h"
 #include "core/options/node.h"
 
 /* Variables: the position, the time, then the value and three derivatives of each component of the
@@ -45,6 +46,10 @@ strata_status expression_scope_create(pool *memory, expression_scope **scope);
 /* A scalar is `name`; a vector has `name.x`, `name.y` and `name.z`, up to its components. */
 strata_status expression_scope_add_field(expression_scope *scope, const char *name, bool is_vector,
                                          int components);
+
+/* Makes the tables, which are borrowed, functions of one argument. Each hides a built-in function
+ * of exactly its name. They come before the definitions. */
+strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables tables);
 
 /* Adds the names of a `define` map, which may be NULL, after the fields. They may refer to each
  * other in any order; loops, bad names and bad expressions are refused here. */

@@ -73,12 +73,14 @@ static void infer_properties(expression *vertex)
     const operation kind = vertex->kind;
     bool all_never_negative = true;
     vertex->may_jump = operation_compares(kind) || kind == OP_IF || kind == OP_SIGN ||
-                       kind == OP_FLOOR || kind == OP_ATAN2;
+                       kind == OP_FLOOR || kind == OP_ATAN2 || kind == OP_LOOKUP_SLOPE;
     for (int i = 0; i < MAX_OPERANDS && vertex->operands[i]; i++) {
         vertex->uses |= vertex->operands[i]->uses;
         vertex->may_jump |= vertex->operands[i]->may_jump;
+        vertex->looks_up_fields |= vertex->operands[i]->looks_up_fields;
         all_never_negative &= vertex->operands[i]->never_negative;
     }
+    vertex->looks_up_fields |= vertex->table && vertex->uses & USES_FIELDS;
     vertex->never_negative =
         (kind == OP_CONSTANT && vertex->value >= 0) || kind == OP_ABS ||
         (kind == OP_MULTIPLY && vertex->operands[0] == vertex->operands[1]) ||
@@ -93,6 +95,7 @@ static const expression *intern(graph *all, expression wanted)
     for (const expression *known = all->buckets ? *bucket_of(all, &wanted) : NULL; known;
          known = known->next_in_bucket)
         if (known->kind == wanted.kind && bits_of(known->value) == bits_of(wanted.value) &&
+            known->table == wanted.table &&
             memcmp(known->operands, wanted.operands, sizeof wanted.operands) == 0)
             return known;
     all->status = make_room(all);
@@ -127,6 +130,14 @@ const expression *graph_unary(graph *all, operation kind, const expression *a)
     if (kind == OP_ABS && a->never_negative)
         return a;
     return intern(all, (expression){.kind = kind, .operands = {a}});
+}
+
+const expression *graph_lookup(graph *all, operation kind, const lookup_table *table,
+                               const expression *a)
+{
+    if (a->kind == OP_CONSTANT)
+        return graph_constant(all, lookup_apply(table, kind, a->value));
+    return intern(all, (expression){.kind = kind, .operands = {a}, .table = table});
 }
 
 /* The square of a length is smooth at 0, and its derivatives should show that. */

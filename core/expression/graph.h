@@ -6,21 +6,23 @@
 #define CORE_EXPRESSION_GRAPH_H
 
 #include "core/expression/expression.h"
-#include "core/expression/operation.h"
+#include "core/expression/lookup.h"
 
 struct expression {
     operation kind;
     int serial;                               /* in order of creation */
     const expression *operands[MAX_OPERANDS]; /* NULL past the last */
     double value;                             /* of a constant; a variable's number */
+    const lookup_table *table;                /* of a lookup */
     variable_set uses;
     bool may_jump, never_negative;
+    bool looks_up_fields; /* it reads a table at an argument that depends on the fields */
     expression *next_in_bucket;
 };
 
 /* A hash table from an expression and a small tag to a value. All zeros is empty. */
 typedef union annotation {
-    const expression *derivative;
+    const expression *derivative, *reach;
     int position;
 } annotation;
 
@@ -51,6 +53,8 @@ const expression *graph_variable(graph *all, int variable);
 const expression *graph_unary(graph *all, operation kind, const expression *a);
 const expression *graph_binary(graph *all, operation kind, const expression *a,
                                const expression *b);
+const expression *graph_lookup(graph *all, operation kind, const lookup_table *table,
+                               const expression *a);
 const expression *graph_if(graph *all, const expression *condition, const expression *then,
                            const expression *otherwise);
 

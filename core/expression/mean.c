@@ -2,7 +2,7 @@
  *
  * by Gauss's rule of 8 points on panels. A panel is halved until the enclosure of f on it shows
  * that the rule is exact there, or that the panel is too short to matter. Where it can, one
- * such partition serves all the points. */
+ * such partition serves all the points. A panel with a table's row in it is cut at that row. */
 #include "core/expression/mean.h"
 
 #include "core/expression/enclosure.h"
@@ -16,6 +16,12 @@ enum { NODES = 8, QUEUED_PANELS = 8, MAX_OUTPUTS = 12, MAX_HALVINGS = 1000, MAX_
 enum { NO_VARIABLE = -1 };
 
 static const double TOLERANCE = 1e-13;
+
+/* Of a panel: a table's row that is nearer than this to a point is at that point. */
+static const double AT_ROW = 1e-9;
+
+/* A partition has room for so many rows, even if each must be found by halving. */
+enum { FEW_ROWS = 16 };
 
 /* On [-1, 1]. The other nodes are the mirror images. */
 static const double GAUSS_NODES[NODES / 2] = {0.18343464249564980494, 0.52553240991632898582,
@@ -34,6 +40,7 @@ typedef struct partition {
     double change[MAX_VARIABLES];
     double scale; /* the size of f, as far as it is known */
     int halvings, count;
+    double begin;                  /* of the first panel */
     double ends[MAX_HALVINGS + 1]; /* of the panels */
 } partition;
 
@@ -106,17 +113,54 @@ static double least_size(interval values)
     return MAX(0, MAX(values.low, -values.high));
 }
 
-static bool is_resolved(const averaging *job, partition *line, double begin, double end)
+static void find_box(const averaging *job, const partition *line, double begin, double end,
+                     interval *box)
 {
-    interval box[MAX_VARIABLES];
     for (int i = 0; i < job->variable_count; i++) {
         const int v = job->variables[i];
         const double a = line->change[v] * begin, b = line->change[v] * end;
         box[v] = (interval){line->start[v].low + MIN(a, b), line->start[v].high + MAX(a, b)};
     }
+}
+
+static bool is_resolved(const averaging *job, partition *line, double begin, double end)
+{
+    interval box[MAX_VARIABLES];
+    find_box(job, line, begin, end, box);
     const enclosure found = expression_enclose(job->program, box, USES_FIELDS, job->work);
     line->scale = MAX(line->scale, least_size(found.values) * (end - begin));
     return found.roughness * (end - begin) <= TOLERANCE * line->scale;
+}
+
+/* The argument of the lookup with that index at s, or NaN if the line's points differ in it. */
+static double argument_at(const averaging *job, const partition *line, int index, double s)
+{
+    interval box[MAX_VARIABLES];
+    find_box(job, line, s, s, box);
+    const interval found = expression_enclose_operand(job->program, index, box, job->work);
+    return found.low == found.high ? found.low : NAN;
+}
+
+/* At the middle one of the rows that a table passes, if its argument is linear in s. Else halfway.
+ */
+static double choose_cut(const averaging *job, const partition *line, double begin, double end)
+{
+    for (int i = 0; i < job->program->length; i++) {
+        const lookup_table *table = job->program->instructions[i].table;
+        if (!table)
+            continue;
+        const double a = argument_at(job, line, i, begin), b = argument_at(job, line, i, end);
+        const double near = AT_ROW * fabs(b - a);
+        const count_t first = lookup_piece(table, MIN(a, b) + near);
+        const count_t last = lookup_piece(table, MAX(a, b) - near);
+        if (!isfinite(near) || first >= last)
+            continue;
+        const double row = table->x[(first + last) / 2];
+        const double cut = begin + (row - a) / (b - a) * (end - begin);
+        if (begin < cut && cut < end && fabs(argument_at(job, line, i, cut) - row) <= near)
+            return cut;
+    }
+    return (begin + end) / 2;
 }
 
 /* Halving leaves a row of ever shorter panels beside a jump, which are joined again. */
@@ -124,22 +168,24 @@ static void divide(const averaging *job, partition *line, double begin, double e
 {
     if (depth < MAX_DEPTH && line->halvings < MAX_HALVINGS && !is_resolved(job, line, begin, end)) {
         line->halvings++;
-        divide(job, line, begin, (begin + end) / 2, depth + 1);
-        divide(job, line, (begin + end) / 2, end, depth + 1);
+        const double cut = choose_cut(job, line, begin, end);
+        divide(job, line, begin, cut, depth + 1);
+        divide(job, line, cut, end, depth + 1);
         return;
     }
     if (line->count > 0 &&
-        is_resolved(job, line, line->count > 1 ? line->ends[line->count - 2] : 0, end))
+        is_resolved(job, line, line->count > 1 ? line->ends[line->count - 2] : line->begin, end))
         line->count--;
     line->ends[line->count++] = end;
 }
 
 /* False if the halvings ran out. */
-static bool divide_line(const averaging *job, partition *line, double scale)
+static bool divide_line(const averaging *job, partition *line, double scale, interval part)
 {
     line->scale = scale;
+    line->begin = part.low;
     line->halvings = line->count = 0;
-    divide(job, line, 0, 1, 0);
+    divide(job, line, part.low, part.high, 0);
     return line->halvings < MAX_HALVINGS;
 }
 
@@ -158,7 +204,8 @@ static bool divide_for_all(const averaging *job, count_t points, double scale, p
         line->start[v] = (interval){all.low, v == job->only_field ? all.low : all.high};
     }
     if (job->only_field != NO_VARIABLE)
-        return isfinite(line->change[job->only_field]) && divide_line(job, line, scale);
+        return isfinite(line->change[job->only_field]) &&
+               divide_line(job, line, scale, (interval){0, 1});
     line->scale = scale;
     line->count = 1;
     return is_resolved(job, line, 0, 1);
@@ -190,6 +237,30 @@ static void add_shared_panels(averaging *job, count_t point, const partition *li
                    (job->to[v][point] - line->start[v].low) / line->change[v]);
 }
 
+/* A part that passes more rows than a partition can hold is taken in halves. */
+static void add_part(averaging *job, count_t point, double scale, partition *line, interval part,
+                     count_t rows)
+{
+    if (!divide_line(job, line, scale, part) && rows > FEW_ROWS) {
+        const double middle = (part.low + part.high) / 2;
+        add_part(job, point, scale, line, (interval){part.low, middle}, rows / 2);
+        add_part(job, point, scale, line, (interval){middle, part.high}, rows / 2);
+        return;
+    }
+    for (int i = 0; i < line->count; i++) {
+        const double start = i > 0 ? line->ends[i - 1] : part.low;
+        add_panel(job, (panel){point, start, line->ends[i] - start});
+    }
+}
+
+static count_t count_rows(const expression_program *program)
+{
+    count_t rows = 0;
+    for (int i = 0; i < program->length; i++)
+        rows += program->instructions[i].table ? program->instructions[i].table->count : 0;
+    return rows;
+}
+
 static void add_own_panels(averaging *job, count_t point, double scale, partition *line)
 {
     for (int i = 0; i < job->variable_count; i++) {
@@ -198,8 +269,7 @@ static void add_own_panels(averaging *job, count_t point, double scale, partitio
         line->start[v] = (interval){start, start};
         line->change[v] = job->to[v][point] - start;
     }
-    divide_line(job, line, scale);
-    add_panels(job, point, line, 0, 1);
+    add_part(job, point, scale, line, (interval){0, 1}, count_rows(job->program));
 }
 
 static double size_at(const averaging *job, count_t point)

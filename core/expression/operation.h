@@ -21,6 +21,7 @@ typedef enum operation {
     OP_CONSTANT, OP_VARIABLE,
     OP_OUTPUT, /* only in programs */
     OP_NEGATE, OP_ABS, OP_SQRT, OP_SIGN, OP_FLOOR,
+    OP_LOOKUP, OP_LOOKUP_SLOPE, /* of a table, which gives them their meaning: see lookup.h */
     UNARY_FUNCTIONS(OPERATION_ENUMERATOR)
     OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE, OP_MIN, OP_MAX,
     OP_LESS, OP_LESS_EQUAL, OP_EQUAL, OP_UNEQUAL,

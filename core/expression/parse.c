@@ -41,7 +41,7 @@ static const infix infixes[] = {{"or", BINDS_OR},
                                 {"**", BINDS_POWER, OP_POWER}};
 
 /* How a function is built: as one operation, or from several. */
-typedef enum recipe { DIRECT, CEILING, REMAINDER, DERIVATIVE } recipe;
+typedef enum recipe { DIRECT, CEILING, REMAINDER, DERIVATIVE, TABLE } recipe;
 
 enum { TWO_OR_MORE = INT_MAX };
 
@@ -50,6 +50,7 @@ typedef struct function {
     int arguments;
     operation kind;
     recipe made;
+    const lookup_table *table;
 } function;
 
 #define UNARY_ROW(kind, name) {#name, 1, kind},
@@ -133,12 +134,16 @@ static strata_status close_parenthesis(parser *input, token opening)
     return STRATA_OK;
 }
 
-static const function *find_function(token name)
+/* One with no name if there is none. */
+static function find_function(const parser *input, token name)
 {
+    const lookup_table *table = scope_find_table(input->scope, name);
+    if (table)
+        return (function){table->name, 1, OP_LOOKUP, TABLE, table};
     for (int i = 0; i < LENGTH(functions); i++)
         if (token_is(name, functions[i].name))
-            return &functions[i];
-    return NULL;
+            return functions[i];
+    return (function){NULL};
 }
 
 static strata_status refuse_function(const parser *input, token name)
@@ -151,9 +156,12 @@ static strata_status refuse_function(const parser *input, token name)
                            typed, typed);
     token_blame(input->text, name.start, "unknown function \"%s\"", typed);
     suggestion search = {.typed = typed};
-    for (int i = 0; i < LENGTH(functions); i++) {
-        message_append("%s%s", i ? ", " : "\n  the functions are: ", functions[i].name);
-        suggestion_offer(&search, functions[i].name);
+    const lookup_tables *tables = &input->scope->tables;
+    for (int i = 0; i < tables->count + LENGTH(functions); i++) {
+        const char *valid =
+            i < tables->count ? tables->items[i].name : functions[i - tables->count].name;
+        message_append("%s%s", i ? ", " : "\n  the functions are: ", valid);
+        suggestion_offer(&search, valid);
     }
     message_append(".");
     suggestion_append(&search);
@@ -171,6 +179,8 @@ static const expression *call(graph *all, const function *called, const expressi
         const expression *whole = graph_unary(all, OP_FLOOR, graph_binary(all, OP_DIVIDE, a, b));
         return graph_binary(all, OP_SUBTRACT, a, graph_binary(all, OP_MULTIPLY, b, whole));
     }
+    case TABLE:
+        return graph_lookup(all, called->kind, called->table, a);
     case DERIVATIVE:
         return graph_derivative(all, a, DIRECTION_TOTAL + called->name[1] - 'x');
     default:
@@ -184,8 +194,8 @@ static strata_status parse_above(parser *input, precedence least, const expressi
 
 static strata_status parse_call(parser *input, token name, const expression **value)
 {
-    const function *called = find_function(name);
-    if (!called)
+    const function found = find_function(input, name), *called = &found;
+    if (!called->name)
         return refuse_function(input, name);
     const bool any_count = called->arguments == TWO_OR_MORE;
     const token opening = input->next;
@@ -250,7 +260,7 @@ static strata_status parse_operand(parser *input, const expression **value)
                            TOKEN_SHOWN(first));
     } else if (sees(input, "(")) {
         TRY(parse_call(input, first, value));
-    } else if (find_function(first) && !scope_knows(input->scope, first)) {
+    } else if (find_function(input, first).name && !scope_knows(input->scope, first)) {
         return REFUSE_TEXT(input->text, first.start,
                            "the function \"%.*s\" needs its arguments in parentheses",
                            TOKEN_SHOWN(first));

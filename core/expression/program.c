@@ -110,6 +110,7 @@ static void emit(schedule *plan, step *current, expression_program *program)
     instruction *emitted = &program->instructions[program->length++];
     emitted->kind = vertex ? vertex->kind : OP_OUTPUT;
     emitted->port = vertex ? (int)vertex->value : current->port;
+    emitted->table = vertex ? vertex->table : NULL;
     emitted->result = current->home;
     for (int i = 0; i < current->operand_count; i++)
         emitted->operands[i] = plan->steps[current->operands[i]].home;

@@ -4,7 +4,7 @@
 
 #include "core/base/simd.h"
 #include "core/expression/expression.h"
-#include "core/expression/operation.h"
+#include "core/expression/lookup.h"
 
 enum { WIDEST_VECTOR = 8 };
 
@@ -18,6 +18,7 @@ typedef struct instruction {
     operation kind;
     int32_t port; /* the variable that OP_VARIABLE loads, or the output that OP_OUTPUT stores */
     location result, operands[MAX_OPERANDS];
+    const lookup_table *table; /* of a lookup; else NULL */
 } instruction;
 
 static inline bool instruction_repeats_operand(const instruction *self)

@@ -122,6 +122,15 @@ static inline void compute(operation kind, int vectors, vector *result, stream f
     }
 }
 
+static inline void look_up(const instruction *step, int vectors, vector *result, stream argument)
+{
+    for (int i = 0; i < vectors; i++) {
+        const vector a = take(&argument);
+        for (int lane = 0; lane < LANES; lane++)
+            result[i][lane] = lookup_apply(step->table, step->kind, a[lane]);
+    }
+}
+
 static inline void load_points(const double *values, int points, vector *result)
 {
     const int whole = points / LANES, left = points % LANES;
@@ -162,6 +171,8 @@ static void run(const expression_program *program, count_t points, const double 
                 load_points(inputs[next->port] + start, size, result);
             else if (next->kind == OP_OUTPUT)
                 store_points(first, size, outputs[next->port] + start);
+            else if (next->table)
+                look_up(next, (size + LANES - 1) / LANES, result, first);
             else
                 compute(next->kind, (size + LANES - 1) / LANES, result, first,
                         stream_at(next->operands[1], constants, work),

@@ -49,6 +49,16 @@ definition *scope_find_definition(const expression_scope *scope, token name)
                    compare_with_name);
 }
 
+const lookup_table *scope_find_table(const expression_scope *scope, token name)
+{
+    for (int i = 0; scope->now != READING_FORMULA && i < scope->tables.count; i++) {
+        const lookup_table *table = &scope->tables.items[i];
+        if (strncmp(name.start, table->name, (size_t)name.length) == 0 && !table->name[name.length])
+            return table;
+    }
+    return NULL;
+}
+
 static strata_status refuse_name(const expression_scope *scope, const node *text, token name)
 {
     char typed[LONGEST_TYPED];
@@ -177,15 +187,36 @@ static bool is_reserved(const expression_scope *scope, const char *name)
     return false;
 }
 
+static strata_status check_spelling(const char *given, place where)
+{
+    const token name = token_read(given);
+    if (name.kind != TOKEN_NAME || (size_t)name.length != strlen(given) || strchr(given, '.'))
+        return REFUSE(where,
+                      "\"%.60s\" cannot be defined: a name is a letter followed "
+                      "by letters, digits and underscores",
+                      given);
+    return STRATA_OK;
+}
+
+/* A call is known by its parenthesis, so only an operator's name will not do. */
+strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables tables)
+{
+    for (int i = 0; i < tables.count; i++) {
+        const lookup_table *table = &tables.items[i];
+        TRY(check_spelling(table->name, table->where));
+        if (text_is(table->name, "and") || text_is(table->name, "or") ||
+            text_is(table->name, "not"))
+            return REFUSE(table->where, "a table cannot be called \"%s\", which is an operator",
+                          table->name);
+    }
+    scope->tables = tables;
+    return STRATA_OK;
+}
+
 static strata_status check_name(const expression_scope *scope, const node *item)
 {
     const token name = token_read(item->key);
-    if (name.kind != TOKEN_NAME || (size_t)name.length != strlen(item->key) ||
-        strchr(item->key, '.'))
-        return REFUSE(item->key_where,
-                      "\"%.60s\" cannot be defined: a name is a letter followed "
-                      "by letters, digits and underscores",
-                      item->key);
+    TRY(check_spelling(item->key, item->key_where));
     if (is_reserved(scope, item->key) || scope_find_definition(scope, name))
         return REFUSE(item->key_where,
                       "\"%.60s\" cannot be defined: it already has a meaning in "

@@ -36,6 +36,7 @@ struct expression_scope {
     int component_count;
     definition *definitions; /* sorted by name */
     count_t definition_count;
+    lookup_tables tables;
 
     result *results;
     count_t result_count, result_capacity, results_read;
@@ -51,6 +52,9 @@ void scope_question_time(expression_scope *scope, const node *text, variable_set
 
 /* The user's definition of exactly that name, or NULL. */
 definition *scope_find_definition(const expression_scope *scope, token name);
+
+/* The user's table of exactly that name, or NULL. */
+const lookup_table *scope_find_table(const expression_scope *scope, token name);
 
 bool scope_knows(const expression_scope *scope, token name);
 

@@ -27,7 +27,7 @@ static strata_status add_field(model *problem, const form_input *input, int degr
 }
 
 strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
-                                 const node *definitions, expression_scope **scope)
+                                 const user_names *names, expression_scope **scope)
 {
     TRY(expression_scope_create(memory, scope));
     for (int f = 0; f < form->field_count; f++) {
@@ -36,19 +36,20 @@ strata_status model_create_scope(pool *memory, const strata_form *form, int dime
         TRY(expression_scope_add_field(*scope, field->name, is_vector, is_vector ? dimension : 1));
     }
     TRY(results_reserve(memory, form, dimension, *scope));
-    return expression_scope_define(*scope, definitions);
+    TRY(expression_scope_set_tables(*scope, names->tables));
+    return expression_scope_define(*scope, names->definitions);
 }
 
 strata_status model_create(pool *memory, const strata_form *form, const mesh *grid, int degree,
-                           const node *definitions, model **created)
+                           const user_names *names, model **created)
 {
     TRY(form_check(form));
     model *problem;
     ALLOCATE(memory, problem, 1);
-    *problem = (model){memory, form, grid, grid->dimension, .material_count = 1};
+    *problem = (model){memory, form, grid, grid->dimension, .names = *names, .material_count = 1};
     for (int f = 0; f < form->field_count; f++)
         TRY(add_field(problem, &form->inputs[form->field_ids[f]], degree));
-    TRY(model_create_scope(memory, form, grid->dimension, definitions, &problem->scope));
+    TRY(model_create_scope(memory, form, grid->dimension, names, &problem->scope));
     RESERVE(memory, problem->materials, problem->material_capacity, 1);
     ALLOCATE(memory, problem->cell_material, grid->count[grid->dimension]);
     *created = problem;

@@ -37,11 +37,18 @@ typedef struct condition {
     bool slips;                              /* the first field, a vector, has no normal part */
 } condition;
 
+/* What a case adds to the names of expressions. */
+typedef struct user_names {
+    lookup_tables tables;
+    const node *definitions; /* a `define` map, or NULL */
+} user_names;
+
 typedef struct model {
     pool *memory;
     const strata_form *form;
     const mesh *grid;
     int dimension;
+    user_names names;
     expression_scope *scope;
     count_t work_size; /* enough to run any of its quantities */
 
@@ -67,12 +74,12 @@ typedef struct model {
 /* A model with one material, still without values, and no conditions. The form and the mesh are
  * borrowed. `degree` is that of the fields that leave it to the case. */
 strata_status model_create(pool *memory, const strata_form *form, const mesh *grid, int degree,
-                           const node *definitions, model **created);
+                           const user_names *names, model **created);
 
-/* The names that the form's expressions may use: its fields, the definitions and, once they are
+/* The names that the form's expressions may use: its fields, the user's and, once they are
  * open, the results. */
 strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
-                                 const node *definitions, expression_scope **scope);
+                                 const user_names *names, expression_scope **scope);
 
 /* Reads a quantity of that shape. A vector is a list, and a matrix a list of rows. */
 strata_status model_read_quantity(model *problem, const node *value, strata_shape shape,

@@ -13,6 +13,7 @@ static const struct {
                {"case", fuzz_case},
                {"expression", fuzz_expression},
                {"matrix_market", fuzz_matrix_market},
+               {"csv", fuzz_csv},
                {"checkpoint", fuzz_checkpoint}};
 
 static pool lasting;

@@ -15,6 +15,7 @@ strata_status fuzz_msh(pool *memory, const fuzz_input *input);
 strata_status fuzz_case(pool *memory, const fuzz_input *input);
 strata_status fuzz_expression(pool *memory, const fuzz_input *input);
 strata_status fuzz_matrix_market(pool *memory, const fuzz_input *input);
+strata_status fuzz_csv(pool *memory, const fuzz_input *input);
 strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input);
 
 /* Replaces the input's file, and returns its path. One serves all inputs, since a folder for each

@@ -30,7 +30,7 @@ static void replay(void **state)
 
 int main(void)
 {
-    static char targets[][16] = {"msh", "case", "expression", "matrix_market", "checkpoint"};
+    static char targets[][16] = {"msh", "case", "expression", "matrix_market", "csv", "checkpoint"};
     struct CMUnitTest tests[LENGTH(targets)];
     for (int i = 0; i < LENGTH(targets); i++)
         tests[i] = (struct CMUnitTest){targets[i], replay, .initial_state = targets[i]};

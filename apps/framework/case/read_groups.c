@@ -1,5 +1,6 @@
 #include "apps/framework/case/read_groups.h"
 
+#include "apps/framework/case/read_tables.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/values.h"
 #include "mesh/geometry.h"
@@ -128,7 +129,7 @@ strata_status read_groups(pool *memory, const node *root, const strata_form *for
     SCRATCH_POOL(scratch);
     expression_scope *scope;
     mesh_group *groups;
-    TRY(model_create_scope(scratch, form, (*grid)->dimension, node_find(root, "define"), &scope));
+    TRY(read_scope(scratch, root, form, (*grid)->dimension, &scope));
     ALLOCATE(scratch, groups, entries->count);
     for (int i = 0; i < entries->count; i++)
         TRY(read_one(memory, scope, entries->items[i], *grid, &groups[i]));

@@ -1,5 +1,6 @@
 #include "apps/framework/case/read_model.h"
 
+#include "apps/framework/case/read_tables.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/total_loads.h"
 #include "apps/framework/case/values.h"
@@ -179,8 +180,9 @@ static strata_status read_conditions(model *problem, const node *boundary)
 strata_status read_model(pool *memory, node *root, const strata_form *form, const mesh *grid,
                          model **problem)
 {
-    TRY(model_create(memory, form, grid, (int)option_integer(root, "degree"),
-                     node_find(root, "define"), problem));
+    user_names names;
+    TRY(read_user_names(memory, root, &names));
+    TRY(model_create(memory, form, grid, (int)option_integer(root, "degree"), &names, problem));
     expression_scope_watch_time((*problem)->scope, !node_find(root, "time"));
     read_choices(*problem, root);
     TRY(read_materials(*problem, root));

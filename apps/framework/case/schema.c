@@ -37,6 +37,15 @@ const option group_options[] = {
     {"point", OPTION_ANY, NULL, "The vertex that is nearest to this point."},
     {NULL}};
 
+const option table_file_options[] = {
+    {"file", OPTION_TEXT, NULL,
+     "A CSV file, with commas, semicolons or tabs. Titles and headings may stand above the "
+     "numbers."},
+    {"columns", OPTION_ANY, NULL,
+     "The columns of the argument and of the value, each by its heading or its number from 1. By "
+     "default the first two."},
+    {NULL}};
+
 static const option time_options[] = {
     {"end", OPTION_TEXT, NULL, "The time to stop at: a number, or a constant expression."},
     {"step", OPTION_TEXT, NULL, "The size of a step. The last one is made to fit the end."},

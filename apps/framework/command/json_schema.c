@@ -158,6 +158,21 @@ static json_t *solver_schema(void)
                      report_with(common, "method", reference_to("method")), "allOf", rules);
 }
 
+static json_t *list_of(json_t *items, int least)
+{
+    return json_pack("{sssosi}", "type", "array", "items", items, "minItems", least);
+}
+
+/* Rows of two numbers, or a file. Some readers of YAML take 1e3 for a string. */
+static json_t *table_schema(void)
+{
+    json_t *row = list_of(json_pack("{s[ss]}", "type", "number", "string"), 2);
+    json_t *rows = list_of(report_with(row, "maxItems", json_integer(2)), 2);
+    json_t *file = map_of_tables(table_file_options, NULL);
+    return json_pack("{s[oo]}", "anyOf", rows,
+                     report_with(file, "required", json_pack("[s]", "file")));
+}
+
 json_t *json_schema_of_cases(void)
 {
     json_t *names = json_array(), *rules = json_array();
@@ -172,6 +187,8 @@ json_t *json_schema_of_cases(void)
                                            map_of(map_of_tables(measure_options, NULL))));
     rules = report_append(rules, json_pack("{s{s{s{so}}}}", "properties", "mesh", "properties",
                                            "groups", map_of(map_of_tables(group_options, NULL))));
+    rules =
+        report_append(rules, json_pack("{s{so}}", "properties", "tables", map_of(table_schema())));
     json_t *definitions = json_pack("{sosos{s[ss]s[s]s[o]}}", "method", method_names(), "solver",
                                     solver_schema(), "nested", "type", "string", "object",
                                     "required", "method", "allOf", reference_to("solver"));

@@ -3,6 +3,7 @@
 #include "apps/framework/diagnostics/coasting.h"
 #include "apps/framework/diagnostics/undershoot.h"
 #include "apps/framework/driver/history.h"
+#include "apps/framework/driver/watched_tables.h"
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
@@ -112,7 +113,16 @@ static strata_status advance(simulation *run)
     return status;
 }
 
-static strata_status take_steps(simulation *run, undershoot_watch *extremes)
+static strata_status look_at_tables(const simulation *run, const recording *files,
+                                    table_watch *tables)
+{
+    const state solved = fe_level_state(run->finest, run->solution);
+    return table_watch_look(tables, &solved,
+                            files->history || files->series_count > 0 ||
+                                stepper_is_done(run->stepping));
+}
+
+static strata_status take_steps(simulation *run, undershoot_watch *extremes, table_watch *tables)
 {
     SCRATCH_POOL(scratch);
     stepper *stepping = run->stepping;
@@ -121,11 +131,13 @@ static strata_status take_steps(simulation *run, undershoot_watch *extremes)
     TRY(coasting_watch_create(scratch, stepping, &momentum));
     TRY(open_files(scratch, run, &files));
     TRY(record(run, &files));
+    TRY(look_at_tables(run, &files, tables));
     while (!stepper_is_done(stepping) && !run->was_stopped) {
         TRY(advance(run));
         const double started = system_seconds();
         TRY(undershoot_watch_step(extremes));
         coasting_watch_step(momentum);
+        TRY(look_at_tables(run, &files, tables));
         run->seconds.measure += system_seconds() - started;
         const bool goes_on = !run->watcher.stepped || run->watcher.stepped(run->watcher.user, run);
         run->was_stopped = !goes_on && !stepper_is_done(stepping);
@@ -145,8 +157,12 @@ strata_status time_loop_run(simulation *run, const solver_monitor *monitor)
     run->stepping->monitor = monitor;
     undershoot_watch *extremes;
     TRY(undershoot_watch_create(scratch, run->stepping, &extremes));
-    const strata_status status = take_steps(run, extremes);
-    if (status == STRATA_OK || status == STRATA_NOT_CONVERGED)
+    table_watch *tables;
+    TRY(watched_tables_create(scratch, run, &tables));
+    const strata_status status = take_steps(run, extremes, tables);
+    if (status == STRATA_OK || status == STRATA_NOT_CONVERGED) {
         undershoot_warn(extremes);
+        table_watch_warn(tables);
+    }
     return status;
 }

@@ -65,7 +65,7 @@ static strata_status compile(pool *memory, simulation *run, const char *text,
 {
     model passing = *run->problem;
     passing.memory = memory;
-    TRY(model_create_scope(memory, passing.form, passing.dimension, node_find(run->root, "define"),
+    TRY(model_create_scope(memory, passing.form, passing.dimension, &passing.names,
                            &passing.scope));
     TRY(results_open(&passing));
     node *source;
