@@ -14,6 +14,7 @@
 #include "apps/framework/driver/read_modes.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
+#include "apps/framework/driver/watched_tables.h"
 #include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
@@ -476,6 +477,8 @@ static strata_status take_all_steps(simulation *run, const solver_monitor *monit
         run->finest,
         run->modes ? run->modes->found.vectors.columns[run->modes->wanted - 1] : run->solution);
     TRY(diagnose_solution(&solved));
+    if (!run->stepping)
+        TRY(watched_tables_check(run));
     run->seconds.measure += system_seconds() - started;
     TRY(simulation_measure(run));
     return ON_FIRST_RANK(line_files_write(&run->measured, run->problem->dimension));
