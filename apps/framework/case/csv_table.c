@@ -3,6 +3,7 @@
 #include "apps/framework/case/csv_cells.h"
 #include "core/base/text.h"
 
+#include <limits.h>
 #include <math.h>
 #include <string.h>
 
@@ -143,9 +144,9 @@ static bool holds_data(const csv_layout *at, const csv_row *row)
 static strata_status check_widths(const csv_layout *at)
 {
     const bool has_commas = at->sheet->separator == ',';
-    int narrowest = at->first->width;
+    int narrowest = INT_MAX;
     for (const csv_row *row = at->first; row < at->end; row++)
-        if (holds_data(at, row))
+        if (holds_data(at, row) && csv_count_numbers(row) >= 2)
             narrowest = MIN(narrowest, row->width);
     for (const csv_row *row = at->first; row < at->end; row++) {
         const bool passes_headings =
