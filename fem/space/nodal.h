@@ -9,4 +9,8 @@
 strata_status nodal_evaluate(const space *of, int component, const quantity *given, double time,
                              double *values);
 
+/* The same at the nodes whose weight is positive, or with NULL at all. The others are not read. */
+strata_status nodal_evaluate_where(const space *of, int component, const quantity *given,
+                                   double time, const double *weights, double *values);
+
 #endif
