@@ -106,8 +106,8 @@ const option case_options[] = {
     {"time", OPTION_TABLE, NULL, "Steps in time from t = 0. Without it the problem is steady.",
      .table = time_options},
     {"initial", OPTION_MAP, NULL,
-     "The fields' values to start from, as expressions; or {file: NAME} to resume from a "
-     "checkpoint."},
+     "The fields' values to start from, as expressions, with `regions` for groups of cells in "
+     "which they differ; or {file: NAME} to resume from a checkpoint."},
     {"modes", OPTION_INTEGER, NULL,
      "Find so many of the lowest eigenvalues and their modes, in the place of a solution.",
      .least = 1, .most = 200},
@@ -116,8 +116,11 @@ const option case_options[] = {
     {"output", OPTION_TABLE, NULL, "The files to write.", .table = output_options},
     {NULL}};
 
-const option initial_options[] = {{"file", OPTION_TEXT, NULL, "A checkpoint to start from."},
-                                  {NULL}};
+const option initial_options[] = {
+    {"file", OPTION_TEXT, NULL, "A checkpoint to start from."},
+    {"regions", OPTION_MAP, NULL,
+     "For groups of cells, by name or number: start values that differ there. Later entries win."},
+    {NULL}};
 
 const option measure_options[] = {
     {"integral", OPTION_ANY, NULL, "The integral of an expression, or of a vector of them."},

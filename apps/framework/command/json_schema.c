@@ -127,7 +127,9 @@ static strata_status describe_problem(const app *kind, json_t **schema)
     keys = report_with(keys, "regions", map_of(map_of_tables(coefficients, NULL)));
     keys = report_with(keys, "boundary", map_of(map_of_tables(fixed, natural)));
     keys = report_with(keys, "exact", map_of_tables(exact, NULL));
-    keys = report_with(keys, "initial", map_of_tables(initial_options, initial));
+    json_t *start = report_with(json_object(), "regions", map_of(map_of_tables(initial, NULL)));
+    start = with_options(with_options(start, initial_options, false), initial, false);
+    keys = report_with(keys, "initial", closed_map(start));
     *schema = where_key_is("problem", kind->name, closed_map(keys));
     return STRATA_OK;
 }

@@ -20,6 +20,21 @@ static strata_status read_checkpoint(pool *memory, const initial_state *given, c
     return STRATA_OK;
 }
 
+static strata_status read_values(model *problem, const node *initial, initial_state *read)
+{
+    TRY(read_components(problem, initial, problem->field_count, read->components));
+    TRY(start_regions_read(problem, node_find(initial, "regions"), &read->regions));
+    for (int c = 0; c < problem->component_count; c++) {
+        if (read->components[c] || !start_regions_give(&read->regions, c))
+            continue;
+        const expression *zero;
+        TRY(expression_constant(problem->scope, 0, &zero));
+        TRY(model_derive_quantity(problem, &(quantity){"initial", initial->where}, 1, &zero,
+                                  &read->components[c]));
+    }
+    return STRATA_OK;
+}
+
 strata_status start_read(model *problem, node *root, const time_plan *time, initial_state *read)
 {
     node *initial = node_find(root, "initial");
@@ -32,7 +47,7 @@ strata_status start_read(model *problem, node *root, const time_plan *time, init
     TRY(options_resolve(problem->memory, initial, tables));
     read->file = node_find(initial, "file");
     if (!read->file)
-        return read_components(problem, initial, problem->field_count, read->components);
+        return read_values(problem, initial, read);
     if (initial->count > 1)
         return REFUSE(read->file->key_where,
                       "initial has both `file` and `%s`: give one of the two\n"
@@ -53,9 +68,12 @@ strata_status start_evaluate(pool *memory, const initial_state *given, const ref
     const space *of = meshes->finest;
     *start = (checkpoint){0};
     ALLOCATE(memory, start->values, of->size);
-    for (int c = 0; c < of->component_count; c++)
-        if (given->components[c])
-            TRY(nodal_evaluate(of, c, given->components[c], 0,
-                               start->values + of->components[c].first));
+    for (int c = 0; c < of->component_count; c++) {
+        double *values = start->values + of->components[c].first;
+        if (start_regions_give(&given->regions, c))
+            TRY(start_regions_evaluate(&given->regions, of, c, given->components[c], values));
+        else if (given->components[c])
+            TRY(nodal_evaluate(of, c, given->components[c], 0, values));
+    }
     return STRATA_OK;
 }

@@ -2,11 +2,13 @@
 #ifndef APPS_FRAMEWORK_DRIVER_START_H
 #define APPS_FRAMEWORK_DRIVER_START_H
 
+#include "apps/framework/driver/start_regions.h"
 #include "apps/framework/time/plan.h"
 #include "fem/checkpoint/checkpoint.h"
 
 typedef struct initial_state {
     const quantity *components[MAX_COMPONENTS]; /* NULL is zero */
+    start_regions regions;                      /* they change only components that are not NULL */
     const node *file;                           /* NULL if there is none */
     const char *path;
     int refine; /* the case's */
