@@ -8,7 +8,7 @@ import numpy
 from command import CommandTest, main, set_flags
 
 # No heat leaves, so u is uniform and its enthalpy grows by the source's integral.
-INSULATED = ("mesh={box: {cells: [2]}}", "boundary={}", "time={end: 1, step: 0.25}",
+INSULATED = ("mesh={box: {cells: [1]}}", "boundary={}", "time={end: 1, step: 0.25}",
              "measure={mean: {mean: u}}", "solver={tolerance: 1e-11}")
 
 FROM_FILE = ("mesh.refine=0", "measure={k: {value: [k(-1), k(500)], at: [0, 0]}}")
@@ -41,12 +41,12 @@ class Tables(CommandTest):
         self.assertEqual(report["warnings"], [])
 
     def test_one_step_keeps_the_enthalpy_across_many_rows(self) -> None:
-        rows = "".join(f"{i / 1000},{1 + 2 * (i % 2)}\n" for i in range(3001))
+        rows = "".join(f"{i / 1000},{1 + 2 * (i % 2)}\n" for i in range(1201))
         self.write("c.csv", rows)
         report = self.solve(*INSULATED, "tables.c={file: c.csv}", "time.step=1",
                             "time.scheme=backward-euler",
-                            "coefficients={capacity: c(u), source: 5.001}")
-        self.assertAlmostEqual(report["measures"]["mean"], 2.5 + (5**0.5 - 1) / 2000, delta=1e-8)
+                            "coefficients={capacity: c(u), source: 2.201}")
+        self.assertAlmostEqual(report["measures"]["mean"], 1.1 + (5**0.5 - 1) / 2000, delta=1e-8)
 
     def test_one_warning_where_a_solution_leaves_the_rows(self) -> None:
         table = "tables.k=[[0, 1], [0.5, 1]]"

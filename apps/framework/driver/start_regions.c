@@ -16,7 +16,7 @@
 strata_status start_regions_read(model *problem, const node *given, start_regions *read)
 {
     *read = (start_regions){given ? given->count : 0};
-    if (read->count == 0)
+    if (!given)
         return STRATA_OK;
     const option *fields;
     TRY(schema_fields(problem->memory, problem->form, problem->dimension, false, &fields));
