@@ -101,8 +101,8 @@ static strata_status estimate_bound(cluster_step *self, double *start, double *b
     const level *system = self->system;
     widened job = {self};
     TRY(reals_allocate(scratch, level_precision(system), system->size, &job.x));
-    const pencil maps = {&system->shared, system->size, apply_widened, invert_widened, &job};
-    TRY(spectrum_of_pencil(&maps, LANCZOS_STEPS, start, bound));
+    const map_pair maps = {&system->shared, system->size, apply_widened, invert_widened, &job};
+    TRY(spectrum_of_pair(&maps, LANCZOS_STEPS, start, bound));
 
     *bound *= MARGIN;
     return STRATA_OK;

@@ -128,9 +128,9 @@ static void spread_start(void *context, count_t begin, count_t end)
 }
 
 /* The Lanczos process in the inner product of inv(M). */
-strata_status spectrum_of_pencil(const pencil *maps, int steps, double *start, double *radius)
+strata_status spectrum_of_pair(const map_pair *maps, int steps, double *start, double *radius)
 {
-    assert(steps <= MAX_PENCIL_STEPS);
+    assert(steps <= MAX_PAIR_STEPS);
     SCRATCH_POOL(scratch);
     const count_t size = maps->size;
     double *newer = start, *older, *z, *image;
@@ -140,7 +140,7 @@ strata_status spectrum_of_pencil(const pencil *maps, int steps, double *start, d
     parallel_for(size, spread_start, newer);
     sharing_combine(maps->shared, INTERFACE_OWNERS, newer);
 
-    double diagonal[MAX_PENCIL_STEPS], coupling[MAX_PENCIL_STEPS], last_length = 1;
+    double diagonal[MAX_PAIR_STEPS], coupling[MAX_PAIR_STEPS], last_length = 1;
     tridiagonal matrix = {0, diagonal, coupling};
     for (int k = 0; k < steps; k++, matrix.size++) {
         TRY(maps->invert(maps->context, newer, z));

@@ -85,9 +85,9 @@ static strata_status estimate_radius(solver *self, double *radius)
     complement job = {self};
     TRY(reals_allocate(scratch, level_precision(self->system), self->system->size, &job.x));
     TRY(blocks_schur_scale(parts->split, parts->defect));
-    const pencil maps = {&parts->split->shared, parts->split->constraint_size, apply_complement,
-                         invert_complement, &job};
-    return spectrum_of_pencil(&maps, LANCZOS_STEPS, parts->defect, radius);
+    const map_pair maps = {&parts->split->shared, parts->split->constraint_size, apply_complement,
+                           invert_complement, &job};
+    return spectrum_of_pair(&maps, LANCZOS_STEPS, parts->defect, radius);
 }
 
 static strata_status setup(solver *self)

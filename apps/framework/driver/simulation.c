@@ -477,7 +477,7 @@ static strata_status take_all_steps(simulation *run, const solver_monitor *monit
         run->finest,
         run->modes ? run->modes->found.vectors.columns[run->modes->wanted - 1] : run->solution);
     TRY(diagnose_solution(&solved));
-    if (!run->stepping)
+    if (!run->stepping && !run->modes)
         TRY(watched_tables_check(run));
     run->seconds.measure += system_seconds() - started;
     TRY(simulation_measure(run));
