@@ -30,6 +30,7 @@ typedef struct vertex_link {
 typedef struct mesh {
     const char *source; /* the file, or "box": for messages */
     int dimension;
+    bool is_axisymmetric;  /* see mesh/axis.h */
     entity_t count[4];     /* of the entities of each dimension */
     double (*position)[3]; /* of each vertex. Coordinates past the dimension are constant */
 

@@ -134,6 +134,7 @@ strata_status mesh_refine(pool *memory, const mesh *coarse, mesh **fine)
     TRY(mesh_allocate(memory, coarse->source, dimension,
                       (double)coarse->count[0] + coarse->count[1],
                       (double)coarse->count[dimension] * (1 << dimension), &grid));
+    grid->is_axisymmetric = coarse->is_axisymmetric;
     place_vertices(coarse, grid);
     split_cells(coarse, grid);
     TRY(mesh_connect(memory, grid));

@@ -59,6 +59,7 @@ static strata_status copy_entities(pool *memory, const cutting *job)
     const int dimension = grid->dimension;
     if (whole->bulge)
         ALLOCATE(memory, grid->bulge, grid->count[1]);
+    grid->is_axisymmetric = whole->is_axisymmetric;
     grid->part_count = whole->part_count;
     for (entity_t cell = 0; cell < grid->count[dimension]; cell++) {
         grid->cell_part[cell] = whole->cell_part[job->original[cell]];

@@ -13,7 +13,7 @@ static double lambda_over_mu(double nu, int free_axes)
     return 2 * nu / (1 + (free_axes - 2) * nu);
 }
 
-/* sigma : grad w */
+/* sigma : grad w. In a body of revolution both have a hoop entry, and that of grad w is w.x / r. */
 static strata_status deform(strata_batch *batch, void *user)
 {
     (void)user;
@@ -22,10 +22,14 @@ static strata_status deform(strata_batch *batch, void *user)
     const double *young = strata_batch_in(batch, YOUNG, STRATA_VALUE);
     const double *nu = strata_batch_in(batch, POISSON, STRATA_VALUE);
     const double *grad_u = strata_batch_in(batch, U, STRATA_GRADIENT);
+    const double *over_r = strata_batch_hoop(batch);
+    const double *u = over_r ? strata_batch_in(batch, U, STRATA_VALUE) : NULL;
     double *sigma = strata_batch_out(batch, U, STRATA_GRADIENT);
+    double *times_w = over_r ? strata_batch_out(batch, U, STRATA_VALUE) : NULL;
     for (int q = 0; q < n; q++) {
         const double mu = young[q] / (2 * (1 + nu[q]));
-        double div_u = 0;
+        const double hoop_strain = over_r ? u[q] * over_r[q] : 0;
+        double div_u = hoop_strain;
         for (int i = 0; i < d; i++)
             div_u += grad_u[(i * d + i) * n + q];
         const double swelling = lambda_over_mu(nu[q], free_axes) * div_u;
@@ -34,6 +38,8 @@ static strata_status deform(strata_batch *batch, void *user)
                 sigma[(i * d + j) * n + q] =
                     mu * (grad_u[(i * d + j) * n + q] + grad_u[(j * d + i) * n + q] +
                           (i == j ? swelling : 0));
+        if (over_r)
+            times_w[q] = mu * (2 * hoop_strain + swelling) * over_r[q];
     }
     return STRATA_OK;
 }

@@ -1,5 +1,6 @@
 /* v_t + reaction v - div(viscosity grad v) + grad p = source,  div v + penalty p = 0
- * The test functions are w and q. */
+ * The test functions are w and q. In a body of revolution grad v has the hoop entry v.x / r, which
+ * is part of div v. */
 #include "apps/stokes/stokes.h"
 
 #include <stddef.h>
@@ -32,6 +33,13 @@ static strata_status shear(strata_batch *batch, void *user)
                 stress[(i * d + j) * n + q] =
                     viscosity[q] *
                     (grad_v[(i * d + j) * n + q] + is_symmetric * grad_v[(j * d + i) * n + q]);
+    const double *over_r = strata_batch_hoop(batch);
+    if (!over_r)
+        return STRATA_OK;
+    const double *v = strata_batch_in(batch, V, STRATA_VALUE);
+    double *times_w = strata_batch_out(batch, V, STRATA_VALUE);
+    for (int q = 0; q < n; q++)
+        times_w[q] = (1 + is_symmetric) * viscosity[q] * v[q] * over_r[q] * over_r[q];
     return STRATA_OK;
 }
 
@@ -49,6 +57,15 @@ static strata_status constrain(strata_batch *batch, void *user)
     for (int i = 0; i < d; i++)
         for (int q = 0; q < n; q++)
             times_q[q] -= grad_v[(i * d + i) * n + q];
+    const double *over_r = strata_batch_hoop(batch);
+    if (over_r) {
+        const double *v = strata_batch_in(batch, V, STRATA_VALUE);
+        double *times_w = strata_batch_out(batch, V, STRATA_VALUE);
+        for (int q = 0; q < n; q++) {
+            times_q[q] -= v[q] * over_r[q];
+            times_w[q] = (-grad_div[q] * times_q[q] - p[q]) * over_r[q];
+        }
+    }
     for (int i = 0; i < d; i++)
         for (int q = 0; q < n; q++)
             stress[(i * d + i) * n + q] = -grad_div[q] * times_q[q] - p[q];

@@ -17,6 +17,8 @@ strata_status batch_create(pool *memory, const model *problem, int capacity, str
     ALLOCATE(memory, batch->term_outputs, problem->row_count * capacity);
     ALLOCATE(memory, batch->zeros, capacity);
     ALLOCATE(memory, batch->times, capacity);
+    if (problem->grid->is_axisymmetric)
+        ALLOCATE(memory, batch->hoop, capacity);
     ALLOCATE(memory, batch->spare, 9 * capacity);
     ALLOCATE(memory, batch->work, problem->work_size);
     ALLOCATE(memory, batch->line_ends, 2 * capacity);
@@ -47,7 +49,8 @@ strata_status batches_create(pool *memory, const model *problem, int capacity, d
 void batch_begin(strata_batch *batch)
 {
     batch->evaluated = batch->averaged = 0;
-    batch->varies = batch->may_jump = false;
+    batch->varies = batch->problem->grid->is_axisymmetric;
+    batch->may_jump = false;
     batch->have_run = 0;
 }
 
@@ -290,6 +293,17 @@ const double *strata_batch_normal(strata_batch *batch)
             REFUSE(NOWHERE, "term %d of the form asks for the normal, but is on the cells",
                    term_number(batch));
     return batch->normal;
+}
+
+const double *strata_batch_hoop(strata_batch *batch)
+{
+    if (!batch->hoop)
+        return NULL;
+    for (int q = 0; q < batch->size; q++)
+        batch->hoop[q] = batch->position[q] > 0 ? 1 / batch->position[q] : 0;
+    /* The 0 on the axis is no limit, so a load cannot be interpolated from it. */
+    batch->may_jump |= batch->term->kind == STRATA_LOAD;
+    return batch->hoop;
 }
 
 /* Summing the terms */

@@ -58,7 +58,8 @@ struct strata_batch {
     bool has_past; /* `rate` is then the change from the state at the start of a time step */
 
     /* What the terms did since batch_begin. */
-    bool varies;   /* they read something that depends on the position or the state */
+    bool varies;   /* they read something that depends on the position or the state, or have the
+                      weight 2 pi r */
     bool may_jump; /* and that may be discontinuous */
     term_set have_run;
     term_reads reads[MAX_TERMS];
@@ -71,7 +72,7 @@ struct strata_batch {
     const form_term *term;
     const double *fields;
     double smoothing, rate_lag, *past, *line_ends, *line_means;
-    double *outputs, *term_outputs, *zeros, *times, *labels, *spare, *work;
+    double *outputs, *term_outputs, *zeros, *times, *labels, *hoop, *spare, *work;
     term_reads read;
     part_set written, written_by_term;
     strata_status failure;

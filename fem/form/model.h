@@ -129,6 +129,13 @@ static inline bool model_is_variational(const model *problem)
     return problem->form->energy != NO_ID && problem->form->term_count == 1;
 }
 
+/* Whether a component is the first of a vector in a body of revolution. */
+static inline bool model_is_radial(const model *problem, int component)
+{
+    const model_field *field = &problem->fields[problem->field_of[component]];
+    return problem->grid->is_axisymmetric && field->is_vector && component == field->first;
+}
+
 /* The pressure's component, or -1. */
 static inline int model_pressure(const model *problem)
 {

@@ -3,6 +3,7 @@
 #include "fem/form/results.h"
 
 #include "core/base/text.h"
+#include "mesh/axis.h"
 
 #include <math.h>
 #include <string.h>
@@ -152,6 +153,21 @@ static strata_status bind_input(const model *problem, int id, const expression *
     return STRATA_OK;
 }
 
+/* v.x / r, which on the axis is dx(v.x) by l'Hopital's rule. */
+static strata_status bind_hoop(const model *problem, const model_field *field,
+                               const expression *zero)
+{
+    const char *name, *formula;
+    const expression *value = zero;
+    if (problem->grid->is_axisymmetric) {
+        TRY(text_create(problem->memory, &formula, "if(x > %.17g, %s.x/x, dx(%s.x))",
+                        mesh_axis_tolerance(problem->grid), field->name, field->name));
+        TRY(expression_parse_formula(problem->scope, formula, &value));
+    }
+    TRY(text_create(problem->memory, &name, "%s.hoop", field->name));
+    return expression_scope_bind(problem->scope, (result_name){name}, value);
+}
+
 static strata_status bind_site_and_choices(const model *problem)
 {
     expression_scope *scope = problem->scope;
@@ -194,6 +210,9 @@ strata_status results_open(const model *problem)
     TRY(bind_site_and_choices(problem));
     for (int id = 0; id < STRATA_MOST_IDS; id++)
         TRY(bind_input(problem, id, zero));
+    for (int f = 0; f < problem->field_count; f++)
+        if (problem->fields[f].is_vector)
+            TRY(bind_hoop(problem, &problem->fields[f], zero));
     for (count_t i = 0; i < form->derived_count; i++)
         if (form_derives(&form->derived[i], problem->dimension))
             TRY(bind_derived(problem, &form->derived[i]));

@@ -3,6 +3,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/integrate/moments.h"
+#include "fem/operator/tensor.h"
 
 #include <float.h>
 #include <math.h>
@@ -31,7 +32,7 @@ static bool has_reaction(const cell_operator *op)
 {
     const mesh *grid = op->of->cells->grid;
     for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
-        if (op->holds[cell] & 1)
+        if (op->holds[cell] >> tensor_reacting_component(op->of->region->problem) & 1)
             return true;
     return false;
 }

@@ -188,6 +188,8 @@ strata_status rotations_check(const fe_level *self)
     const model *problem = self->meshes->problem;
     if (self->system->is_nonlinear || !problem->fields[0].is_vector || problem->dimension == 1)
         return STRATA_OK;
+    if (problem->grid->is_axisymmetric) /* a turn of the section stretches the hoops */
+        return STRATA_OK;
     SCRATCH_POOL(scratch);
     body *parts;
     ALLOCATE(scratch, parts, problem->grid->part_count);

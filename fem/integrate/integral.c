@@ -86,6 +86,12 @@ static strata_status integrate(integral job, mesh_part over, int degree, double 
         for (count_t index = 0; index < of->cells->batch_count; index++)
             totals[c] += job.sums[index * components + c];
     sharing_reduce(&of->shared, RANKS_SUM, components, totals);
+    if (job.is_mean && job.integrand && of->cells->grid->is_axisymmetric &&
+        totals[components - 1] == 0)
+        return REFUSE(
+            job.integrand->where,
+            "%s: the axis has no area to take a mean over\n  use `value` with `from` and `to`",
+            job.integrand->key);
     for (int c = 0; c < components - job.is_mean; c++)
         integrals[c] = job.is_mean ? totals[c] / totals[components - 1] : totals[c];
     return STRATA_OK;
@@ -112,6 +118,7 @@ strata_status measure_over(const state *at, const quantity *integrand, mesh_part
     enum { FEW_CELLS = 1 << 20 };
     bool affine;
     TRY(is_affine(at->of->region->problem->scope, integrand, &affine));
+    affine = affine && !at->of->cells->grid->is_axisymmetric; /* it is multiplied by the radius */
     const int degree = affine
                            ? at->of->degree
                            : 2 * at->of->degree + (space_whole_cells(at->of) < FEW_CELLS ? 2 : 0);

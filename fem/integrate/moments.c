@@ -6,6 +6,7 @@ typedef struct moments {
     const space *to;
     const quantity *integrand; /* NULL for 1 */
     const bool *is_counted;    /* of each material; NULL if all are */
+    bool is_in_section;        /* without the weight 2 pi r, which leaves nothing on the axis */
     const rule *points;
     walk *walks;
 } moments;
@@ -20,6 +21,7 @@ static strata_status add_batch(void *context, entity_t index, const void *in, vo
     if (job->is_counted &&
         !job->is_counted[domain_kind_material(region, group->kind) - region->problem->materials])
         return STRATA_OK;
+    at->revolves = at->revolves && !job->is_in_section;
     walk_enter(at, group);
     walk_start(at, job->points, NULL, NULL);
     while (walk_next(at)) {
@@ -51,19 +53,19 @@ strata_status moments_of_one(const state *at, double *integrals)
 {
     SCRATCH_POOL(scratch);
     moments job = {at->of};
-    const int degree = at->of->degree * (at->of->cells->grid->bulge ? at->of->degree : 1);
+    const mesh *grid = at->of->cells->grid;
+    const int degree = at->of->degree * (grid->bulge ? at->of->degree : 1) + grid->is_axisymmetric;
     TRY(rule_with_basis(scratch, &at->of->micro_cells, at->of->basis, degree, &job.points));
     return integrate(at, job, integrals);
 }
 
 /* At a micro cell's own nodes each basis function is 1 or 0, so these moments are weighted sums of
  * values. */
-strata_status moments_sum_at_nodes(const state *at, const quantity *summed, const bool *is_counted,
-                                   double *sums)
+static strata_status sum_at_nodes(const state *at, moments job, double *sums)
 {
     SCRATCH_POOL(scratch);
-    const space nodal = space_nodal(at->of, summed ? summed->components : 1);
-    moments job = {&nodal, summed, is_counted};
+    const space nodal = space_nodal(at->of, job.integrand ? job.integrand->components : 1);
+    job.to = &nodal;
     TRY(rule_at_micro_cell_nodes(scratch, &at->of->micro_cells, &job.points));
     state roomy = *at;
     cell_loop_store store = {scratch};
@@ -75,9 +77,15 @@ strata_status moments_sum_at_nodes(const state *at, const quantity *summed, cons
     return integrate(&roomy, job, sums);
 }
 
+strata_status moments_sum_at_nodes(const state *at, const quantity *summed, const bool *is_counted,
+                                   double *sums)
+{
+    return sum_at_nodes(at, (moments){NULL, summed, is_counted, .is_in_section = true}, sums);
+}
+
 strata_status moments_share_measure(const state *at, double *shares)
 {
-    return moments_sum_at_nodes(at, NULL, NULL, shares);
+    return sum_at_nodes(at, (moments){NULL}, shares);
 }
 
 strata_status moments_sample(pool *memory, const state *at, const quantity *sampled,
@@ -88,7 +96,7 @@ strata_status moments_sample(pool *memory, const state *at, const quantity *samp
     double *weights, *values;
     ALLOCATE(scratch, weights, nodes);
     ALLOCATE(memory, values, sampled->components * nodes);
-    TRY(moments_share_measure(at, weights));
+    TRY(moments_sum_at_nodes(at, NULL, NULL, weights));
     TRY(moments_sum_at_nodes(at, sampled, NULL, values));
     for (int c = 0; c < sampled->components; c++, values += nodes) {
         for (count_t i = 0; i < nodes; i++)

@@ -12,7 +12,7 @@ strata_status moments_share_measure(const state *at, double *shares);
 
 /* The same shares times each micro cell's values of a quantity there, or with NULL of 1: one
  * component after the other. Only the materials count that `is_counted` has, unless that is NULL.
- */
+ * In a body of revolution these shares are of the section, so that nodes on the axis have some. */
 strata_status moments_sum_at_nodes(const state *at, const quantity *summed, const bool *is_counted,
                                    double *sums);
 

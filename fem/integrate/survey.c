@@ -1,6 +1,7 @@
 #include "fem/integrate/survey.h"
 
 #include "core/base/parallel.h"
+#include "mesh/axis.h"
 #include "mesh/periodic.h"
 
 typedef struct survey_job {
@@ -15,7 +16,8 @@ strata_status measure_label_facets(pool *memory, const mesh *grid, int group, la
     const entity_t facets = grid->count[grid->dimension - 1];
     ALLOCATE(memory, *labels, facets);
     for (entity_t facet = 0; facet < facets; facet++)
-        (*labels)[facet] = group == WHOLE_BOUNDARY && grid->is_boundary[facet] ? 0 : NO_LABEL;
+        (*labels)[facet] =
+            group == WHOLE_BOUNDARY && mesh_facet_is_on_surface(grid, facet) ? 0 : NO_LABEL;
     if (group >= 0 && grid->groups[group].dimension == grid->dimension - 1)
         for (entity_t i = 0; i < grid->groups[group].count; i++)
             (*labels)[grid->groups[group].entities[i]] = 0;

@@ -19,6 +19,7 @@ strata_status walks_create(pool *memory, const space *of, int max_points, double
     ALLOCATE(memory, *walks, parallel_threads());
     for (walk *self = *walks; self < *walks + parallel_threads(); self++) {
         self->of = of;
+        self->revolves = problem->grid->is_axisymmetric;
         self->kernels = SIMD_PICK(walk_kernels_table);
         TRY(batch_create(memory, problem, capacity, &self->batch));
         self->batch.time = time;

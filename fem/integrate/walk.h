@@ -24,6 +24,7 @@ typedef struct walk {
     const space *of;
     const struct walk_kernels *kernels;
     strata_batch batch;
+    bool revolves; /* the weights have the factor 2 pi r; at first, if the mesh is axisymmetric */
 
     /* The cell batch. */
     const cell_batch *group;
@@ -89,7 +90,7 @@ void walk_load_state_and_rate(walk *self, const lanes *cubes, const lanes *past)
 void walk_integrate(const walk *self, const double *outputs, part_set written, lanes *cubes);
 
 /* On the lattice points of straight cells: sets those of the cubes to the outputs for the values,
- * times a micro cell's measure. */
+ * times the weight that a whole micro cell would have there. */
 void walk_store(const walk *self, const double *outputs, part_set written, lanes *cubes);
 
 /* The integral of one value a point over the block, in the watched lanes, each cell once. */

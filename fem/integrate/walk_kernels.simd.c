@@ -170,6 +170,20 @@ ALWAYS_INLINE void map_curved(int dimension, walk *self)
     }
 }
 
+/* A radius is a sum of steps from the cell's origin, whose round-off must not give the axis an
+ * area. */
+static void revolve(walk *self)
+{
+    const lanes *radius = (const lanes *)self->batch.position;
+    const lanes round_off = 1e-14 * self->origin[0];
+    for (int row = 0; row < self->rows; row++) {
+        lanes circle = 2 * M_PI * radius[row];
+        FOR_LANES (lane)
+            circle[lane] = radius[row][lane] > round_off[lane] ? circle[lane] : 0;
+        self->weights[row] *= circle;
+    }
+}
+
 static void map_block(walk *self)
 {
     const int dimension = self->of->cells->dimension;
@@ -180,6 +194,8 @@ static void map_block(walk *self)
     for (int i = dimension; i < 3; i++)
         for (int row = 0; row < self->rows; row++)
             ((lanes *)self->batch.position)[i * self->rows + row] = self->origin[i];
+    if (self->revolves)
+        revolve(self);
 }
 
 /* `derivatives` is 0 or the dimension. */
@@ -264,9 +280,8 @@ static void integrate(const walk *self, int degree, const lanes *times_value,
 static void store(const walk *self, const lanes *values, lanes *cube)
 {
     const lattice_index_t *indices = self->set->micro_cells->origins + self->first;
-    const lanes measure = self->frames[0].measure;
     for (int row = 0, rows = self->rows; row < rows; row++)
-        cube[indices[row]] = measure * values[row];
+        cube[indices[row]] = self->weights[row] * values[row];
 }
 
 /* A singularity that round-off keeps finite shows as one node that outweighs all the others. */

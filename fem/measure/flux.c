@@ -252,11 +252,16 @@ strata_status measure_flux(const fe_level *system, const double *solution, const
     TRY(keep_in_group(scratch, &job, of->region->facet_terms, &natural));
     if (natural)
         TRY(terms_integrate_facets(&job.residual_terms, natural, cell_loop_store_in(job.work)));
-    const model_field *measured = &of->region->problem->fields[field];
-    const space_component *components = &of->components[measured->first];
+    model_field measured = of->region->problem->fields[field];
+    if (model_is_radial(of->region->problem, measured.first)) {
+        *fluxes++ = 0; /* radial forces cancel around the axis */
+        measured.first++;
+        measured.components--;
+    }
+    const space_component *components = &of->components[measured.first];
     *gross = 0;
-    for (int c = 0; c < measured->components; c++)
+    for (int c = 0; c < measured.components; c++)
         fluxes[c] = natural ? 0 - component_sum(&components[c], job.work, gross) : 0;
-    TRY(periodic_flux_add(&job.residual_terms, job.in_group, measured, fluxes, gross));
-    return add_fixed_fluxes(&job, measured->components, components, fluxes, gross);
+    TRY(periodic_flux_add(&job.residual_terms, job.in_group, &measured, fluxes, gross));
+    return add_fixed_fluxes(&job, measured.components, components, fluxes, gross);
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/element/quadrature.h"
+#include "mesh/axis.h"
 #include "mesh/geometry.h"
 #include "mesh/space.h"
 #include "mesh/topology.h"
@@ -67,7 +68,22 @@ group_size measure_group(const mesh *grid, const mesh_group *group)
     return size;
 }
 
-static const double first_corner[MAX_CORNERS] = {1};
+/* stretch_at, with the weight of a body of revolution. */
+static double weighted_stretch_at(const mesh *grid, const cell_map *map, const double *barycentric)
+{
+    double x[3];
+    cell_map_position(map, barycentric, x);
+    return mesh_weight_at(grid, x) * stretch_at(map, barycentric);
+}
+
+/* The weight is linear, so the middle has its mean. */
+static double flat_measure(const mesh *grid, const cell_map *map)
+{
+    double middle[MAX_CORNERS] = {0};
+    for (int a = 0; a <= map->dimension; a++)
+        middle[a] = 1.0 / (map->dimension + 1);
+    return weighted_stretch_at(grid, map, middle);
+}
 
 /* The point that lies i and j steps along the edges from corner 0. */
 static void lattice_point(const cell_map *map, int steps, int i, int j, double x[3])
@@ -77,12 +93,12 @@ static void lattice_point(const cell_map *map, int steps, int i, int j, double x
 }
 
 /* The piece with a corner at (i, j), and its others a step forward (1) or back (-1) from that. */
-static double flat_piece(const cell_map *map, int steps, int i, int j, int way)
+static double flat_piece(const mesh *grid, const cell_map *map, int steps, int i, int j, int way)
 {
     cell_map piece = {map->dimension};
     for (int a = 0; a <= map->dimension; a++)
         lattice_point(map, steps, i + (a == 1) * way, j + (a == 2) * way, piece.corner[a]);
-    return stretch_at(&piece, first_corner);
+    return flat_measure(grid, &piece);
 }
 
 double measure_facet(const mesh *grid, entity_t facet, int steps)
@@ -90,18 +106,18 @@ double measure_facet(const mesh *grid, entity_t facet, int steps)
     cell_map map;
     mesh_entity_map(grid, grid->dimension - 1, facet, &map);
     if (!map.is_curved)
-        return stretch_at(&map, first_corner);
+        return flat_measure(grid, &map);
     double sum = 0;
     if (steps == 0) {
         quadrature rule;
         quadrature_of_degree(map.dimension, MAX_QUADRATURE_DEGREE, &rule);
         for (int q = 0; q < rule.count; q++)
-            sum += rule.weight[q] * stretch_at(&map, rule.barycentric[q]);
+            sum += rule.weight[q] * weighted_stretch_at(grid, &map, rule.barycentric[q]);
         return sum;
     }
     for (int j = 0; j < (map.dimension == 2 ? steps : 1); j++)
         for (int i = 0; i + j < steps; i++)
-            sum += flat_piece(&map, steps, i, j, 1) +
-                   (j > 0 ? flat_piece(&map, steps, i + 1, j, -1) : 0);
+            sum += flat_piece(grid, &map, steps, i, j, 1) +
+                   (j > 0 ? flat_piece(grid, &map, steps, i + 1, j, -1) : 0);
     return sum;
 }

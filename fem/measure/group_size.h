@@ -12,7 +12,7 @@ typedef struct group_size {
 group_size measure_group(const mesh *grid, const mesh_group *group);
 
 /* The measure of a facet as the fine mesh has it. With `steps` not 0, a curved one is made of flat
- * pieces, that many along each edge. */
+ * pieces, that many along each edge. In a body of revolution it is the area that it sweeps. */
 double measure_facet(const mesh *grid, entity_t facet, int steps);
 
 #endif

@@ -23,7 +23,8 @@ strata_status measure_extreme(const state *at, const quantity *wanted, mesh_part
  * normal part of what the form multiplies grad v by. It comes from the residual, so the fluxes of
  * all groups balance the loads to the solver's tolerance. `extra_load`, which may be NULL, is what
  * a time step has on its right-hand side besides, fixed unknowns included. `gross` is the sum of
- * the moduli of the nodes' parts, over all components. */
+ * the moduli of the nodes' parts, over all components. In a body of revolution a radial
+ * component has no resultant, and gets 0. */
 strata_status measure_flux(const fe_level *system, const double *solution, const double *extra_load,
                            int field, int group, double *fluxes, double *gross);
 

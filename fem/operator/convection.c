@@ -18,10 +18,13 @@ static void complete_diffusion(convected own, int dimension)
             own.block->entry[i][j] = (lanes *)tensor_touch(own.pointwise, rows[i], rows[j]);
 }
 
+/* The hoop strain couples a radial component's value and its slope along the radius both ways. That
+ * is no convection, and the two entries cancel if both are kept. */
 static tensor_block convective_part(convected own)
 {
     tensor_block block = *own.block;
-    for (int i = 1; own.is_jacobian && i < JET; i++)
+    const int first = model_is_radial(own.pointwise->problem, own.component) ? 2 : 1;
+    for (int i = first; own.is_jacobian && i < JET; i++)
         block.entry[i][0] = NULL;
     return block;
 }

@@ -94,7 +94,8 @@ void tensor_keep_schur(tensor *pointwise, bool is_laplacian, double domain_size,
     const int *velocity = problem->row_of[0], *pressure = problem->row_of[model_pressure(problem)];
     const double *coupling = tensor_touch(pointwise, velocity[1], pressure[0]);
     const double *viscosity = tensor_touch(pointwise, velocity[1], velocity[1]);
-    const double *reaction = tensor_touch(pointwise, velocity[0], velocity[0]);
+    const int value = problem->row_of[tensor_reacting_component(problem)][0];
+    const double *reaction = tensor_touch(pointwise, value, value);
     const double *own = tensor_touch(pointwise, pressure[0], pressure[0]);
     for (int q = 0; q < pointwise->size; q++) {
         /* Where there is no reaction, one that is negligible on the scale of the domain. */

@@ -66,6 +66,13 @@ strata_status tensor_probe(tensor *pointwise, strata_batch *batch, const term_we
 strata_status tensor_linearize(tensor *pointwise, strata_batch *batch, const term_weights *weights,
                                bool is_newton);
 
+/* The component of a flow in whose own block a term in the values is a reaction. In the radial one
+ * it may be the viscous hoop stress. */
+static inline int tensor_reacting_component(const model *problem)
+{
+    return model_is_radial(problem, 0) ? 1 : 0;
+}
+
 /* Replaces the tensor of a flow by that of a model of its Schur complement. Unless NULL, a
  * permeability for each lane takes the place of one over the reaction. */
 void tensor_keep_schur(tensor *pointwise, bool is_laplacian, double domain_size,

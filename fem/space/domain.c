@@ -1,5 +1,6 @@
 #include "fem/space/domain.h"
 
+#include "mesh/axis.h"
 #include "mesh/topology.h"
 
 #include <assert.h>
@@ -46,7 +47,7 @@ static strata_status label_facets(pool *memory, domain *region)
         any_terms |= has_terms(problem, entry);
         if (entry->group == WHOLE_BOUNDARY) {
             for (entity_t facet = 0; facet < facets; facet++)
-                if (grid->is_boundary[facet])
+                if (mesh_facet_is_on_surface(grid, facet))
                     region->facet_condition[facet] = label;
         } else if (grid->groups[entry->group].dimension == grid->dimension - 1) {
             const mesh_group *group = &grid->groups[entry->group];
@@ -146,6 +147,19 @@ static strata_status fix_entities(pool *memory, domain *region)
     return STRATA_OK;
 }
 
+/* A body may also touch the axis in a vertex alone. */
+static strata_status fix_axis(pool *memory, domain *region)
+{
+    const mesh *grid = region->grid;
+    for (int c = 0; c < region->problem->component_count; c++)
+        for (int k = 0; model_is_radial(region->problem, c) && k < grid->dimension; k++)
+            for (entity_t entity = 0; entity < grid->count[k]; entity++)
+                if (mesh_is_on_axis(grid, k, entity))
+                    TRY(label_closure(memory, region, k, entity, AXIS_LABEL, true,
+                                      region->fixed_by[c]));
+    return STRATA_OK;
+}
+
 /* Minus the gradient of the facet's barycentric coordinate, times |det J|. */
 void domain_facet_normal(const cell_map *map, int facet, const double barycentric[MAX_CORNERS],
                          double normal[3])
@@ -196,7 +210,7 @@ bool domain_facet_slips_obliquely(const domain *region, entity_t facet)
 
 static bool is_open(const domain *region, entity_t facet)
 {
-    if (!region->grid->is_boundary[facet] || domain_facet_slips(region, facet))
+    if (!mesh_facet_is_on_surface(region->grid, facet) || domain_facet_slips(region, facet))
         return false;
     const unsigned axes = domain_normal_axes(region, facet);
     for (int axis = 0; axis < region->grid->dimension; axis++) {
@@ -327,6 +341,7 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     TRY(label_facets(memory, region));
     TRY(lay_out_cells(memory, max_lattice, region));
     TRY(fix_entities(memory, region));
+    TRY(fix_axis(memory, region));
     TRY(share_labels(memory, region));
     TRY(find_walls_and_openings(memory, region));
     TRY(share_labels(memory, region));

@@ -7,6 +7,9 @@
 #include "fem/space/interfaces.h"
 #include "fem/space/layout.h"
 
+/* Stands in for the condition that holds a radial component at 0 on the axis. It is the last. */
+enum { AXIS_LABEL = INT32_MAX };
+
 typedef struct domain {
     const model *problem;
     const mesh *grid;

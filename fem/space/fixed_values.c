@@ -8,9 +8,11 @@
 
 enum { BLOCK = 512 };
 
-/* NULL for zero, as on a wall that slips. */
+/* NULL for zero, as on the axis or on a wall that slips. */
 static const quantity *value_of(const space *of, const fixed_run *run)
 {
+    if (run->label == AXIS_LABEL)
+        return NULL;
     const quantity *value = of->region->problem->conditions[run->label].fixed[run->component];
     return value && !value->is_zero ? value : NULL;
 }

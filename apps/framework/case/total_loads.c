@@ -27,6 +27,13 @@ strata_status total_loads_read(model *problem, const node *item, condition *entr
                           "%s is a total, so it can depend only on the time\n"
                           "  for a load that varies over the group, use `%s`",
                           entry->values[id]->key, input->name);
+        const expression *radial = entry->values[id]->parts[0];
+        if (problem->grid->is_axisymmetric && input->shape == STRATA_VECTOR &&
+            (expression_uses(radial) || expression_value(radial) != 0))
+            return REFUSE(total->where,
+                          "%s must have 0 as its first component: radial forces on a body of "
+                          "revolution have no resultant\n  for a radial load, use `%s`",
+                          entry->values[id]->key, input->name);
         entry->given |= 1U << id;
     }
     return STRATA_OK;

@@ -132,7 +132,8 @@ STRATA_API strata_status strata_form_use_inertia(strata_form *form);
  *
  * The formula is an expression in the fields, the coefficients of the cells, the choices (each the
  * number of its word) and what was derived before. Components past the mesh's dimension are 0, and
- * a STRATA_SCALAR_OR_MATRIX coefficient always has the entries .xx to .zz. */
+ * a STRATA_SCALAR_OR_MATRIX coefficient always has the entries .xx to .zz. A vector field also has
+ * .hoop: with mesh.axisymmetric that is .x / r, or its limit on the axis, and otherwise 0. */
 STRATA_API strata_status strata_form_add_derived(strata_form *form, int dimension, const char *name,
                                                  const char *formula, const char *help);
 
@@ -143,7 +144,7 @@ STRATA_API strata_status strata_form_add_derived(strata_form *form, int dimensio
  *     row i, column j of a matrix         [(i * d + j) * n + q]
  *     derivative j of component c         [(c * d + j) * n + q]
  *
- * Accessors never return NULL: after a misuse the term fails, once it has returned. */
+ * Accessors do not return NULL for a misuse: the term fails, once it has returned. */
 STRATA_API int strata_batch_size(const strata_batch *batch);
 STRATA_API int strata_batch_dimension(const strata_batch *batch);
 
@@ -165,6 +166,13 @@ STRATA_API double *strata_batch_out(strata_batch *batch, int field, strata_part 
 /* The points, as a vector of three components; and in a facet term the outward unit normal. */
 STRATA_API const double *strata_batch_position(strata_batch *batch);
 STRATA_API const double *strata_batch_normal(strata_batch *batch);
+
+/* With mesh.axisymmetric, 1 / r at each point, or 0 on the axis; on any other mesh, NULL.
+ *
+ * Strata puts 2 pi r into every integral, which is all that a scalar field needs. The gradient of a
+ * vector v has one more entry than the batch gives: v.x / r, around the hoop. So a term with the
+ * hoop stress s adds s / r to what multiplies the value of the test function's first component. */
+STRATA_API const double *strata_batch_hoop(strata_batch *batch);
 
 #ifdef __cplusplus
 }
