@@ -280,7 +280,7 @@ bool model_has(const model *problem, int id)
 
 bool model_has_varying_terms(const model *problem, const material *inside, bool *convects)
 {
-    bool varies = false;
+    bool varies = problem->grid->is_axisymmetric;
     const strata_form *form = problem->form;
     for (const form_term *term = form->terms; term < form->terms + form->term_count; term++) {
         if (term->kind == STRATA_LOAD || !model_term_acts(term, inside, NULL))

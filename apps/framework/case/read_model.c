@@ -1,5 +1,6 @@
 #include "apps/framework/case/read_model.h"
 
+#include "apps/framework/case/read_axis.h"
 #include "apps/framework/case/read_tables.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/total_loads.h"
@@ -188,6 +189,7 @@ strata_status read_model(pool *memory, node *root, const strata_form *form, cons
     TRY(read_materials(*problem, root));
     const node *boundary = node_find(root, "boundary");
     TRY(read_conditions(*problem, boundary));
+    TRY(read_axis_check_conditions(*problem, boundary));
     return total_loads_spread(*problem, boundary,
                               (int)option_integer(node_find(root, "mesh"), "refine"));
 }

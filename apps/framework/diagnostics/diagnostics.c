@@ -1,6 +1,8 @@
 /* Which check runs when. */
 #include "apps/framework/diagnostics/checks.h"
 
+#include "mesh/axis.h"
+
 static bool needs_facets(const model *problem)
 {
     for (label_t label = 0; label < problem->condition_count; label++)
@@ -20,7 +22,7 @@ static strata_status label_given_facets(pool *memory, const model *problem, labe
         if (problem->conditions[label].group == WHOLE_BOUNDARY)
             whole = label;
     for (entity_t facet = 0; facet < facets; facet++)
-        (*labels)[facet] = grid->is_boundary[facet] ? whole : NO_LABEL;
+        (*labels)[facet] = mesh_facet_is_on_surface(grid, facet) ? whole : NO_LABEL;
     for (label_t label = 0; label < problem->condition_count; label++) {
         const int index = problem->conditions[label].group;
         const mesh_group *group = index == WHOLE_BOUNDARY ? NULL : &grid->groups[index];

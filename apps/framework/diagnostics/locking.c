@@ -95,6 +95,8 @@ static void find_fine_cell(const survey *job, entity_t cell, const double baryce
         for (int i = 0; i < d; i++)
             space_add_multiple(found->gradient.at[i], (u[a + 1][i] - u[0][i]) / determinant, dual);
     }
+    for (int a = 0; of->cells->grid->is_axisymmetric && a <= d; a++) /* the hoop strain */
+        found->gradient.at[2][2] += u[a][0] / (d + 1) / found->centre[0];
 }
 
 /* The fine cell beyond the facet that faces a corner. False if this rank has none of that material.
@@ -147,6 +149,9 @@ static strata_status find_stresses(survey *job, const fine_cell *here,
                 batch->state[problem->row_of[first + i][1 + j] * POINTS + q] =
                     gradients[q].at[i][j];
         }
+    const int radial = problem->row_of[first][0] * POINTS;
+    for (int q = 0; problem->grid->is_axisymmetric && q < POINTS; q++)
+        batch->state[radial + q] = gradients[q].at[2][2] * here->centre[0];
     batch_begin(batch);
     part_set written;
     TRY(batch_run_terms(batch, &STRESS_TERMS, ALL_TERMS, NULL, job->outputs, &written));
@@ -155,6 +160,9 @@ static strata_status find_stresses(survey *job, const fine_cell *here,
         for (int i = 0; i < d; i++)
             for (int j = 0; j < d; j++)
                 stresses[q].at[i][j] = job->outputs[problem->row_of[first + i][1 + j] * POINTS + q];
+    if (problem->grid->is_axisymmetric && written & part_of(problem->field_of[first], STRATA_VALUE))
+        for (int q = 0; q < POINTS; q++)
+            stresses[q].at[2][2] = job->outputs[radial + q] * here->centre[0];
     return STRATA_OK;
 }
 
@@ -223,8 +231,8 @@ static void sample_facet(survey *job, entity_t cell, uint64_t seed)
     const double noise = 1e-12 * contract(&gradients[HERE], &gradients[HERE]) * mu / SMALL_STRAIN;
     add_sample(job, BENDING, &here, contract(&stress_jump, &strain_jump),
                contract(&stress[HERE], &gradients[HERE]) + noise);
-    const double pressure =
-        (stress_jump.at[0][0] + stress_jump.at[1][1] + stress_jump.at[2][2]) / d;
+    const double pressure = (stress_jump.at[0][0] + stress_jump.at[1][1] + stress_jump.at[2][2]) /
+                            (d + job->batch.problem->grid->is_axisymmetric);
     const double modulus = mu / SMALL_STRAIN;
     add_sample(job, VOLUME, &here,
                lambda > INCOMPRESSIBLE_LAMBDA_OVER_MU * mu ? pressure * pressure / modulus : 0,

@@ -1,5 +1,6 @@
 #include "apps/framework/driver/simulation.h"
 
+#include "apps/framework/case/read_axis.h"
 #include "apps/framework/case/read_groups.h"
 #include "apps/framework/case/read_mesh.h"
 #include "apps/framework/case/read_model.h"
@@ -72,6 +73,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     }
     TRY(read_groups(memory, root, form, &grid));
     TRY(read_periodic(memory, root, form, &grid));
+    TRY(read_axis(memory, root, &grid));
     TRY(read_model(memory, root, form, grid, &run->problem));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(modes_check_case(run->problem, root));
