@@ -234,6 +234,17 @@ class Launched(CommandTest):
         self.assertEqual((runs[3]["continued"], runs[3]["ranks"]), (True, 3))
         self.assertAlmostEqual(runs[3]["measures"]["total"], alone[3]["measures"]["total"], 8)
 
+    def test_a_body_of_revolution(self) -> None:
+        self.write("case.yaml", """\
+problem: stokes
+mesh: {box: {cells: [4, 4]}, refine: 3, axisymmetric: true}
+boundary: {all: {velocity: [0, 1 - x^2]}}
+measure: {drag: {force: xmax}, flow: {flux: ymax}}
+""")
+        spread, alone = self.solve_on(3), self.solve()
+        self.assertEqual((spread["warnings"], spread["unknowns"]), ([], alone["unknowns"]))
+        self.assertAlmostEqual(spread["measures"]["drag"][1], 8 * alone["measures"]["flow"], delta=1e-5)
+
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
         self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)
