@@ -81,8 +81,9 @@ strata_status operator_freeze(pool *memory, const cell_operator *exact,
     *frozen = NULL;
     memcpy(varies, exact->varies, batches);
 
-    /* A frozen divergence would not balance across the cells' facets. */
-    if (of->region->problem->form->has_pressure ||
+    /* A frozen divergence would not balance across the cells' facets. A frozen radius would cost
+     * half as many iterations again, while the cells near the axis keep all their weights. */
+    if (of->region->problem->form->has_pressure || of->cells->grid->is_axisymmetric ||
         sharing_reduced(&of->shared, RANKS_MAX, memchr(varies, true, batches) != NULL) == 0)
         return STRATA_OK;
     operator_recipe at_middles = *recipe;

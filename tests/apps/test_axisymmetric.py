@@ -69,7 +69,7 @@ class Scalars(AxisymmetricTest):
             self.assert_order(degree + 1, HEAT, f"degree={degree}")
 
     def test_the_weight_costs_no_iterations(self) -> None:
-        plain, revolved = (self.quiet(HEAT, "mesh.refine=7", f"mesh.axisymmetric={flag}")["solver"]
+        plain, revolved = (self.quiet(HEAT, "mesh.refine=8", f"mesh.axisymmetric={flag}")["solver"]
                            for flag in ("false", "true"))
         self.assertLessEqual(revolved["iterations"], plain["iterations"] + 1)
 
