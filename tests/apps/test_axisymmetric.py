@@ -95,8 +95,9 @@ class Scalars(AxisymmetricTest):
         for problem in ("problem: obstacle\ncoefficients: {source: -4, lower: 0}\ndegree: 2\n",
                         "problem: minimize\n"
                         "coefficients: {energy: (dx(u)^2 + dy(u)^2)/2 + 4*u, lower: 0}\n"):
-            found = self.measures(CYLINDER + problem, "mesh.refine=4", "mesh.periodic=[[ymin, ymax]]",
-                                  "boundary={all: {u: 0.75 - log(2)/2}}", "measure={in: {flux: all}}")
+            found = self.measures(
+                CYLINDER + problem, "mesh.refine=4", "mesh.periodic=[[ymin, ymax]]",
+                "boundary={all: {u: 0.75 - log(2)/2}}", "measure={in: {flux: all}}")
             self.assertAlmostEqual(found["in"], 3 * math.pi, delta=0.1)
 
 
@@ -120,8 +121,8 @@ class Vectors(AxisymmetricTest):
             self.assertAlmostEqual(hoop.GetValue(point), -5, delta=1e-4)
 
     def test_a_ring_needs_only_an_axial_support(self) -> None:
-        found = self.measures(SOLID, "mesh.box={cells: [2, 2], min: [1, 0], max: [2, 1]}", "degree=2",
-                              "mesh.groups={pin: {point: [1, 0]}}",
+        found = self.measures(SOLID, "mesh.box={cells: [2, 2], min: [1, 0], max: [2, 1]}",
+                              "degree=2", "mesh.groups={pin: {point: [1, 0]}}",
                               "boundary={xmin: {pressure: 3}, pin: {displacement.y: 0}}",
                               "measure={bore: {value: stress.zz, at: [1, 0.5]}}")
         self.assertAlmostEqual(found["bore"], 5, delta=0.01)  # Lame's

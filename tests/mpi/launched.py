@@ -243,7 +243,8 @@ measure: {drag: {force: xmax}, flow: {flux: ymax}}
 """)
         spread, alone = self.solve_on(3), self.solve()
         self.assertEqual((spread["warnings"], spread["unknowns"]), ([], alone["unknowns"]))
-        self.assertAlmostEqual(spread["measures"]["drag"][1], 8 * alone["measures"]["flow"], delta=1e-5)
+        self.assertAlmostEqual(spread["measures"]["drag"][1], 8 * alone["measures"]["flow"],
+                               delta=1e-5)
 
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
