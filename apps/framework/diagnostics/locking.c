@@ -95,7 +95,7 @@ static void find_fine_cell(const survey *job, entity_t cell, const double baryce
         for (int i = 0; i < d; i++)
             space_add_multiple(found->gradient.at[i], (u[a + 1][i] - u[0][i]) / determinant, dual);
     }
-    for (int a = 0; of->cells->grid->is_axisymmetric && a <= d; a++) /* the hoop strain */
+    for (int a = 0; d == 2 && of->cells->grid->is_axisymmetric && a <= d; a++) /* the hoop strain */
         found->gradient.at[2][2] += u[a][0] / (d + 1) / found->centre[0];
 }
 
