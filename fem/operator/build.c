@@ -299,8 +299,9 @@ static strata_status fill_batch(void *context, count_t index, int thread)
 {
     const builder *job = context;
     TRY(visit_parts(job, index, thread, fill_part));
-    job->shapes->conclude(&job->walks[thread], job->made->varies[index],
-                          &job->workers[thread].shape, job->made->shapes + index * LANES);
+    cell_means *means = job->made->varies[index] ? job->made->means + index * LANES : NULL;
+    job->shapes->conclude(&job->walks[thread], &job->workers[thread].shape,
+                          job->made->shapes + index * LANES, means);
     return STRATA_OK;
 }
 
@@ -391,6 +392,15 @@ static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
     return STRATA_OK;
 }
 
+static strata_status make_room_for_means(pool *memory, cell_operator *made)
+{
+    const entity_t batches = made->of->cells->batch_count;
+    for (entity_t index = 0; !made->means && index < batches; index++)
+        if (made->varies[index])
+            ALLOCATE(memory, made->means, (count_t)batches * LANES);
+    return STRATA_OK;
+}
+
 strata_status operator_create(pool *memory, const space *of, const cell_loop_work *work,
                               const operator_recipe *recipe, cell_operator **created)
 {
@@ -418,6 +428,7 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
                                                &job.assumed, job.varies_on_facets,
                                                rule_for_cells(&job), job.exact},
                             made));
+        TRY(ranks_agree(make_room_for_means(memory, made)));
         TRY(ranks_agree(parallel_run(batches, fill_batch, &job)));
     } while (learn(&job));
     keep_extremes(&job);

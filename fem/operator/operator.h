@@ -69,6 +69,7 @@ typedef struct cell_operator {
     double bulk_ratio;           /* likewise: see level_traits */
     bool may_jump;               /* a coefficient of this rank is not continuous */
     struct cell_shape *shapes;   /* by seat: see shapes.h */
+    struct cell_means *means;    /* likewise, or NULL if no batch varies */
 
     /* For each batch and lattice index, a bit for each lane: the point is a node of a quadratic
      * micro cell that a jump of the diffusion cuts. */

@@ -59,16 +59,16 @@ static double quantile(const double counts[BINS], double cells)
 }
 
 /* The largest ratio of those means in any run of that many cells, which have one ancestor. */
-static double largest_ratio(const layout *cells, const cell_shape *shapes, count_t run)
+static double largest_ratio(const layout *cells, const cell_means *means, count_t run)
 {
     const count_t count = cells->grid->count[cells->dimension];
     double largest = 1;
-    for (count_t first = 0; first < count; first += run) {
-        const double unit = shapes[cells->seat[first]].mean, size = (double)MIN(run, count - first);
+    for (count_t first = 0; means && first < count; first += run) {
+        const double unit = means[cells->seat[first]].trace, size = (double)MIN(run, count - first);
         double traces = 0, inverses = 0;
         for (count_t cell = first; cell < MIN(first + run, count); cell++) {
-            traces += exp2(shapes[cells->seat[cell]].mean - unit);
-            inverses += exp2(shapes[cells->seat[cell]].inverse_mean + unit);
+            traces += exp2(means[cells->seat[cell]].trace - unit);
+            inverses += exp2(means[cells->seat[cell]].inverse + unit);
         }
         largest = MAX(largest, traces * inverses / (size * size));
     }
@@ -84,7 +84,7 @@ static void survey_contrast(const cell_operator *op, int meshes, level_traits *t
     for (int up = 0; traits->even_meshes < meshes; up++) {
         const double ratio = sharing_reduced(
             &of->shared, RANKS_MAX,
-            largest_ratio(of->cells, op->shapes, (count_t)1 << of->cells->dimension * up));
+            largest_ratio(of->cells, op->means, (count_t)1 << of->cells->dimension * up));
         if (!(ratio <= harmless))
             return;
         traits->contrast = ratio;

@@ -13,12 +13,16 @@ enum { MAX_LINKS = 7 };
 /* A link's stretch is the cell's longest link over it. So many steps make a factor of 2. */
 enum { STRETCH_STEPS = 8 };
 
-/* All zeros for a constant cell that is nearly regular, so that those take no memory. */
+/* All zeros for a cell that is nearly regular, so that those take no memory. */
 typedef struct cell_shape {
     float distortion; /* the condition number of the map from a regular simplex, 1 at best */
-    float mean, inverse_mean; /* of the trace of K and of 1 over it, as powers of 2, if K varies */
     uint8_t stretch[MAX_LINKS];
 } cell_shape;
+
+/* The means of the trace of K and of 1 over it, as powers of 2. Zeros where K is constant. */
+typedef struct cell_means {
+    float trace, inverse;
+} cell_means;
 
 /* Sums over the points of one cell batch. */
 typedef struct shape_sums {
@@ -34,8 +38,9 @@ typedef struct shape_kernels {
     void (*add)(const walk *at, int components, const tensor_block *const *own, shape_sums *sums,
                 uint8_t *cut);
 
-    /* Sets the shapes of the walk's cells, one a lane, and readies the sums for the next. */
-    void (*conclude)(const walk *at, bool varies, shape_sums *sums, cell_shape *shapes);
+    /* Sets the shapes of the walk's cells, one a lane, and readies the sums for the next.
+     * `means` is NULL if K is constant. */
+    void (*conclude)(const walk *at, shape_sums *sums, cell_shape *shapes, cell_means *means);
 } shape_kernels;
 
 SIMD_DECLARE(shape_kernels, shape_kernels_table);

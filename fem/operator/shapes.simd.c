@@ -115,7 +115,7 @@ static void note_stretch(int links, const lanes squares[MAX_LINKS], int lane, ce
     }
 }
 
-static void conclude(const walk *at, bool varies, shape_sums *sums, cell_shape *shapes)
+static void conclude(const walk *at, shape_sums *sums, cell_shape *shapes, cell_means *means)
 {
     enum { DIAGONAL = 4 }; /* the link that is no edge of the cell */
     const int dimension = at->of->cells->dimension, links = (1 << dimension) - 1;
@@ -130,9 +130,9 @@ static void conclude(const walk *at, bool varies, shape_sums *sums, cell_shape *
         gradients += a > 0 ? 2 * (g[a][a] - g[a][a - 1]) : 2 * g[a][a];
     const lanes product = edges * gradients / (double)((dimension + 1) * dimension * dimension);
     for (int lane = 0; lane < at->group->width; lane++) {
-        if (varies) {
-            shapes[lane].mean = (float)log2(sums->traces[lane] / sums->points);
-            shapes[lane].inverse_mean = (float)log2(sums->inverses[lane] / sums->points);
+        if (means) {
+            means[lane].trace = (float)log2(sums->traces[lane] / sums->points);
+            means[lane].inverse = (float)log2(sums->inverses[lane] / sums->points);
         }
         if (!(product[lane] > MAX(REGULAR * REGULAR * determinant[lane], 0)))
             continue;
