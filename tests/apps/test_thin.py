@@ -66,13 +66,15 @@ def hidden_jumps(draw: random.Random) -> Case:
 
 
 def solid(draw: random.Random) -> Case:
-    dimension = draw.choice((2, 3))
-    thickness = 1 / up_to(draw, 100)
+    return plate(draw.choice((2, 3)), 1 / up_to(draw, 100), 0.5 - 0.2 / up_to(draw, 2000))
+
+
+def plate(dimension: int, thickness: float, poisson: float) -> Case:
     return {"problem": "elasticity", "degree": 2,
             "mesh": {"box": {"cells": [4] * (dimension - 1) + [1],
                              "max": [1] * (dimension - 1) + [thickness]},
                      "refine": 4 if dimension == 2 else 2},
-            "coefficients": {"young": 1e7, "poisson": 0.5 - 0.2 / up_to(draw, 2000),
+            "coefficients": {"young": 1e7, "poisson": poisson,
                              "source": [0] * (dimension - 1) + [-1]},
             "boundary": {side: {"displacement": [0] * dimension} for side in ("xmin", "xmax")},
             "measure": {"m": {"integral": "displacement." + "xyz"[dimension - 1]}}}
@@ -128,6 +130,23 @@ class ThinTest(CommandTest):
 
     def test_plates_and_rubber(self) -> None:
         self.check_random(solid, 60)
+
+    def test_sheets_bend_as_plate_theory_says(self) -> None:
+        """Round-off leaves these too few digits to hold two solvers against each other."""
+        draw = random.Random("sheets")
+        for dimension, aspect in [(2, 1000), (3, 1000)] + [
+                (draw.choice((2, 3)), 100 * up_to(draw, 10)) for _ in range(SEEDS)]:
+            poisson = draw.uniform(0, 0.35 if dimension == 2 else 0.2)
+            report = self.solves(plate(dimension, 1 / aspect, poisson))
+            self.assertLessEqual(report["solver"]["iterations"], 60)
+            theory = -12 * (1 - poisson ** 2) * aspect / (720 * 1e7)
+            self.assertAlmostEqual(report["measures"]["m"] / theory, 1, delta=0.03,
+                                   msg=(dimension, aspect, poisson))
+
+    def test_a_thin_sheet_of_rubber_is_warned_of_round_off(self) -> None:
+        for aspect, poisson in ((1000, 0.49), (300, 0.4999)):
+            report = self.solves(plate(2, 1 / aspect, poisson))
+            self.assert_has(report["warnings"][0], "round-off leaves about")
 
     def test_channels(self) -> None:
         self.check_random(channel, 35)
