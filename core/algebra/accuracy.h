@@ -22,6 +22,8 @@ typedef struct accuracy {
     double allowed;    /* the relative error that the tolerance stands for */
     bool is_round_off; /* more iterations would not have helped */
     bool is_held;      /* the iteration went by these errors, and not by the residual alone */
+    bool curves_up; /* a Jacobian near x had v . J v > 0 for each sum v of a constant and a multiple
+                       of x */
 } accuracy;
 
 /* For the solution times a factor. */

@@ -1,6 +1,5 @@
 #include "core/algebra/offsets.h"
 
-#include "core/algebra/extent.h"
 #include "core/algebra/vector.h"
 #include "core/base/random.h"
 
@@ -32,37 +31,65 @@ strata_status offsets_find(pool *memory, const level *system, const double *x, d
     return STRATA_OK;
 }
 
-/* About |A| |offsets|. One random probe may happen to cancel in a row, but hardly all. */
-static void find_term_sizes(level *system, const double *offsets, double *work[2], double *sizes)
+bool offsets_still_serve(const level *system, const extent *then, const extent *now)
 {
-    for (int probe = 0; probe < PROBES; probe++) {
+    for (int f = 0; f < system->field_count; f++) {
+        const double room = fmin(extent_width(&then[f]), extent_width(&now[f]));
+        for (int c = 0; c < system->fields[f].components; c++)
+            if (!(fabs(now[f].least[c] - then[f].least[c]) <= room &&
+                  fabs(now[f].greatest[c] - then[f].greatest[c]) <= room))
+                return false;
+    }
+    return true;
+}
+
+/* One random probe may happen to cancel in a row, but hardly all. */
+static void find_term_sizes(level *system, const double *offsets, const leak_probe *probe)
+{
+    vector_copy(system->size, offsets, probe->offsets);
+    vector_fill(system->size, 0, probe->sizes);
+    for (int k = 0; k < PROBES; k++) {
         for (count_t i = 0; i < system->size; i++)
-            work[0][i] = offsets[i] * (2 * random_at((uint64_t)(PROBES * i + probe)) - 1);
-        sharing_combine(&system->shared, INTERFACE_OWNERS, work[0]);
-        level_apply(system, work[0], work[1]);
+            probe->work[i] = offsets[i] * (2 * random_at((uint64_t)(PROBES * i + k)) - 1);
+        sharing_combine(&system->shared, INTERFACE_OWNERS, probe->work);
+        level_apply(system, probe->work, probe->image);
         for (count_t i = 0; i < system->size; i++)
-            sizes[i] += fabs(work[1][i]);
+            probe->sizes[i] += fabs(probe->image[i]);
     }
 }
 
-/* The image is taken as A x - A (x - offsets), so that it has the round-off of A x. */
-strata_status offsets_mend(level *system, const double *x, const double *offsets,
-                           const double *expected, bool subtracts, double *rhs)
+static bool have_moved(const level *system, const double *offsets, const double *probed)
 {
-    SCRATCH_POOL(scratch);
-    double *image, *work, *sizes;
-    ALLOCATE(scratch, image, system->size);
-    ALLOCATE(scratch, work, system->size);
-    ALLOCATE(scratch, sizes, system->size);
-    find_term_sizes(system, offsets, (double *[]){work, image}, sizes);
+    double moved = 0;
+    for (count_t i = 0; i < system->size && moved == 0; i++)
+        moved = fabs(offsets[i] - probed[i]) > 0.1 * fabs(offsets[i]);
+    sharing_reduce(&system->shared, RANKS_MAX, 1, &moved);
+    return moved > 0;
+}
+
+/* The image is taken as A x - A (x - offsets), so that it has the round-off of A x. */
+strata_status offsets_mend(pool *memory, leak_probe *probe, level *system, const double *x,
+                           const double *offsets, const double *expected, bool subtracts,
+                           double *rhs)
+{
+    if (!probe->work) {
+        ALLOCATE(memory, probe->offsets, system->size);
+        ALLOCATE(memory, probe->sizes, system->size);
+        ALLOCATE(memory, probe->image, system->size);
+        ALLOCATE(memory, probe->work, system->size);
+    }
+    if (have_moved(system, offsets, probe->offsets))
+        find_term_sizes(system, offsets, probe);
+    double *image = probe->image, *work = probe->work;
     vector_copy(system->size, x, work);
     vector_update(system->size, -1, offsets, 1, work);
     level_apply(system, x, image);
     system->methods->step(system, &(level_step){image, work, .keep = 1, .weight = 1});
 
+#pragma omp parallel for
     for (count_t i = 0; i < system->size; i++) {
         const double excess = image[i] - (expected ? expected[i] : 0);
-        const double leak = fabs(excess) <= CANCELLED * sizes[i] ? excess : 0;
+        const double leak = fabs(excess) <= CANCELLED * probe->sizes[i] ? excess : 0;
         rhs[i] += subtracts ? leak - image[i] : leak;
     }
     return STRATA_OK;

@@ -31,7 +31,11 @@ static strata_status extend(solver *self, int k, double *length)
     vector_scale(size, 1 / *length, space->basis[k]);
     if (space->scaled)
         scaled_rows_undo(space->scaled, space->basis[k], next);
-    TRY(krylov_precondition(self, space->scaled ? next : space->basis[k], z));
+    if (self->iteration->preconditioned)
+        vector_update(size, 1 / *length, self->iteration->preconditioned, 0, z);
+    else
+        TRY(krylov_precondition(self, space->scaled ? next : space->basis[k], z));
+    self->iteration->preconditioned = NULL;
     level_apply(self->system, z, next);
     for (int i = 0; i <= k; i++) {
         column[i] = level_dot(self->system, space->basis[i], next);

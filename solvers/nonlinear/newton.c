@@ -104,7 +104,7 @@ static strata_status find_step(solver *base, step_kind kind, const double *rhs, 
         TRY(system->equation->linearize(system, memory, x, how, &linear));
     TRY(inequality_take_diagonal(base->posed, linear));
     if (system->is_nonlinear)
-        TRY(stopping_note_linearization(base, linear, x));
+        TRY(stopping_note_linearization(base, linear, kind != STEP_PICARD, x));
     if (kind == STEP_NEWTON && linear->constants.count > system->constants.count)
         TRY(floating_find_lift(base, &linear->constants, rhs, x, &self->is_lift));
     if (self->is_lift)

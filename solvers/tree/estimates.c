@@ -19,6 +19,7 @@
 
 /* The rows of a lattice repeat, so their round-off may have one sign throughout. */
 static const double ROW_ROUND_OFF = 0.5 * DBL_EPSILON;
+static const double CLEAR_OF_ROUND_OFF = 1e-8;
 
 static void find_magnitudes(const level *system, const double *z, double magnitudes[MAX_FIELDS])
 {
@@ -127,6 +128,22 @@ double estimate_gross_flux(level *system, const double *rhs, const double *x, do
     double sums[2];
     sum_over(system, 0, count, add_moduli, (vector_pair){r, rhs}, sums);
     return sums[0];
+}
+
+/* With r = -J x, the form on the span of 1 and x has the matrix [1 . J 1, b / 2; b / 2, x . J x].
+ */
+strata_status estimate_curvature(level *jacobian, const double *x, const double *r, double *work,
+                                 bool *curves_up)
+{
+    SCRATCH_POOL(scratch);
+    double *ones = work, *image;
+    ALLOCATE(scratch, image, jacobian->size);
+    parallel_for(jacobian->size, mark_free, &(scaling_job){.x = x, .z = ones});
+    level_apply(jacobian, ones, image);
+    const double of_ones = level_dot(jacobian, ones, image), of_x = -level_dot(jacobian, x, r);
+    const double b = level_dot(jacobian, x, image) - level_dot(jacobian, ones, r);
+    *curves_up = of_ones > 0 && b * b < 4 * (1 - CLEAR_OF_ROUND_OFF) * of_ones * of_x;
+    return STRATA_OK;
 }
 
 static void take_round_off(void *context, count_t begin, count_t end)

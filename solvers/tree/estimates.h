@@ -32,4 +32,8 @@ double estimate_imbalance(const level *system, const double *r);
 double estimate_gross_flux(level *system, const double *rhs, const double *x, double *r,
                            double *work);
 
+/* Whether v . J v > 0 for each sum v of a constant and a multiple of x, given r = -J x. */
+strata_status estimate_curvature(level *jacobian, const double *x, const double *r, double *work,
+                                 bool *curves_up);
+
 #endif

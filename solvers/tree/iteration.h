@@ -3,6 +3,7 @@
 #define SOLVERS_TREE_ITERATION_H
 
 #include "solvers/method.h"
+#include "solvers/tree/estimates.h"
 #include "solvers/tree/tridiagonal.h"
 
 /* The squares of a smaller residual's entries underflow. */
@@ -42,6 +43,11 @@ typedef struct iteration {
     double level_share; /* of round-off in the solution's level; found once */
     bool has_level_share;
     double *kept[4];
+    const double *preconditioned; /* B r at the iterate, if the test of the error has found it */
+    round_off noise;              /* of an earlier time step, if `has_noise` */
+    double drift[MAX_FIELDS];     /* of each field since then */
+    bool has_noise;
+    bool curves_up; /* see accuracy.h */
 
     /* The errors in each field of this level, if it is set, as the step with that count left them.
      */

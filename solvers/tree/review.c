@@ -9,12 +9,15 @@
 /* The relative error of a stored value, and of one that is found from rounded defects. */
 static const double ROUNDING = 0.5 * DBL_EPSILON, DEFECT_ROUNDING = 4 * DBL_EPSILON;
 static const double LEAST_GAIN = 0.5;
+static const double SAME_STATE = 1e-3; /* of a field's magnitude, as far as round-off goes */
 
 strata_status review_vector(const review *self, review_vector_name which, double **vector)
 {
     if (!self->run->kept[which])
         ALLOCATE(self->root->memory, self->run->kept[which], self->system->size);
     *vector = self->run->kept[which];
+    if (*vector == self->run->preconditioned)
+        self->run->preconditioned = NULL;
     return STRATA_OK;
 }
 
@@ -97,11 +100,12 @@ static bool is_direct(const solver *root)
     return inverse->method->is_exact && !option_is(inverse->options, "precision", "single");
 }
 
-/* What the last step showed comes free. If that does not pass, B r is taken at the cost of a step.
- */
+/* What the last step showed comes free. If that does not pass, B r is taken at the cost of a step,
+ * which flexible GMRES gets back if it goes on. */
 static strata_status find_errors(review *self)
 {
-    const iteration *run = self->run;
+    iteration *run = self->run;
+    run->preconditioned = NULL;
     const bool is_noted = run->noted_count == run->count && run->count > run->first;
     const bool is_exact =
         run->last <= UNDERFLOW_NORM ||
@@ -112,9 +116,11 @@ static strata_status find_errors(review *self)
         return STRATA_OK;
     double *r, *z = self->root->work, errors[MAX_FIELDS];
     TRY(true_residual(self, &r));
-    if (r != self->root->residual)
+    if (r != self->root->residual || self->root->method->is_flexible)
         TRY(review_vector(self, CORRECTION, &z));
     TRY(estimate_errors(self->root, self->system, self->x, r, z, errors));
+    if (self->root->preconditioner && z != self->root->work)
+        run->preconditioned = z;
     for (int f = 0; f < self->system->field_count; f++)
         self->found->fields[f].error = errors[f];
     return STRATA_OK;
@@ -147,11 +153,8 @@ strata_status review_assess(review *self)
 }
 
 /* The offsets that were taken out make no round-off. The state before a time step does. */
-strata_status review_find_round_off(review *self)
+static strata_status find_round_off(review *self)
 {
-    if (self->has_round_off || self->system->is_nonlinear)
-        return STRATA_OK;
-    self->has_round_off = true;
     double *whole, *work[2];
     TRY(review_vector(self, RESIDUAL, &work[0]));
     TRY(review_vector(self, CORRECTION, &work[1]));
@@ -167,6 +170,34 @@ strata_status review_find_round_off(review *self)
     const double gross = estimate_gross_flux(self->system, NULL, whole, work[0], work[1]);
     const double share = self->noise.leak < gross ? self->noise.leak / gross : 1;
     self->noise.errors[0] = fmax(self->noise.errors[0], share * self->found->fields[0].variation);
+    return STRATA_OK;
+}
+
+/* Time steps that come near the floor hardly change the state, so one estimate serves many. */
+static bool is_noise_known(const review *self)
+{
+    for (int f = 0; f < self->system->field_count; f++) {
+        const field_accuracy *field = &self->found->fields[f];
+        if (self->run->drift[f] + field->change > SAME_STATE * field->magnitude)
+            return false;
+    }
+    return self->run->has_noise && self->test.baseline;
+}
+
+strata_status review_find_round_off(review *self)
+{
+    iteration *run = self->run;
+    if (self->has_round_off || self->system->is_nonlinear)
+        return STRATA_OK;
+    self->has_round_off = true;
+    if (is_noise_known(self)) {
+        self->noise = run->noise;
+        return STRATA_OK;
+    }
+    TRY(find_round_off(self));
+    run->noise = self->noise;
+    run->has_noise = self->test.baseline && self->noise.is_absorbed && !self->root->posed;
+    vector_fill(MAX_FIELDS, 0, run->drift);
     return STRATA_OK;
 }
 
@@ -205,11 +236,13 @@ static strata_status find_level_error(const review *self, double *error)
 strata_status review_conclude(const review *self)
 {
     const double rounding = self->has_lost_offsets ? DEFECT_ROUNDING : ROUNDING;
-    const iteration *run = self->run;
+    iteration *run = self->run;
     accuracy *found = self->found;
+    found->curves_up = run->curves_up;
     found->is_round_off = run->is_at_floor || review_shortfall(self) <= 1;
     for (int f = 0; f < found->field_count; f++) {
         field_accuracy *field = &found->fields[f];
+        run->drift[f] += field->change;
         field->error = fmax(isinf(field->error) ? 0 : field->error,
                             fmax(self->noise.errors[f], rounding * field->magnitude));
     }

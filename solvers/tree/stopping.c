@@ -20,6 +20,7 @@ static const double NOISE_SHARE = 1.0 / 32;             /* of the floor, which i
 /* Parts that are not connected may differ in their fluxes by any factor, and each counts. */
 static const double OF_SEVERAL_PARTS = 1e-4;
 static const double TINY_NORM = 1e-100, FAINT = 1e-8;
+static const double NEAR_ROOT = 1e-3; /* of the first residual */
 
 enum { MAX_FITS = 3 };
 
@@ -28,15 +29,21 @@ static bool tests_fluxes(stopping_rule rule, const level *system)
     return (rule == STOP_ON_ERROR || rule == STOP_AND_ASSESS) && !level_couples_fields(system);
 }
 
-strata_status stopping_note_linearization(solver *self, level *linear, const double *x)
+strata_status stopping_note_linearization(solver *self, level *linear, bool is_jacobian,
+                                          const double *x)
 {
-    if (self->parent || !self->iteration->tests_fluxes)
+    iteration *run = self->iteration;
+    if (self->parent || !run->tests_fluxes)
         return STRATA_OK;
     SCRATCH_POOL(scratch);
     double *r;
     ALLOCATE(scratch, r, linear->size);
     level_residual(linear, NULL, x, r);
-    self->iteration->gross_flux = estimate_gross_flux(linear, NULL, x, r, self->work);
+    run->curves_up = false;
+    if (is_jacobian && run->start < NEAR_ROOT * run->reference && !self->system->has_bounds &&
+        !linear->is_saddle_point)
+        TRY(estimate_curvature(linear, x, r, self->work, &run->curves_up));
+    run->gross_flux = estimate_gross_flux(linear, NULL, x, r, self->work);
     return STRATA_OK;
 }
 
@@ -58,7 +65,9 @@ static strata_status take_out(review *self, double *offsets)
     TRY(review_vector(self, SHIFTED_RHS, &mended));
     if (mended != self->rhs)
         vector_copy(size, self->rhs, mended);
-    TRY(offsets_mend(self->system, self->x, offsets, NULL, !self->root->posed, mended));
+    SCRATCH_POOL(scratch);
+    TRY(offsets_mend(scratch, &(leak_probe){0}, self->system, self->x, offsets, NULL,
+                     !self->root->posed, mended));
     self->rhs = mended;
     if (!self->root->posed) {
         vector_update(size, -1, offsets, 1, self->x);
@@ -106,6 +115,7 @@ static strata_status iterate_further(review *self, double target)
             ? refine(self, target)
             : iteration_resume(self->root, self->rhs, self->x, fmax(target, run->floor));
     run->is_refining = false;
+    run->preconditioned = NULL;
     run->is_at_floor = run->last <= run->floor;
     return status;
 }
@@ -262,7 +272,8 @@ static strata_status solve(solver *root, stopping_test test, const double *rhs, 
                            accuracy *found)
 {
     iteration *run = root->iteration;
-    run->baseline = NULL;
+    run->baseline = run->preconditioned = NULL;
+    run->curves_up = false;
     run->least_target = run->gross_flux = 0;
     run->tests_fluxes = !run->is_fixed && tests_fluxes(test.rule, test.system);
     run->trusts_any_floor = !run->is_fixed && test.rule != STOP_ON_RESIDUAL && !root->posed &&

@@ -10,6 +10,7 @@ strata_status stopping_solve(solver *root, stopping_test test, const double *rhs
                              pass how, accuracy *found);
 
 /* A nonlinear method tells of its operator at x, from which the root finds the gross flux. */
-strata_status stopping_note_linearization(solver *self, level *linear, const double *x);
+strata_status stopping_note_linearization(solver *self, level *linear, bool is_jacobian,
+                                          const double *x);
 
 #endif

@@ -42,11 +42,12 @@ static void replace_attribute(hid_t object, const char *name, hid_t type, const 
 /* Gives one entry of a dataset a new value, and the dataset its new checksum. */
 static void change_entry(pool *memory, hid_t dataset, const edit *change)
 {
-    hid_t extent, type;
-    if (hdf5_keep(memory, H5Dget_space(dataset), &extent) != STRATA_OK ||
+    hid_t dataspace, type;
+    if (hdf5_keep(memory, H5Dget_space(dataset), &dataspace) != STRATA_OK ||
         hdf5_keep(memory, H5Dget_type(dataset), &type) != STRATA_OK)
         return;
-    const count_t entries = H5Sget_simple_extent_npoints(extent), size = (count_t)H5Tget_size(type);
+    const count_t entries = H5Sget_simple_extent_npoints(dataspace),
+                  size = (count_t)H5Tget_size(type);
     if (entries < 1 || entries > MAX_ENTRIES)
         return;
     char *bytes = test_allocate(memory, entries, (size_t)size);

@@ -45,10 +45,10 @@ static double coordinate_of(const json_t *object, const char *key, int axis)
 const char *report_centre_text(char text[POSITION_TEXT], const json_t *report, int group)
 {
     const int dimension = (int)json_array_size(json_object_get(report, "min"));
-    double extent = 0, x[3] = {0};
+    double span = 0, x[3] = {0};
     for (int i = 0; i < dimension; i++)
-        extent = fmax(extent, coordinate_of(report, "max", i) - coordinate_of(report, "min", i));
-    const double step = pow(10, floor(log10(extent)) - 4);
+        span = fmax(span, coordinate_of(report, "max", i) - coordinate_of(report, "min", i));
+    const double step = pow(10, floor(log10(span)) - 4);
     const json_t *entry = json_array_get(json_object_get(report, "groups"), group);
     for (int i = 0; i < dimension; i++)
         x[i] = round(coordinate_of(entry, "centre", i) / step) * step + 0.0; /* not -0 */

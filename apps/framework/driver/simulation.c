@@ -299,6 +299,8 @@ static strata_status try_other_root(simulation *run, const solver_monitor *monit
 /* A start or a method that the case names chooses the root. Otherwise Strata does. */
 static strata_status prefer_stable_root(simulation *run, const solver_monitor *monitor)
 {
+    if (run->outcome.reached.curves_up)
+        return STRATA_OK;
     SCRATCH_POOL(scratch);
     const double *disturbance;
     TRY(root_find_growth(scratch, run->finest, run->rhs, run->solution, &disturbance));

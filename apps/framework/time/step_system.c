@@ -71,6 +71,7 @@ static strata_status pose(step_system *self, double time, double weight, bool ma
     self->rate = rate;
     self->weight = weight;
     self->has_load = false;
+    self->offsets = (step_offsets){0};
     return STRATA_OK;
 }
 
@@ -87,6 +88,7 @@ strata_status step_system_create(pool *memory, const refinement *meshes, const n
     TRY(pool_create(memory, &created->memory));
     TRY(pool_create(memory, &created->spare_memory));
     TRY(pool_create(memory, &created->injected_memory));
+    TRY(pool_create(memory, &created->offsets_memory));
     TRY(pool_create(memory, &created->solver_memory));
     return pose(created, time, weight, false);
 }
@@ -166,20 +168,37 @@ static void add_rate(const step_system *self, const double *x, double *y)
     operator_apply(self->rate, x, (cell_loop_finish){y, .keep = 1, .weight = -self->weight}, false);
 }
 
+/* For the state in self->work. */
+static strata_status find_offsets(step_system *self)
+{
+    static const double LEAST_LEAKING = 100;
+    const level *system = self->posed->system;
+    step_offsets *kept = &self->offsets;
+    extent now[MAX_FIELDS];
+    extents_find(system, self->work, now);
+    if (kept->values && offsets_still_serve(system, kept->found_at, now))
+        return STRATA_OK;
+    memcpy(kept->found_at, now, sizeof now);
+    pool_release(self->offsets_memory);
+    TRY(offsets_find(self->offsets_memory, system, self->work, LEAST_LEAKING, &kept->values));
+    if (!kept->values)
+        return STRATA_OK;
+    ALLOCATE(self->offsets_memory, kept->of_rate, system->size);
+    add_rate(self, kept->values, kept->of_rate);
+    return STRATA_OK;
+}
+
 /* Cancels what round-off makes of the offsets in those values, outside the rate terms. */
 static strata_status cancel_leak(step_system *self, const double *values, double *result)
 {
-    static const double LEAST_LEAKING = 100;
-    SCRATCH_POOL(scratch);
-    double *offsets, *of_rate;
+    step_offsets *kept = &self->offsets;
     vector_copy(self->posed->of->size, values, self->work);
     space_clear_fixed(self->posed->of, self->work);
-    TRY(offsets_find(scratch, self->posed->system, self->work, LEAST_LEAKING, &offsets));
-    if (!offsets)
+    TRY(find_offsets(self));
+    if (!kept->values)
         return STRATA_OK;
-    ALLOCATE(scratch, of_rate, self->posed->of->size);
-    add_rate(self, offsets, of_rate);
-    return offsets_mend(self->posed->system, self->work, offsets, of_rate, false, result);
+    return offsets_mend(self->memory, &kept->probe, self->posed->system, self->work, kept->values,
+                        kept->of_rate, false, result);
 }
 
 strata_status step_system_steady_defect(step_system *self, const double *values, double *result)

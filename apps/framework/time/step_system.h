@@ -12,8 +12,16 @@
 #ifndef APPS_FRAMEWORK_TIME_STEP_SYSTEM_H
 #define APPS_FRAMEWORK_TIME_STEP_SYSTEM_H
 
+#include "core/algebra/offsets.h"
 #include "fem/hierarchy/fe_level.h"
 #include "solvers/solver.h"
+
+/* The offsets of a recent state, which serve until it has moved by its own range. */
+typedef struct step_offsets {
+    extent found_at[MAX_FIELDS];
+    double *values, *of_rate; /* NULL if it has none; and weight M times them */
+    leak_probe probe;
+} step_offsets;
 
 typedef struct step_system {
     const refinement *meshes;
@@ -37,9 +45,10 @@ typedef struct step_system {
     cell_operator *rate;
     double *load;
     bool has_load;
+    step_offsets offsets;
 
     double *work;
-    pool *memory, *spare_memory, *injected_memory, *solver_memory;
+    pool *memory, *spare_memory, *injected_memory, *offsets_memory, *solver_memory;
 } step_system;
 
 /* The meshes and the resolved solver tree are borrowed. */
