@@ -1,7 +1,7 @@
 /* capacity u_t - div(diffusion grad u) + convection . grad u + reaction u = source */
 #include "apps/poisson/poisson.h"
 
-enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT };
+enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT, EMISSIVITY };
 
 /* diffusion grad u . grad v */
 static strata_status diffuse(strata_batch *batch, void *user)
@@ -70,7 +70,7 @@ strata_status poisson_declare_symmetric(strata_form *form)
     strata_form_add_boundary_coefficient(form, TRANSFER, "transfer", STRATA_SCALAR, "0",
                                          "Sets diffusion du/dn = transfer (ambient - u).");
     strata_form_add_boundary_coefficient(form, AMBIENT, "ambient", STRATA_SCALAR, "0",
-                                         "The value outside, for `transfer`.");
+                                         "The value outside the body.");
     strata_form_add_total(form, FLUX, "total_flux",
                           "All that flows in, spread evenly as a `flux`.");
     strata_form_require(form, DIFFUSION, STRATA_POSITIVE);
@@ -90,7 +90,9 @@ strata_status poisson_declare_symmetric(strata_form *form)
 strata_status poisson_declare(strata_form *form)
 {
     static product convect = {CONVECTION, U, STRATA_GRADIENT};
+    static radiation_ids radiate = {U, AMBIENT, EMISSIVITY};
     poisson_declare_symmetric(form);
+    poisson_add_radiation(form, &radiate);
     strata_form_add_coefficient(form, CONVECTION, "convection", STRATA_VECTOR, "0",
                                 "The velocity that carries u.");
     return strata_form_add_cell_term(form, STRATA_LINEAR, CONVECTION, multiply, &convect);

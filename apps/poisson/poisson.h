@@ -15,4 +15,10 @@ extern const char poisson_equation[], poisson_starter[];
 enum { POISSON_IDS = 16 };
 strata_status poisson_declare_symmetric(strata_form *form);
 
+/* The boundary coefficient `emissivity` and its term. The ids are borrowed. */
+typedef struct radiation_ids {
+    int u, ambient, emissivity;
+} radiation_ids;
+strata_status poisson_add_radiation(strata_form *form, radiation_ids *id);
+
 #endif

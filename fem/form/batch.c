@@ -327,6 +327,27 @@ static void add_term_outputs(strata_batch *batch, double weight)
     batch->written |= batch->written_by_term;
 }
 
+static strata_status check_limits(strata_batch *batch)
+{
+    const form_term *term = batch->term;
+    for (const term_limit *limit = term->limits; limit; limit = limit->next) {
+        const double *values = strata_batch_in(batch, limit->id, STRATA_VALUE);
+        TRY(batch->failure);
+        for (int q = 0; q < batch->size; q++) {
+            if (!(batch->watched >> q % 8 & 1) || !(values[q] < limit->least))
+                continue;
+            const quantity *factor = batch_coefficient(batch, term->factor);
+            char text[POSITION_TEXT];
+            return REFUSE(
+                factor ? factor->where : NOWHERE, "%s is %.6g at %s\n  %s",
+                input_of(batch, limit->id)->name, values[q],
+                position_text(text, batch->problem->dimension, batch->position + q, batch->size),
+                limit->reason);
+        }
+    }
+    return STRATA_OK;
+}
+
 strata_status batch_run_terms(strata_batch *batch, const term_weights *weights, term_set chosen,
                               const double *direction, double *outputs, part_set *written)
 {
@@ -354,6 +375,8 @@ strata_status batch_run_terms(strata_batch *batch, const term_weights *weights, 
         TRY(batch->failure);
         if (status != STRATA_OK)
             return FAIL(status, "term %d of the form failed", t + 1);
+        if (batch->checks_state)
+            TRY(check_limits(batch));
         batch->have_run |= 1U << t;
         batch->reads[t] = batch->read;
         batch->varies |= term->kind >= STRATA_QUASILINEAR;

@@ -175,6 +175,15 @@ static input_role role_of(const strata_form *form, int id)
     return id >= 0 && id < STRATA_MOST_IDS ? form->inputs[id].role : INPUT_UNUSED;
 }
 
+bool form_can_float(const strata_form *form)
+{
+    for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
+        if (has_key(form, input, INPUT_BOUNDARY_COEFFICIENT, "floating"))
+            return false;
+    return form->inputs[form->field_ids[0]].shape == STRATA_SCALAR && form->lower == NO_ID &&
+           form->upper == NO_ID;
+}
+
 static strata_status add_total(strata_form *form, int id, const char *name, const char *help)
 {
     if (role_of(form, id) != INPUT_BOUNDARY_COEFFICIENT || form->inputs[id].total ||
@@ -263,6 +272,30 @@ strata_status strata_form_add_jacobian(strata_form *form, strata_term *jacobian)
                                               "kind STRATA_NONLINEAR"));
     form->terms[form->term_count - 1].jacobian = jacobian;
     return STRATA_OK;
+}
+
+static strata_status add_limit(strata_form *form, term_limit limit)
+{
+    const input_role role = role_of(form, limit.id);
+    if (form->term_count == 0 || form->terms[form->term_count - 1].kind != STRATA_NONLINEAR ||
+        role == INPUT_UNUSED || role == INPUT_CHOICE ||
+        form->inputs[limit.id].shape != STRATA_SCALAR || !limit.reason)
+        return REFUSE(NOWHERE,
+                      "strata_form_require_in_term takes a scalar field or coefficient and "
+                      "a reason, and follows a term of the kind STRATA_NONLINEAR");
+    form_term *term = &form->terms[form->term_count - 1];
+    term_limit *kept;
+    ALLOCATE(&form->memory, kept, 1);
+    *kept = (term_limit){limit.id, limit.least, .next = term->limits};
+    term->limits = kept;
+    return text_create(&form->memory, &kept->reason, "%s", limit.reason);
+}
+
+strata_status strata_form_require_in_term(strata_form *form, int id, double least,
+                                          const char *reason)
+{
+    TRY(check_sound(form));
+    return remember(form, add_limit(form, (term_limit){id, least, reason}));
 }
 
 static strata_status check_scalar(const strata_form *form, int coefficient, const char *use)

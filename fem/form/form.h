@@ -26,13 +26,21 @@ typedef struct form_input {
     const char *total, *total_help; /* of a boundary coefficient: its integral's key, or NULL */
 } form_input;
 
+typedef struct term_limit {
+    int id;
+    double least;
+    const char *reason;
+    const struct term_limit *next;
+} term_limit;
+
 typedef struct form_term {
     strata_term_kind kind;
     bool is_on_facets;
     int factor;
     strata_term *callback;
     void *user;
-    strata_term *jacobian; /* may be NULL */
+    strata_term *jacobian;    /* may be NULL */
+    const term_limit *limits; /* a list, or NULL */
 } form_term;
 
 typedef struct form_derived {
@@ -63,6 +71,9 @@ static inline int form_primal_fields(const strata_form *form)
 {
     return form->field_count - form->has_pressure;
 }
+
+/* Whether an entry of `boundary` may be `floating`. A form's own key of that name wins. */
+bool form_can_float(const strata_form *form);
 
 static inline bool form_derives(const form_derived *derived, int dimension)
 {

@@ -1,6 +1,7 @@
 #include "fem/form/model.h"
 
 #include "fem/form/results.h"
+#include "mesh/axis.h"
 
 static strata_status add_field(model *problem, const form_input *input, int degree)
 {
@@ -258,16 +259,57 @@ variable_set model_terms_use(const model *problem, unsigned kinds)
         for (label_t i = 0; i < problem->condition_count; i++)
             uses |= problem->conditions[i].values[id] ? problem->conditions[i].values[id]->uses : 0;
     }
+    for (int i = 0; kinds >> STRATA_LOAD & 1 && i < problem->point_count; i++)
+        uses |= problem->points[i].value->uses;
     return uses;
+}
+
+static bool acts_on_a_facet(const model *problem, const form_term *term)
+{
+    for (label_t i = 0; i < problem->condition_count; i++)
+        if (model_term_acts(term, NULL, &problem->conditions[i]))
+            return true;
+    return false;
 }
 
 bool model_is_nonlinear(const model *problem)
 {
     const strata_form *form = problem->form;
     for (const form_term *term = form->terms; term < form->terms + form->term_count; term++)
-        if (term->kind >= STRATA_QUASILINEAR)
+        if (term->kind >= STRATA_QUASILINEAR &&
+            (!term->is_on_facets || acts_on_a_facet(problem, term)))
             return true;
     return (model_terms_use(problem, ~0U) & USES_FIELDS) != 0;
+}
+
+bool model_has_floating(const model *problem)
+{
+    for (label_t i = 0; i < problem->condition_count; i++)
+        if (problem->conditions[i].floats_at)
+            return true;
+    return false;
+}
+
+strata_status model_label_facets(pool *memory, const model *problem, const mesh *grid,
+                                 label_t **labels)
+{
+    const entity_t facets = grid->count[grid->dimension - 1];
+    ALLOCATE(memory, *labels, facets);
+    label_t whole = NO_LABEL;
+    for (label_t label = 0; label < problem->condition_count; label++)
+        if (problem->conditions[label].group == WHOLE_BOUNDARY)
+            whole = label;
+    for (entity_t facet = 0; facet < facets; facet++)
+        (*labels)[facet] =
+            whole != NO_LABEL && mesh_facet_is_on_surface(grid, facet) ? whole : NO_LABEL;
+    for (label_t label = 0; label < problem->condition_count; label++) {
+        const int index = problem->conditions[label].group;
+        const mesh_group *group = index == WHOLE_BOUNDARY ? NULL : &grid->groups[index];
+        for (entity_t i = 0; group && group->dimension == grid->dimension - 1 && i < group->count;
+             i++)
+            (*labels)[group->entities[i]] = MAX((*labels)[group->entities[i]], label);
+    }
+    return STRATA_OK;
 }
 
 bool model_has(const model *problem, int id)

@@ -35,7 +35,19 @@ typedef struct condition {
     uint32_t given;                          /* the ids that are more than their fallback */
     const quantity *fixed[MAX_COMPONENTS];   /* scalars; NULL for a free component */
     bool slips;                              /* the first field, a vector, has no normal part */
+
+    /* Unless NULL, the first field, a scalar, floats here. It counts as fixed, to this one value,
+     * which a solve moves until the fluxes balance. */
+    double *floats_at;
 } condition;
+
+/* One entry of `points`. */
+typedef struct point_load {
+    double at[3];
+    entity_t cell; /* of the model's mesh */
+    int field;
+    const quantity *value; /* with the field's shape */
+} point_load;
 
 /* What a case adds to the names of expressions. */
 typedef struct user_names {
@@ -69,6 +81,9 @@ typedef struct model {
     condition *conditions;  /* later ones win */
     condition natural;      /* of the facets that no condition names */
     count_t material_capacity, condition_capacity;
+
+    int point_count;
+    point_load *points;
 } model;
 
 /* A model with one material, still without values, and no conditions. The form and the mesh are
@@ -119,6 +134,12 @@ variable_set model_terms_use(const model *problem, unsigned kinds);
 bool model_has_varying_terms(const model *problem, const material *inside, bool *convects);
 
 bool model_is_nonlinear(const model *problem);
+bool model_has_floating(const model *problem);
+
+/* The last condition that names each facet of the model's mesh, or of a refinement or part of it.
+ */
+strata_status model_label_facets(pool *memory, const model *problem, const mesh *grid,
+                                 label_t **labels);
 
 /* Whether any cell has that coefficient, which may be NO_ID. */
 bool model_has(const model *problem, int id);

@@ -25,7 +25,7 @@ static const quantity *first_load(const model *problem, bool *any_may_jump)
                 *any_may_jump |= given->may_jump;
             }
     }
-    return first;
+    return first || problem->point_count == 0 ? first : problem->points[0].value;
 }
 
 /* What no rule can tell from an imbalance, as a share of the load's absolute size: a jump is missed

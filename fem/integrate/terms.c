@@ -2,6 +2,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/cell_loop/pattern.h"
+#include "fem/integrate/point_loads.h"
 #include "fem/integrate/walk.h"
 
 /* Integrates an interpolant on the space's whole lattice against the functions of one degree. */
@@ -23,6 +24,7 @@ typedef struct integration {
     const label_t *labels;
     const rule *points;
     walk *walks;
+    point_shares at_points;
 
     const rule *lattice_points; /* NULL unless loads are interpolated */
     lanes **spare_cubes;        /* for each thread: the nodal values of a load, or the past */
@@ -182,6 +184,7 @@ static strata_status integrate_batch(void *context, entity_t index, const void *
         if (job->on_cells)
             TRY(integrate_pass(job, at, in, past, out));
     }
+    point_shares_add(&job->at_points, index, out);
     const bool has_none = job->on_cells && !domain_kind_has_facet_terms(at->group->kind);
     facet_cursor side = {has_none ? NULL : job->labels, .from_both_sides = job->is_conormal};
     while (layout_next_facets(of->cells, at->group, &side)) {
@@ -223,6 +226,8 @@ static strata_status integrate(integration job, cell_loop_finish finish)
     TRY(rule_with_basis(scratch, &of->micro_cells, sum->degree ? of->basis : space_term_basis(of),
                         sum->degree ? sum->degree : 2 * of->degree, &job.points));
     TRY(walks_create(scratch, of, job.points->sets[0].points, sum->at.time, &job.walks));
+    if (job.on_cells)
+        TRY(point_shares_find(scratch, &sum->at, sum->terms.of[STRATA_LOAD], &job.at_points));
     if (job.on_cells && !sum->degree && !sum->at.values)
         TRY(prepare_interpolation(scratch, &job));
     if (job.lattice_points || sum->at.past)

@@ -20,7 +20,7 @@ typedef struct term_sum {
     const bool *around;
 } term_sum;
 
-/* The terms of the cells and of the facets. */
+/* The terms of the cells and of the facets, and the loads at points. */
 strata_status terms_integrate(const term_sum *sum, cell_loop_finish finish);
 
 /* Only the facet terms, of the condition that each facet is labelled with. */

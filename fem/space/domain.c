@@ -1,5 +1,6 @@
 #include "fem/space/domain.h"
 
+#include "fem/space/located.h"
 #include "mesh/axis.h"
 #include "mesh/topology.h"
 
@@ -40,21 +41,10 @@ static strata_status label_facets(pool *memory, domain *region)
     const model *problem = region->problem;
     const mesh *grid = region->grid;
     const entity_t facets = grid->count[grid->dimension - 1];
-    TRY(create_labels(memory, facets, &region->facet_condition));
+    TRY(model_label_facets(memory, problem, grid, &region->facet_condition));
     bool any_terms = false;
-    for (label_t label = 0; label < problem->condition_count; label++) {
-        const condition *entry = &problem->conditions[label];
-        any_terms |= has_terms(problem, entry);
-        if (entry->group == WHOLE_BOUNDARY) {
-            for (entity_t facet = 0; facet < facets; facet++)
-                if (mesh_facet_is_on_surface(grid, facet))
-                    region->facet_condition[facet] = label;
-        } else if (grid->groups[entry->group].dimension == grid->dimension - 1) {
-            const mesh_group *group = &grid->groups[entry->group];
-            for (entity_t i = 0; i < group->count; i++)
-                region->facet_condition[group->entities[i]] = label;
-        }
-    }
+    for (label_t label = 0; label < problem->condition_count; label++)
+        any_terms |= has_terms(problem, &problem->conditions[label]);
     if (!any_terms)
         return STRATA_OK;
     TRY(create_labels(memory, facets, &region->facet_terms));
@@ -330,6 +320,18 @@ static strata_status share_entities(pool *memory, const subdomain *own, domain *
                               region->entities.interfaces);
 }
 
+static strata_status locate_points(pool *memory, domain *region)
+{
+    const model *problem = region->problem;
+    ALLOCATE(memory, region->points, problem->point_count);
+    for (int i = 0; i < problem->point_count; i++) {
+        const point_load *load = &problem->points[i];
+        if (!domain_locate(region, load->at, &region->points[i]))
+            return REFUSE(load->value->where, "%s acts outside the mesh", load->value->key);
+    }
+    return STRATA_OK;
+}
+
 strata_status domain_create(pool *memory, const model *problem, const mesh *grid,
                             const subdomain *own, int refinements, int max_lattice,
                             const domain **created)
@@ -345,6 +347,7 @@ strata_status domain_create(pool *memory, const model *problem, const mesh *grid
     TRY(share_labels(memory, region));
     TRY(find_walls_and_openings(memory, region));
     TRY(share_labels(memory, region));
+    TRY(locate_points(memory, region));
     *created = region;
     return STRATA_OK;
 }

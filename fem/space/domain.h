@@ -10,6 +10,11 @@
 /* Stands in for the condition that holds a radial component at 0 on the axis. It is the last. */
 enum { AXIS_LABEL = INT32_MAX };
 
+typedef struct cell_point {
+    entity_t cell; /* NO_ENTITY if another rank has the point */
+    double barycentric[MAX_CORNERS];
+} cell_point;
+
 typedef struct domain {
     const model *problem;
     const mesh *grid;
@@ -33,6 +38,8 @@ typedef struct domain {
 
     /* With a pressure: the boundary that a flow can cross freely, labelled as in fixed_by. */
     label_t *open[3];
+
+    cell_point *points; /* where each of the model's point loads acts */
 
     sharing entities; /* with one number for each joined entity below the cells, by dimension */
 } domain;

@@ -1,5 +1,6 @@
 #include "fem/space/fixed_values.h"
 
+#include "core/algebra/vector.h"
 #include "fem/form/batch.h"
 #include "mesh/topology.h"
 
@@ -15,6 +16,14 @@ static const quantity *value_of(const space *of, const fixed_run *run)
         return NULL;
     const quantity *value = of->region->problem->conditions[run->label].fixed[run->component];
     return value && !value->is_zero ? value : NULL;
+}
+
+/* NULL unless the run is of a conductor. */
+static const double *floating_value(const space *of, const fixed_run *run)
+{
+    return run->label == AXIS_LABEL || run->component > 0
+               ? NULL
+               : of->region->problem->conditions[run->label].floats_at;
 }
 
 /* The home of a node in the image that its condition names. */
@@ -102,7 +111,7 @@ strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fix
     const space *of = fixed->of;
     bool has_values = fixed->values != NULL;
     for (fixed_run run = {0}; !has_values && space_next_fixed(of, &run);)
-        has_values = value_of(of, &run) != NULL;
+        has_values = value_of(of, &run) || floating_value(of, &run);
     if (!ranks_any(has_values))
         return STRATA_OK;
     if (!fixed->values)
@@ -125,6 +134,11 @@ void fixed_values_impose(const fixed_values *fixed, double *x)
         return;
     }
     const double *next = fixed->values;
-    for (fixed_run run = {0}; space_next_fixed(fixed->of, &run); next += run.count)
-        memcpy(x + run.first, next, (size_t)run.count * sizeof *x);
+    for (fixed_run run = {0}; space_next_fixed(fixed->of, &run); next += run.count) {
+        const double *floating = floating_value(fixed->of, &run);
+        if (floating)
+            vector_fill(run.count, *floating, x + run.first);
+        else
+            memcpy(x + run.first, next, (size_t)run.count * sizeof *x);
+    }
 }

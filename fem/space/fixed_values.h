@@ -16,7 +16,7 @@ strata_status fixed_values_evaluate(pool *memory, double time, fixed_values *fix
 /* Replaces the values, unless they are NULL, by the fixed entries of x. */
 void fixed_values_take(const fixed_values *fixed, const double *x);
 
-/* Sets the fixed entries of x. */
+/* Sets the fixed entries of x. A floating group gets the value that its condition has now. */
 void fixed_values_impose(const fixed_values *fixed, double *x);
 
 #endif

@@ -37,6 +37,9 @@ class Examples(CommandTest):
         known: dict[str, tuple[float, dict[str, Any]]] = {
             "poisson/cases/wall": (1e-5, {"warmest": 20, "in_foam": -10, "least_flux": 20,
                                           "most_flux": 20, "profile": [20, 17.5, 15, -35]}),
+            "poisson/cases/wells": (1e-5, {"head": 0.321189}),
+            "poisson/cases/radiator": (1e-6, {"surface": 927.004}),
+            "poisson/cases/shield": (1e-4, {"voltage": 5, "charge": 45.3236}),
             "elasticity/cases/end_load": (3e-3, {"on_wall": [0, -1000], "tension": 1.5e4,
                                                  "bending": [-3e5, 0, 3e5]}),
             "elasticity/cases/membrane": (1e-3, {"worst": 92.66e6, "pull": 10e6 * 3.25 / 1.25}),

@@ -246,6 +246,15 @@ measure: {drag: {force: xmax}, flow: {flux: ymax}}
         self.assertAlmostEqual(spread["measures"]["drag"][1], 8 * alone["measures"]["flow"],
                                delta=1e-5)
 
+    def test_points_conductors_and_radiation(self) -> None:
+        changes = ("mesh={box: {cells: [4, 4]}, refine: 3}", TOTAL,
+                   "points={a: {at: [0.5, 0.5], source: 300}, b: {at: [0.13, 0.9], source: 70}}",
+                   "boundary={xmin: {u: 300}, xmax: {floating: true, total_flux: 50}}")
+        for other in ((), ("boundary.ymin={emissivity: 1}",),
+                      ("time={end: 0.2, step: 0.1}", "initial.u=300")):
+            self.assertAlmostEqual(self.solve_on(3, *changes, *other)["measures"]["total"],
+                                   self.solve(*changes, *other)["measures"]["total"], delta=1e-4)
+
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
         self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)

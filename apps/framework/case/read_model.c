@@ -1,6 +1,8 @@
 #include "apps/framework/case/read_model.h"
 
 #include "apps/framework/case/read_axis.h"
+#include "apps/framework/case/read_floating.h"
+#include "apps/framework/case/read_points.h"
 #include "apps/framework/case/read_tables.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/total_loads.h"
@@ -119,7 +121,8 @@ static strata_status check_effect(const model *problem, const condition *entry)
         if (term->is_on_facets) {
             if (entry->given >> term->factor & 1)
                 return STRATA_OK;
-            factor = form->inputs[term->factor].name;
+            if (!*factor || term->kind != STRATA_NONLINEAR)
+                factor = form->inputs[term->factor].name;
         }
     return REFUSE(first->where, "%s has no effect without a key such as `%s`", first->key, factor);
 }
@@ -173,6 +176,7 @@ static strata_status read_conditions(model *problem, const node *boundary)
                               &entry.given));
         TRY(total_loads_read(problem, item, &entry));
         TRY(check_effect(problem, &entry));
+        TRY(floating_read(problem, item, &entry));
         TRY(model_add_condition(problem, &entry));
     }
     return STRATA_OK;
@@ -190,6 +194,8 @@ strata_status read_model(pool *memory, node *root, const strata_form *form, cons
     const node *boundary = node_find(root, "boundary");
     TRY(read_conditions(*problem, boundary));
     TRY(read_axis_check_conditions(*problem, boundary));
+    TRY(floating_check(*problem, root));
+    TRY(read_point_loads(*problem, node_find(root, "points")));
     return total_loads_spread(*problem, boundary,
                               (int)option_integer(node_find(root, "mesh"), "refine"));
 }

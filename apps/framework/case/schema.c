@@ -46,6 +46,13 @@ const option table_file_options[] = {
      "default the first two."},
     {NULL}};
 
+const option point_options[] = {
+    {"at", OPTION_ANY, NULL, "The point, anywhere in the mesh or on its boundary."},
+    {"source", OPTION_TEXT, NULL, "What flows in there, in all: for a scalar field."},
+    {"force", OPTION_ANY, NULL, "The force that acts there: for a solid or a flow."},
+    {"field", OPTION_TEXT, NULL, "The field whose equation gets it; the first by default."},
+    {NULL}};
+
 static const option time_options[] = {
     {"end", OPTION_TEXT, NULL, "The time to stop at: a number, or a constant expression."},
     {"step", OPTION_TEXT, NULL, "The size of a step. The last one is made to fit the end."},
@@ -102,6 +109,7 @@ const option case_options[] = {
     {"boundary", OPTION_MAP, NULL,
      "Conditions by group name or number; `all` is the whole boundary. Later entries win, and "
      "what is not named is natural."},
+    {"points", OPTION_MAP, NULL, "Sources and forces that act at single points, by name."},
     {"exact", OPTION_MAP, NULL, "A known solution, by field: the report then has the errors."},
     {"time", OPTION_TABLE, NULL, "Steps in time from t = 0. Without it the problem is steady.",
      .table = time_options},
@@ -211,6 +219,10 @@ strata_status schema_fields(pool *memory, const strata_form *form, int dimension
     if (on_boundary && form->inputs[form->field_ids[0]].shape == STRATA_VECTOR)
         *next = (option){"slip", OPTION_BOOLEAN, NULL,
                          "No motion across the wall, and no traction along it."};
+    else if (on_boundary && form_can_float(form))
+        *next = (option){"floating", OPTION_BOOLEAN, NULL,
+                         "A perfect conductor: the group has one unknown value, and no net flux "
+                         "but what its other keys give."};
     return STRATA_OK;
 }
 

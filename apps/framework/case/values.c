@@ -77,6 +77,21 @@ strata_status read_group(const mesh *grid, const char *name, place where, unsign
     return STRATA_OK;
 }
 
+strata_status read_field_name(const model *problem, const node *name, const char *use, int *field)
+{
+    const int count = form_primal_fields(problem->form);
+    for (*field = 0; *field < count; ++*field)
+        if (!name || text_is(name->text, problem->fields[*field].name))
+            return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    const char *path;
+    TRY(node_path(scratch, name, &path));
+    message_set(name->where, "%s: there is no field \"%s\" with a %s", path, name->text, use);
+    for (int f = 0; f < count; f++)
+        message_append("%s%s", f ? ", " : "\n  those that have one are: ", problem->fields[f].name);
+    return STRATA_BAD_INPUT;
+}
+
 strata_status read_data(model *problem, const node *value, strata_shape shape,
                         const quantity **read)
 {

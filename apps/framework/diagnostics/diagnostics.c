@@ -1,8 +1,6 @@
 /* Which check runs when. */
 #include "apps/framework/diagnostics/checks.h"
 
-#include "mesh/axis.h"
-
 static bool needs_facets(const model *problem)
 {
     for (label_t label = 0; label < problem->condition_count; label++)
@@ -10,27 +8,6 @@ static bool needs_facets(const model *problem)
             condition_varies(problem, &problem->conditions[label]))
             return true;
     return false;
-}
-
-static strata_status label_given_facets(pool *memory, const model *problem, label_t **labels)
-{
-    const mesh *grid = problem->grid;
-    const entity_t facets = grid->count[grid->dimension - 1];
-    ALLOCATE(memory, *labels, facets);
-    label_t whole = NO_LABEL;
-    for (label_t label = 0; label < problem->condition_count; label++)
-        if (problem->conditions[label].group == WHOLE_BOUNDARY)
-            whole = label;
-    for (entity_t facet = 0; facet < facets; facet++)
-        (*labels)[facet] = mesh_facet_is_on_surface(grid, facet) ? whole : NO_LABEL;
-    for (label_t label = 0; label < problem->condition_count; label++) {
-        const int index = problem->conditions[label].group;
-        const mesh_group *group = index == WHOLE_BOUNDARY ? NULL : &grid->groups[index];
-        for (entity_t i = 0; group && group->dimension == grid->dimension - 1 && i < group->count;
-             i++)
-            (*labels)[group->entities[i]] = MAX((*labels)[group->entities[i]], label);
-    }
-    return STRATA_OK;
 }
 
 strata_status diagnose_model(const diagnosed_case *posed)
@@ -43,7 +20,7 @@ strata_status diagnose_model(const diagnosed_case *posed)
     TRY(warn_of_bare_parts(posed->problem));
     label_t *facet_condition = NULL;
     if (needs_facets(posed->problem))
-        TRY(label_given_facets(scratch, posed->problem, &facet_condition));
+        TRY(model_label_facets(scratch, posed->problem, posed->problem->grid, &facet_condition));
     TRY(warn_of_narrow_data(posed, facet_condition));
     return warn_of_faceted_slip(posed, facet_condition);
 }

@@ -327,6 +327,12 @@ strata_status warn_of_narrow_data(const diagnosed_case *posed, const label_t *fa
     for (label_t label = 0; label < problem->condition_count; label++)
         if (condition_varies(problem, &problem->conditions[label]))
             TRY(examine_condition(posed, facet_condition, label));
+    for (int i = 0; i < problem->point_count; i++) {
+        datum in_cell = datum_of(posed, problem->points[i].value, problem->dimension);
+        in_cell.count = 1;
+        in_cell.entities = &problem->points[i].cell;
+        TRY(warn_of_brief_load(posed, in_cell));
+    }
     for (count_t i = 0; i < posed->integrand_count; i++)
         TRY(examine_integrand(posed, &posed->integrands[i]));
     if (!posed->time->is_transient)

@@ -169,19 +169,6 @@ static strata_status read_probe(model *problem, const node *item, named_measure 
 }
 
 /* A pressure has no flux. */
-static strata_status read_field(const model *problem, const node *name, named_measure *made)
-{
-    const int count = form_primal_fields(problem->form);
-    for (made->field = 0; made->field < count; made->field++)
-        if (!name || text_is(name->text, problem->fields[made->field].name))
-            return STRATA_OK;
-    message_set(name->where, "measure.%s: there is no field \"%s\" with a flux", made->name,
-                name->text);
-    for (int f = 0; f < count; f++)
-        message_append("%s%s", f ? ", " : "\n  those that have one are: ", problem->fields[f].name);
-    return STRATA_BAD_INPUT;
-}
-
 /* An inner facet has no outward side. Where a condition acts on it, its flux is what that adds. */
 static strata_status read_flux(model *problem, const node *name, named_measure *made)
 {
@@ -260,7 +247,7 @@ static strata_status read_measure(model *problem, node *item, named_measure *mad
             made->name);
     TRY(check_aids(item, made));
     if (made->kind >= MEASURE_FLUX) {
-        TRY(read_field(problem, node_find(item, "field"), made));
+        TRY(read_field_name(problem, node_find(item, "field"), "flux", &made->field));
         return read_flux(problem, what, made);
     }
     TRY(read_expressions(problem, what, made));

@@ -54,6 +54,12 @@ static strata_status refuse_form(const model *problem, const node *root)
         TRY(refuse_dependence(problem->materials[i].values));
     for (label_t i = 0; i < problem->condition_count; i++)
         TRY(refuse_dependence(problem->conditions[i].values));
+    for (label_t i = 0; i < problem->condition_count; i++)
+        for (const form_term *term = form->terms; term < form->terms + form->term_count; term++)
+            if (term->kind >= STRATA_QUASILINEAR &&
+                model_term_acts(term, NULL, &problem->conditions[i]))
+                return REFUSE(where, "`modes` needs a linear problem, and %s makes it nonlinear",
+                              problem->conditions[i].values[term->factor]->key);
     return REFUSE(where, "`modes` needs a linear problem, and \"%s\" has nonlinear terms", name);
 }
 
@@ -115,6 +121,8 @@ strata_status modes_check_case(const model *problem, const node *root)
     TRY(check_mass(problem, root));
     for (label_t i = 0; i < problem->material_count; i++)
         warn_of_loads(problem->form, problem->materials[i].values);
+    for (int i = 0; i < problem->point_count; i++)
+        notice("%s is ignored: modes do not depend on loads", problem->points[i].value->key);
     for (const condition *entry = problem->conditions;
          entry < problem->conditions + problem->condition_count; entry++) {
         warn_of_loads(problem->form, entry->values);

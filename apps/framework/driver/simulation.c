@@ -9,21 +9,17 @@
 #include "apps/framework/case/values.h"
 #include "apps/framework/diagnostics/diagnostics.h"
 #include "apps/framework/diagnostics/digits.h"
-#include "apps/framework/diagnostics/unstable_root.h"
 #include "apps/framework/driver/flux_errors.h"
 #include "apps/framework/driver/read_measures.h"
 #include "apps/framework/driver/read_modes.h"
+#include "apps/framework/driver/steady.h"
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
 #include "apps/framework/driver/watched_tables.h"
-#include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/form/results.h"
-#include "fem/hierarchy/bernstein.h"
 #include "fem/hierarchy/linear_system.h"
-
-#include <string.h>
 
 strata_status simulation_read_case(pool *memory, const char *path, int count,
                                    const char *const *assignments, node **root)
@@ -115,10 +111,8 @@ static strata_status discretize_steady(simulation *run)
     TRY(fe_level_create(run->memory, run->meshes, of, &(operator_recipe){RESIDUAL_TERMS},
                         &run->finest));
     ALLOCATE(run->memory, run->rhs, of->size);
-    SCRATCH_POOL(scratch);
-    double *work;
-    ALLOCATE(scratch, work, of->size);
-    TRY(linear_system_rhs(run->finest, run->rhs, work));
+    TRY(conductors_create(run->memory, of, run->solution, &run->floating));
+    TRY(steady_pose(run));
     fe_level_release_weights(run->finest);
     space_clear_fixed(of, run->solution);
     slip_project(run->finest->wall, run->solution);
@@ -171,17 +165,6 @@ strata_status simulation_discretize(simulation *run)
     return STRATA_OK;
 }
 
-/* Copies what the report borrows from the solver. */
-static strata_status keep_outcome(simulation *run, const solver *root)
-{
-    double *residuals;
-    ALLOCATE(run->memory, residuals, run->outcome.iterations + 1);
-    memcpy(residuals, run->outcome.residuals,
-           (size_t)(run->outcome.iterations + 1) * sizeof *residuals);
-    run->outcome.residuals = residuals;
-    return node_copy(run->memory, solver_tree(root), &run->tree_that_ran);
-}
-
 static bool shows_fields(const simulation *run)
 {
     return run->written.file_count > 0 || run->written.report;
@@ -231,151 +214,10 @@ static strata_status solve_transient(simulation *run, const solver_monitor *moni
     if ((status != STRATA_OK && status != STRATA_NOT_CONVERGED) || !stepping->outcome.residuals)
         return status;
     run->outcome = stepping->outcome;
-    TRY(keep_outcome(run, stepping->system.root));
+    TRY(simulation_keep_outcome(run, stepping->system.root));
     if (status == STRATA_OK && run->finest->system->has_bounds)
         TRY(time_loop_find_contact(run->memory, run, shows_fields(run), &run->touching));
     return status == STRATA_OK && !run->was_stopped ? check_steps(run) : status;
-}
-
-/* From the start in run->solution. */
-static strata_status solve_steady(simulation *run, const node *tree, const solver_monitor *monitor)
-{
-    SCRATCH_POOL(scratch);
-    const double started = system_seconds();
-    solver *root;
-    const double *rhs = run->rhs;
-    const fe_level *solved;
-    TRY(bernstein_enter(run->finest, &rhs, run->solution, &solved));
-    TRY(solver_create(scratch, tree, solved->system, &root));
-    const double ready = system_seconds();
-    const strata_status status = solver_solve(root, rhs, run->solution, monitor, &run->outcome);
-    bernstein_leave(run->finest, run->solution);
-    if (status != STRATA_OK && status != STRATA_NOT_CONVERGED)
-        return status;
-    TRY(keep_outcome(run, root));
-    run->seconds.setup += ready - started;
-    run->seconds.solve += system_seconds() - ready;
-    return status;
-}
-
-/* Solves from the start in run->solution, and fails unless the root is one that a run accepts. */
-static strata_status solve_again(simulation *run, const solver_monitor *monitor, bool *is_stable)
-{
-    SCRATCH_POOL(scratch);
-    NOTICE_LOG(unsaid, scratch, NOTICES_WITHHELD);
-    TRY(solve_steady(run, node_find(run->root, "solver"), monitor));
-    double *whole;
-    ALLOCATE(scratch, whole, run->finest->of->size);
-    vector_copy(run->finest->of->size, run->solution, whole);
-    TRY(linear_system_complete(run->finest, whole));
-    TRY(linear_system_check_solution(run->finest, whole));
-    const double *disturbance;
-    TRY(root_find_growth(scratch, run->finest, run->rhs, run->solution, &disturbance));
-    *is_stable = !disturbance;
-    return STRATA_OK;
-}
-
-/* Takes the stable root that lies to that side of an unstable one, or leaves the run as it is. */
-static strata_status try_other_root(simulation *run, const solver_monitor *monitor,
-                                    const double *disturbance, double sign, bool *is_stable)
-{
-    SCRATCH_POOL(scratch);
-    simulation trial = *run;
-    ALLOCATE(scratch, trial.solution, run->finest->of->size);
-    vector_copy(run->finest->of->size, run->solution, trial.solution);
-    bool is_held;
-    strata_status status = root_push(run->finest, disturbance, sign, trial.solution, &is_held);
-    if (status == STRATA_OK && is_held)
-        status = solve_again(&trial, monitor, is_stable);
-    run->seconds = trial.seconds;
-    if (*is_stable) {
-        vector_copy(run->finest->of->size, trial.solution, run->solution);
-        run->outcome = trial.outcome;
-        run->tree_that_ran = trial.tree_that_ran;
-    }
-    return status == STRATA_NOT_CONVERGED || status == STRATA_BAD_INPUT ? STRATA_OK : status;
-}
-
-/* A start or a method that the case names chooses the root. Otherwise Strata does. */
-static strata_status prefer_stable_root(simulation *run, const solver_monitor *monitor)
-{
-    if (run->outcome.reached.curves_up)
-        return STRATA_OK;
-    SCRATCH_POOL(scratch);
-    const double *disturbance;
-    TRY(root_find_growth(scratch, run->finest, run->rhs, run->solution, &disturbance));
-    bool is_stable = !disturbance,
-         is_chosen = run->initial.file || node_find(node_find(run->root, "solver"), "method");
-    for (int c = 0; c < run->problem->component_count; c++)
-        is_chosen |= run->initial.components[c] != NULL;
-    for (int sign = 1; !is_stable && !is_chosen && sign >= -1; sign -= 2)
-        TRY(try_other_root(run, monitor, disturbance, sign, &is_stable));
-    if (!is_stable)
-        root_warn_of_growth();
-    return STRATA_OK;
-}
-
-/* Makes one report of a solve and of another that went on from it. */
-static strata_status append_outcome(simulation *run, const solver_report *further)
-{
-    solver_report *outcome = &run->outcome;
-    double *residuals;
-    ALLOCATE(run->memory, residuals, outcome->iterations + further->iterations + 1);
-    vector_copy(outcome->iterations + 1, outcome->residuals, residuals);
-    vector_copy(further->iterations, further->residuals + 1, residuals + outcome->iterations + 1);
-    outcome->residuals = residuals;
-    outcome->iterations += further->iterations;
-    outcome->inner_iterations += further->inner_iterations;
-    const double allowed = outcome->reached.allowed;
-    outcome->reached = further->reached;
-    outcome->reached.allowed = allowed;
-    return STRATA_OK;
-}
-
-/* Goes on down to round-off, or leaves the run as it is. */
-static strata_status solve_to_round_off(simulation *run, bool *is_done)
-{
-    SCRATCH_POOL(scratch);
-    NOTICE_LOG(unsaid, scratch, NOTICES_WITHHELD);
-    const count_t size = run->finest->of->size;
-    simulation trial = *run;
-    node *tree;
-    TRY(node_copy(scratch, node_find(run->root, "solver"), &tree));
-    TRY(node_put_yaml(scratch, tree, "tolerance", "1e-15"));
-    TRY(solver_resolve(scratch, tree));
-    ALLOCATE(scratch, trial.solution, size);
-    vector_copy(size, run->solution, trial.solution);
-    const strata_status status = solve_steady(&trial, tree, NULL);
-    run->seconds = trial.seconds;
-    *is_done = status == STRATA_OK;
-    if (!*is_done)
-        return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
-    vector_copy(size, trial.solution, run->solution);
-    return append_outcome(run, &trial.outcome);
-}
-
-/* A measured flux that is far smaller than the others gets the digits that can be had, and the
- * report's flux error becomes its own. */
-static strata_status secure_small_fluxes(simulation *run)
-{
-    accuracy *reached = &run->outcome.reached;
-    const measured_solve solved = {&run->measured, run->finest,   node_find(run->root, "solver"),
-                                   run->rhs,       run->solution, reached};
-    bool may_matter, is_done = false;
-    const double started = system_seconds();
-    TRY(flux_errors_may_matter(&solved, &may_matter));
-    run->seconds.measure += system_seconds() - started;
-    if (!may_matter)
-        return STRATA_OK;
-    if (reached->is_held)
-        TRY(solve_to_round_off(run, &is_done));
-    flux_error worst;
-    TRY(flux_errors_estimate(&solved, is_done, &worst));
-    if (worst.relative > reached->flux_error && accuracy_is_poor(reached, worst.relative)) {
-        reached->flux_error = worst.relative;
-        reached->is_round_off = worst.is_round_off;
-    }
-    return STRATA_OK;
 }
 
 static strata_status solve_modes(simulation *run, const solver_monitor *monitor)
@@ -400,13 +242,9 @@ strata_status simulation_solve(simulation *run, const solver_monitor *monitor)
         return solve_transient(run, monitor);
     run->tree_that_ran = NULL;
     measures_forget(&run->measured);
-    const strata_status status = solve_steady(run, node_find(run->root, "solver"), monitor);
+    const strata_status status = steady_solve(run, monitor);
     if (status != STRATA_OK && !(status == STRATA_NOT_CONVERGED && run->tree_that_ran))
         return status;
-    if (status == STRATA_OK) {
-        TRY(prefer_stable_root(run, monitor));
-        TRY(secure_small_fluxes(run));
-    }
     TRY(examine(run));
     TRY(linear_system_complete(run->finest, run->solution));
     return status == STRATA_OK ? check_answer(run, &run->outcome.reached) : status;

@@ -51,6 +51,7 @@ struct simulation {
     refinement *meshes;
     fe_level *finest;
     double *rhs, *solution;
+    conductors *floating; /* of a steady case, if it has any */
     stepper *stepping; /* with `time`. Each step then changes `solution`, and may change `system` */
     mode_set *modes;   /* with `modes`. `solution` is then the first, and there is no `rhs` */
 

@@ -18,6 +18,9 @@ static strata_status watch_measure(table_watch *watch, const named_measure *item
 strata_status watched_tables_create(pool *memory, const simulation *run, table_watch **created)
 {
     TRY(table_watch_create(memory, run->problem, run->time.is_transient, created));
+    for (int i = 0; i < run->problem->point_count; i++)
+        TRY(table_watch_result(*created, run->problem->points[i].value,
+                               (mesh_part){WHOLE_MESH, ANY_SIDE}, run->problem->points[i].at));
     for (int i = 0; i < run->measured.count; i++)
         TRY(watch_measure(*created, &run->measured.items[i]));
     for (int i = 0; run->written.file_count > 0 && i < run->written.field_count; i++)

@@ -13,7 +13,8 @@
 bool remainders_suit(const step_system *system)
 {
     const level *solved = system->posed->system;
-    return !(solved->has_bounds && system->posed->of->degree > 1) &&
+    return !model_has_floating(system->meshes->problem) &&
+           !(solved->has_bounds && system->posed->of->degree > 1) &&
            (solved->constants.count == 0 || solved->is_saddle_point);
 }
 

@@ -55,18 +55,51 @@ static void combine(const stepper *self, double a, double b, double *result)
         vector_update(size_of(self), b, self->previous, 1, result);
 }
 
+static strata_status solve_posed(stepper *self, double *values, double rate_lag)
+{
+    TRY(step_system_complete_rhs(&self->system, self->rhs));
+    const step_solve job = {&self->system,  self->rhs,         values,  self->monitor,
+                            &self->outcome, &self->iterations, rate_lag};
+    return continuation_solve(&job, &self->needs_continuation);
+}
+
+/* Floating conductors go with no scheme that has an explicit part. */
+static strata_status solve_held(void *context, double *x)
+{
+    stepper *self = context;
+    self->system.has_load = false;
+    vector_fill(size_of(self), 0, self->rhs);
+    return solve_posed(self, x, 0);
+}
+
+static strata_status find_held_defect(void *context, const double *x, double *r)
+{
+    stepper *self = context;
+    TRY(linear_system_defect(self->system.posed, x, true, r));
+    const double *extra = step_system_extra_load(&self->system);
+    if (extra)
+        vector_update(size_of(self), 1, extra, 1, r);
+    return STRATA_OK;
+}
+
+static strata_status balance_conductors(stepper *self)
+{
+    conductors_start_from(self->floating, self->next);
+    const held_problem held = {solve_held, find_held_defect, self, &self->outcome, self->values};
+    return conductors_balance(self->floating, &held, self->next);
+}
+
 /* From the start in `next`, with the explicit part in `rhs`. The past is u0 and one other state. */
 static strata_status solve(stepper *self, double time, double weight, const past_state past[2],
                            double rate_lag)
 {
     self->outcome = (solver_report){0};
+    if (weight != self->system.weight)
+        conductors_forget(self->floating);
     TRY(step_system_move(&self->system, time, weight));
     TRY(step_system_set_past(&self->system, 2, past));
     faint_steps_before_solve(&self->faint, past, self->rhs);
-    TRY(step_system_complete_rhs(&self->system, self->rhs));
-    const step_solve job = {&self->system,  self->rhs,         self->next, self->monitor,
-                            &self->outcome, &self->iterations, rate_lag};
-    TRY(continuation_solve(&job, &self->needs_continuation));
+    TRY(self->floating ? balance_conductors(self) : solve_posed(self, self->next, rate_lag));
     accuracy_add_step(&self->reached, &self->outcome.reached);
     return faint_steps_after_solve(&self->faint, self->values, self->next, rate_lag);
 }
@@ -314,6 +347,7 @@ strata_status stepper_create(pool *memory, const refinement *meshes, const node 
     if (clock.steps > 0) /* as the step that ended here left it */
         TRY(time_switches_approach(&self->switches, clock.time, clock.time, &time));
     TRY(hold_to_change(memory, &tree));
+    TRY(conductors_create(memory, meshes->finest, values, &self->floating));
     TRY(step_system_create(memory, meshes, tree, time, weights[plan->scheme] / plan->step,
                            &self->system));
     if (!self->system.operator_moves)

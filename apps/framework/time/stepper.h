@@ -2,6 +2,7 @@
 #ifndef APPS_FRAMEWORK_TIME_STEPPER_H
 #define APPS_FRAMEWORK_TIME_STEPPER_H
 
+#include "apps/framework/conductors/conductors.h"
 #include "apps/framework/time/faint_steps.h"
 #include "apps/framework/time/plan.h"
 #include "apps/framework/time/step_system.h"
@@ -30,6 +31,7 @@ typedef struct stepper {
     count_t iterations;            /* of all solves */
     accuracy reached;              /* likewise */
     bool needs_continuation;
+    conductors *floating; /* NULL if there are none */
 } stepper;
 
 /* Takes the start's vectors over, and gives its values the boundary values of its time. Without

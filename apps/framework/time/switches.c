@@ -58,6 +58,8 @@ strata_status time_switches_create(pool *memory, const model *problem, const tim
         for (int c = 0; c < problem->component_count; c++)
             TRY(consider(created, problem->conditions[i].fixed[c], plan->end));
     }
+    for (int i = 0; i < problem->point_count; i++)
+        TRY(consider(created, problem->points[i].value, plan->end));
     return STRATA_OK;
 }
 

@@ -112,6 +112,11 @@ STRATA_API strata_status strata_form_add_facet_term(strata_form *form, strata_te
  * strata_batch_state. */
 STRATA_API strata_status strata_form_add_jacobian(strata_form *form, strata_term *jacobian);
 
+/* The STRATA_NONLINEAR term that was added last holds only where a scalar field or coefficient is
+ * at least `least`. A solution that has less there is refused, with the position and the reason. */
+STRATA_API strata_status strata_form_require_in_term(strata_form *form, int id, double least,
+                                                     const char *reason);
+
 /* The term whose solution makes the integral of a scalar coefficient stationary. The case writes
  * that energy density in terms of the form's one scalar field and its gradient. */
 STRATA_API strata_status strata_form_add_energy(strata_form *form, int density);
