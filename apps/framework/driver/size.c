@@ -140,9 +140,12 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     const double entries = problem->component_count * ROW_ENTRIES[shape.degree - 1][dimension - 1];
     bool is_shallow;
     const double a_cell = bytes_a_cell(&shape, is_transient || modes > 0, has_twin, &is_shallow);
+    int floating = 0; /* each conductor has its response, and for a while that of the defect */
+    for (label_t label = 0; label < problem->condition_count; label++)
+        floating += problem->conditions[label].floats_at != NULL;
     const double an_unknown =
-        sizeof(double) *
-            (2 + 5 * (is_transient + has_twin) + 7 * has_bounds / (1 - ldexp(1, -dimension))) +
+        sizeof(double) * (2 + 2 * floating + (floating > 0) + 5 * (is_transient + has_twin) +
+                          7 * has_bounds / (1 - ldexp(1, -dimension))) +
         (modes > 0 ? sizeof(double) * (eigen_count_vectors(modes, problem->component_count) +
                                        ldexp(modes, -dimension))
                    : 0) +

@@ -110,27 +110,52 @@ ALWAYS_INLINE void apply_shared(const application *job, const finishing *with, l
         apply_block(job, with, p, STENCIL_BLOCK, ahead);
 }
 
-/* The slower kernel: each point has weights of its own. Two sums halve the chain of additions. */
+/* `count` points with weights of their own. Slots are numbered as they are first needed, so the
+ * weights that later points bring in follow that of the last entry. */
+ALWAYS_INLINE void apply_stored_block(const application *job, const finishing *with,
+                                      const int32_t *slots, int first, int count)
+{
+    enum { DISTANCE = 4096 };
+    const int entries = job->kind.entries;
+    slots += (ptrdiff_t)first * entries;
+    const char *coming =
+        (const char *)(job->weights + (ptrdiff_t)slots[entries - 1] * LANES) + DISTANCE;
+    const char *end =
+        (const char *)(job->weights + (ptrdiff_t)slots[count * entries - 1] * LANES) + DISTANCE;
+    for (end += (end - coming) / MAX(count - 1, 1); coming < end; coming += CACHE_LINE)
+        __builtin_prefetch(coming, 0, 2);
+    for (int lane = 0; lane < LANES; lane += WIDTH) {
+        const real *centres[STENCIL_BLOCK], *weights = job->weights + lane;
+        pack sums[STENCIL_BLOCK];
+        UNROLLED for (int p = 0; p < count; p++)
+        {
+            centres[p] = job->in + (ptrdiff_t)job->kind.sources[first + p] * LANES + lane;
+            sums[p] = start_sum(job, job->kind.targets[first + p], lane);
+        }
+        for (int e = 0; e < entries; e++) {
+            const ptrdiff_t offset = (ptrdiff_t)job->kind.offsets[e] * LANES;
+            UNROLLED for (int p = 0; p < count; p++) sums[p] +=
+                READ_PACK(weights + (ptrdiff_t)slots[p * entries + e] * LANES) *
+                READ_PACK(centres[p] + offset);
+        }
+        UNROLLED for (int p = 0; p < count; p++) put(job, with, first + p, lane, sums[p]);
+    }
+}
+
+/* The slower kernel: each point has weights of its own. */
 ALWAYS_INLINE void apply_stored(const application *job, const finishing *with, const int32_t *slots,
                                 lookahead *ahead)
 {
-    const stencil_kind *kind = &job->kind;
-    for (int p = 0; p < kind->points; p++, slots += kind->entries) {
-        if (p % 2 == 0)
-            lookahead_step(ahead);
-        for (int lane = 0; lane < LANES; lane += WIDTH) {
-            const real *centre = job->in + (ptrdiff_t)kind->sources[p] * LANES + lane;
-            pack sum = start_sum(job, kind->targets[p], lane), other = {0};
-            for (int e = 0; e < kind->entries; e++) {
-                const pack added =
-                    sum + READ_PACK(job->weights + (ptrdiff_t)slots[e] * LANES + lane) *
-                              READ_PACK(centre + (ptrdiff_t)kind->offsets[e] * LANES);
-                sum = other;
-                other = added;
-            }
-            put(job, with, p, lane, sum + other);
-        }
+    int p = 0;
+    for (; p + STENCIL_BLOCK <= job->kind.points; p += STENCIL_BLOCK) {
+        lookahead_step(ahead);
+        lookahead_step(ahead);
+        if (with && p % (2 * STENCIL_BLOCK) == 0)
+            expect_finish(with, job->first + (count_t)p * LANES);
+        apply_stored_block(job, with, slots, p, STENCIL_BLOCK);
     }
+    for (; p < job->kind.points; p++)
+        apply_stored_block(job, with, slots, p, 1);
 }
 
 static void apply(const stencil_pass *pass, lookahead *ahead)
@@ -148,7 +173,11 @@ static void apply(const stencil_pass *pass, lookahead *ahead)
         job.first = finishes ? first_inside(to) : 0;
         done |= (unsigned)(finishes || scatters) << whole;
         if (pass->slots) {
-            apply_stored(&job, finishes ? &with : NULL, pass->slots + job.kind.first_entry, ahead);
+            const int32_t *slots = pass->slots + job.kind.first_entry;
+            if (finishes && is_smoothing(&with))
+                apply_stored(&job, &with, slots, ahead);
+            else
+                apply_stored(&job, finishes ? &with : NULL, slots, ahead);
             continue;
         }
         job.weights += (ptrdiff_t)job.kind.first_weight * LANES;
