@@ -1,9 +1,10 @@
-/* -div sigma = source,  sigma = 2 mu eps(u) + lambda div u I.  The test function is w. */
+/* -div sigma = source,  sigma = 2 mu e + lambda tr(e) I,  e = eps(u) - expansion temperature I.
+ * The test function is w. */
 #include "apps/elasticity/elasticity.h"
 
 #include <stddef.h>
 
-enum { U, PLANE, YOUNG, POISSON, SOURCE, TRACTION, PRESSURE };
+enum { U, PLANE, YOUNG, POISSON, SOURCE, TRACTION, PRESSURE, EXPANSION, TEMPERATURE };
 enum { PLANE_STRAIN, PLANE_STRESS };
 
 /* Along `free_axes` axes that the mesh lacks, the body is free of stress: one in a thin plate, two
@@ -13,12 +14,19 @@ static double lambda_over_mu(double nu, int free_axes)
     return 2 * nu / (1 + (free_axes - 2) * nu);
 }
 
-/* sigma : grad w. In a body of revolution both have a hoop entry, and that of grad w is w.x / r. */
+static int count_free_axes(strata_batch *batch)
+{
+    const int d = strata_batch_dimension(batch);
+    return d == 1 || strata_batch_choice(batch, PLANE) == PLANE_STRESS ? 3 - d : 0;
+}
+
+/* sigma : grad w, without the thermal strain. In a body of revolution both have a hoop entry, and
+ * that of grad w is w.x / r. */
 static strata_status deform(strata_batch *batch, void *user)
 {
     (void)user;
     const int n = strata_batch_size(batch), d = strata_batch_dimension(batch);
-    const int free_axes = d == 1 || strata_batch_choice(batch, PLANE) == PLANE_STRESS ? 3 - d : 0;
+    const int free_axes = count_free_axes(batch);
     const double *young = strata_batch_in(batch, YOUNG, STRATA_VALUE);
     const double *nu = strata_batch_in(batch, POISSON, STRATA_VALUE);
     const double *grad_u = strata_batch_in(batch, U, STRATA_GRADIENT);
@@ -40,6 +48,31 @@ static strata_status deform(strata_batch *batch, void *user)
                           (i == j ? swelling : 0));
         if (over_r)
             times_w[q] = mu * (2 * hoop_strain + swelling) * over_r[q];
+    }
+    return STRATA_OK;
+}
+
+/* p div w, where p is the pressure in the body if it is warmed and kept from moving. */
+static strata_status expand(strata_batch *batch, void *user)
+{
+    (void)user;
+    const int n = strata_batch_size(batch), d = strata_batch_dimension(batch);
+    const int free_axes = count_free_axes(batch);
+    const double *young = strata_batch_in(batch, YOUNG, STRATA_VALUE);
+    const double *nu = strata_batch_in(batch, POISSON, STRATA_VALUE);
+    const double *expansion = strata_batch_in(batch, EXPANSION, STRATA_VALUE);
+    const double *temperature = strata_batch_in(batch, TEMPERATURE, STRATA_VALUE);
+    const double *over_r = strata_batch_hoop(batch);
+    double *times_grad_w = strata_batch_out(batch, U, STRATA_GRADIENT);
+    double *times_w = over_r ? strata_batch_out(batch, U, STRATA_VALUE) : NULL;
+    for (int q = 0; q < n; q++) {
+        const double mu = young[q] / (2 * (1 + nu[q]));
+        const double p = mu * (2 + (3 - free_axes) * lambda_over_mu(nu[q], free_axes)) *
+                         expansion[q] * temperature[q];
+        for (int i = 0; i < d; i++)
+            times_grad_w[(i * d + i) * n + q] = p;
+        if (over_r)
+            times_w[q] = p * over_r[q];
     }
     return STRATA_OK;
 }
@@ -81,6 +114,10 @@ strata_status elasticity_declare(strata_form *form)
                                 "Poisson's ratio: above -1 and below 0.5.");
     strata_form_add_coefficient(form, SOURCE, "source", STRATA_VECTOR, "0",
                                 "The force on a unit of volume.");
+    strata_form_add_coefficient(form, EXPANSION, "expansion", STRATA_SCALAR, "0",
+                                "The thermal strain for one degree of `temperature`.");
+    strata_form_add_coefficient(form, TEMPERATURE, "temperature", STRATA_SCALAR, "0",
+                                "The rise above the temperature at which there is no stress.");
     strata_form_add_boundary_coefficient(form, TRACTION, "traction", STRATA_VECTOR, "0",
                                          "The force on a unit of area: sigma n, with n outward.");
     strata_form_add_boundary_coefficient(form, PRESSURE, "pressure", STRATA_SCALAR, "0",
@@ -94,6 +131,7 @@ strata_status elasticity_declare(strata_form *form)
 
     strata_form_add_cell_term(form, STRATA_LINEAR, YOUNG, deform, NULL);
     strata_form_add_cell_term(form, STRATA_LOAD, SOURCE, pull, &source);
+    strata_form_add_cell_term(form, STRATA_LOAD, TEMPERATURE, expand, NULL);
     strata_form_add_facet_term(form, STRATA_LOAD, TRACTION, pull, &traction);
     return strata_form_add_facet_term(form, STRATA_LOAD, PRESSURE, press, NULL);
 }

@@ -12,28 +12,31 @@ typedef struct derived {
 
 static const derived formulas[] = {
     /* Along the free axes of a bar or a plate the strain is what makes the stress zero. The
-     * swelling is lambda div u / mu, with the lambda of elasticity.c. */
+     * swelling is lambda tr(e) / mu over the other axes, with the lambda and e of elasticity.c. */
     {1, "_free_axes", "2"},
     {2, "_free_axes", "plane"},
     {3, "_free_axes", "0"},
     {ANY, "_mu", "young/(2*(1 + poisson))"},
     {ANY, "_along_z", "dz(displacement.z) + displacement.hoop"},
     {ANY, "_div_u", "dx(displacement.x) + dy(displacement.y) + _along_z"},
-    {ANY, "_swelling", "2*poisson/(1 + (_free_axes - 2)*poisson)*_div_u"},
+    {ANY, "_thermal", "expansion*temperature"},
+    {ANY, "_swelling",
+     "2*poisson/(1 + (_free_axes - 2)*poisson)*(_div_u - (3 - _free_axes)*_thermal)"},
 
     {ANY, "strain.xx", "dx(displacement.x)",
-     "The tensor eps, with .xx, .yy, .zz, .xy, .yz and .xz. A shear is half the engineering one."},
-    {ANY, "strain.yy", "if(_free_axes == 2, -_swelling/2, dy(displacement.y))"},
-    {ANY, "strain.zz", "if(_free_axes >= 1, -_swelling/2, _along_z)"},
+     "The tensor eps, with .xx, .yy, .zz, .xy, .yz and .xz. A shear is half the engineering one. "
+     "It includes the thermal strain."},
+    {ANY, "strain.yy", "if(_free_axes == 2, _thermal - _swelling/2, dy(displacement.y))"},
+    {ANY, "strain.zz", "if(_free_axes >= 1, _thermal - _swelling/2, _along_z)"},
     {ANY, "strain.xy", "(dy(displacement.x) + dx(displacement.y))/2"},
     {ANY, "strain.yz", "(dz(displacement.y) + dy(displacement.z))/2"},
     {ANY, "strain.xz", "(dz(displacement.x) + dx(displacement.z))/2"},
 
-    {ANY, "stress.xx", "_mu*(2*strain.xx + _swelling)",
+    {ANY, "stress.xx", "_mu*(2*(strain.xx - _thermal) + _swelling)",
      "The tensor sigma, with the same components. In plane strain, .zz is not zero. "
      "With mesh.axisymmetric it is the hoop stress."},
-    {ANY, "stress.yy", "if(_free_axes == 2, 0, _mu*(2*strain.yy + _swelling))"},
-    {ANY, "stress.zz", "if(_free_axes >= 1, 0, _mu*(2*strain.zz + _swelling))"},
+    {ANY, "stress.yy", "if(_free_axes == 2, 0, _mu*(2*(strain.yy - _thermal) + _swelling))"},
+    {ANY, "stress.zz", "if(_free_axes >= 1, 0, _mu*(2*(strain.zz - _thermal) + _swelling))"},
     {ANY, "stress.xy", "2*_mu*strain.xy"},
     {ANY, "stress.yz", "2*_mu*strain.yz"},
     {ANY, "stress.xz", "2*_mu*strain.xz"},

@@ -1,8 +1,8 @@
 /* What `strata help` and `strata new` show of this app. */
 #include "apps/elasticity/elasticity.h"
 
-const char elasticity_equation[] =
-    "-div sigma = source,  sigma = 2 mu eps(displacement) + lambda div(displacement) I";
+const char elasticity_equation[] = "-div sigma = source,  sigma = 2 mu e + lambda tr(e) I,  e = "
+                                   "eps(displacement) - expansion temperature I";
 
 const char elasticity_starter[] =
     "# A steel beam, clamped at one end. Run it with: strata run case.yaml\n"

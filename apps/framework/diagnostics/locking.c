@@ -9,7 +9,8 @@
  * the displacement is. False pressures store little energy, so they need the second.
  *
  * The stress is what the form multiplies grad v by. A solid is a form that gives none for a
- * rotation. */
+ * rotation. Where a load multiplies grad v too, as thermal strain does, the true stress is less by
+ * that, and a strain that is far too small to undo it is only the solver's error. */
 #include "apps/framework/diagnostics/checks.h"
 
 #include "core/base/random.h"
@@ -135,7 +136,7 @@ static bool find_neighbour(const survey *job, const fine_cell *here, int corner,
 }
 
 /* All with the coefficients at the centre of one cell. */
-static strata_status find_stresses(survey *job, const fine_cell *here,
+static strata_status find_stresses(survey *job, const fine_cell *here, const term_weights *terms,
                                    const tensor gradients[POINTS], tensor stresses[POINTS])
 {
     strata_batch *batch = &job->batch;
@@ -154,7 +155,7 @@ static strata_status find_stresses(survey *job, const fine_cell *here,
         batch->state[radial + q] = gradients[q].at[2][2] * here->centre[0];
     batch_begin(batch);
     part_set written;
-    TRY(batch_run_terms(batch, &STRESS_TERMS, ALL_TERMS, NULL, job->outputs, &written));
+    TRY(batch_run_terms(batch, terms, ALL_TERMS, NULL, job->outputs, &written));
     memset(stresses, 0, POINTS * sizeof *stresses);
     for (int q = 0; written & part_of(problem->field_of[first], STRATA_GRADIENT) && q < POINTS; q++)
         for (int i = 0; i < d; i++)
@@ -216,9 +217,10 @@ static void sample_facet(survey *job, entity_t cell, uint64_t seed)
                                       [ROTATION] = {{{0, SMALL_STRAIN}, {-SMALL_STRAIN}}},
                                       [SHEAR] = {{{0, SMALL_STRAIN}, {SMALL_STRAIN}}},
                                       [STRETCH] = {{{SMALL_STRAIN}}}};
-    tensor stress[POINTS];
+    tensor stress[POINTS], load[POINTS];
     /* A term that refuses these states, which are not the solution's, has nothing to tell. */
-    if (find_stresses(job, &here, gradients, stress) != STRATA_OK)
+    if (find_stresses(job, &here, &STRESS_TERMS, gradients, stress) != STRATA_OK ||
+        find_stresses(job, &here, &LOAD_TERMS, gradients, load) != STRATA_OK)
         return;
     const double mu = stress[SHEAR].at[0][1] / 2, lambda = stress[STRETCH].at[1][1];
     if (!(fabs(stress[ROTATION].at[0][1]) < 1e-3 * mu))
@@ -228,15 +230,19 @@ static void sample_facet(survey *job, entity_t cell, uint64_t seed)
     const tensor stress_jump = difference(&stress[HERE], &stress[BEYOND]);
     const tensor strain_jump = difference(&gradients[HERE], &gradients[BEYOND]);
     /* The round-off of a rigid motion is no strain. */
-    const double noise = 1e-12 * contract(&gradients[HERE], &gradients[HERE]) * mu / SMALL_STRAIN;
+    const double modulus = mu / SMALL_STRAIN;
+    if (job->batch.problem->grid->is_axisymmetric) /* a radial source is no hoop stress */
+        load[HERE].at[2][2] = load[HERE].at[0][0];
+    const double noise = 1e-12 * (contract(&gradients[HERE], &gradients[HERE]) * modulus +
+                                  contract(&load[HERE], &load[HERE]) / modulus);
+    const tensor true_stress = difference(&stress[HERE], &load[HERE]);
     add_sample(job, BENDING, &here, contract(&stress_jump, &strain_jump),
                contract(&stress[HERE], &gradients[HERE]) + noise);
     const double pressure = (stress_jump.at[0][0] + stress_jump.at[1][1] + stress_jump.at[2][2]) /
                             (d + job->batch.problem->grid->is_axisymmetric);
-    const double modulus = mu / SMALL_STRAIN;
     add_sample(job, VOLUME, &here,
                lambda > INCOMPRESSIBLE_LAMBDA_OVER_MU * mu ? pressure * pressure / modulus : 0,
-               contract(&stress[HERE], &stress[HERE]) / modulus + noise);
+               contract(&true_stress, &true_stress) / modulus + noise);
 }
 
 static strata_status warn_of_field(const state *solved, const model_field *field)
