@@ -108,6 +108,38 @@ static strata_status copy_traits(pool *memory, const level *spread, const double
     return STRATA_OK;
 }
 
+static strata_status gather_motions(pool *memory, const gathered *self)
+{
+    SCRATCH_POOL(scratch);
+    const level *spread = self->spread;
+    const null_motions *given = spread->constants.motions;
+    null_motions *motions;
+    double *padded, *numbers;
+    int32_t *part;
+    ALLOCATE(scratch, padded, spread->size);
+    ALLOCATE(scratch, numbers, self->whole->size);
+    ALLOCATE(memory, motions, 1);
+    *motions = (null_motions){given->count, .size = whole_start(spread, given->size),
+                              .parts = given->parts};
+    ALLOCATE(memory, motions->work, (count_t)MAX_NULL_MOTIONS * given->parts);
+    for (int k = 0; k < given->count; k++) {
+        ALLOCATE(memory, motions->vectors[k], self->whole->size);
+        vector_copy(given->size, given->vectors[k], padded);
+        gathered_collect(self, padded, motions->vectors[k]);
+    }
+    self->whole->constants.motions = motions;
+    if (!given->part)
+        return STRATA_OK;
+    for (count_t i = 0; i < given->size; i++)
+        padded[i] = given->part[i];
+    gathered_collect(self, padded, numbers);
+    ALLOCATE(memory, part, motions->size);
+    for (count_t i = 0; i < motions->size; i++)
+        part[i] = (int32_t)numbers[i];
+    motions->part = part;
+    return STRATA_OK;
+}
+
 strata_status level_gather(pool *memory, level *spread, gathered *created)
 {
     SCRATCH_POOL(scratch);
@@ -135,5 +167,6 @@ strata_status level_gather(pool *memory, level *spread, gathered *created)
             matrix->value[matrix->start[i]] = 1;
     }
     TRY(level_from_matrix(memory, matrix, is_fixed, spread->is_symmetric, &created->whole));
-    return copy_traits(memory, spread, kinds, created->whole);
+    TRY(copy_traits(memory, spread, kinds, created->whole));
+    return spread->constants.motions ? gather_motions(memory, created) : STRATA_OK;
 }

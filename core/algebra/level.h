@@ -107,7 +107,7 @@ struct level {
     int node_size;         /* unless 0, runs of so many unknowns tend to have the same neighbours */
     int field_count;
     level_field fields[MAX_FIELDS];
-    null_space constants; /* the constant vectors that A maps to zero */
+    null_space constants; /* the constants and rigid motions that A maps to zero */
 
     /* What a discretization offers besides; NULL where there is none. */
     const struct saddle_methods *saddle;     /* see saddle.h */

@@ -2,6 +2,9 @@
 
 #include "core/base/parallel.h"
 
+#include <assert.h>
+#include <math.h>
+
 typedef struct projection {
     double *x;
     const int32_t *part;
@@ -63,7 +66,7 @@ static void average_parts(const null_space *space, projection *job)
         space->work[k] = space->work[2 * k] / MAX(space->work[2 * k + 1], 1);
 }
 
-void null_space_project(const null_space *space, double *x)
+static void project_constants(const null_space *space, double *x)
 {
     const count_t size = space->end - space->begin;
     if (space->count == 0 || size == 0)
@@ -77,4 +80,40 @@ void null_space_project(const null_space *space, double *x)
         mean /= (double)sharing_whole_size(&space->shared, size);
     }
     parallel_for(size, subtract_means, &job);
+}
+
+void null_space_project(const null_space *space, double *x)
+{
+    project_constants(space, x);
+    if (space->motions)
+        null_motions_project(space->motions, x);
+}
+
+/* Gram-Schmidt, done twice. */
+strata_status null_space_add_motion(pool *memory, const null_space *space, null_motions *motions,
+                                    double *vector)
+{
+    static const double LEAST_SHARE = 1e-16; /* of the squared length */
+    assert(space->motions == motions && motions->count < MAX_NULL_MOTIONS);
+    SCRATCH_POOL(scratch);
+    double *before, *factors;
+    ALLOCATE(scratch, before, motions->parts);
+    ALLOCATE(scratch, factors, motions->parts);
+    null_motions_measure(motions, vector, before);
+    null_space_project(space, vector);
+    null_space_project(space, vector);
+    null_motions_measure(motions, vector, factors);
+    bool is_new = false;
+    for (int32_t part = 0; part < motions->parts; part++) {
+        factors[part] = factors[part] > LEAST_SHARE * before[part] ? 1 / sqrt(factors[part]) : 0;
+        is_new |= factors[part] > 0;
+    }
+    if (!is_new)
+        return STRATA_OK;
+    double *kept;
+    ALLOCATE(memory, kept, motions->size);
+    for (count_t i = 0; i < motions->size; i++)
+        kept[i] = factors[null_motions_part(motions, i)] * vector[i];
+    motions->vectors[motions->count++] = kept;
+    return STRATA_OK;
 }

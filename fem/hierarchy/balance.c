@@ -1,31 +1,62 @@
 #include "fem/hierarchy/balance.h"
 
+#include "core/algebra/vector.h"
 #include "fem/element/quadrature.h"
 #include "fem/hierarchy/constants.h"
+#include "fem/hierarchy/free_body.h"
 #include "fem/integrate/integral.h"
 #include "fem/integrate/terms.h"
+#include "mesh/space.h"
 
 #include <math.h>
 
-/* The first coefficient that is given as the factor of a load: the one to name in a refusal. */
-static const quantity *first_load(const model *problem, bool *any_may_jump)
+/* Whether a load is a stress, such as that of thermal strain, which balances whatever its size. */
+static bool is_stress(strata_batch *probe, int term)
 {
-    const quantity *first = NULL;
+    const model *problem = probe->problem;
+    double outputs[MAX_COMPONENTS * JET];
+    part_set written = 0;
+    batch_begin(probe);
+    batch_run_terms(probe, &LOAD_TERMS, (term_set)1 << term, NULL, outputs, &written);
+    const part_set hoop = model_is_radial(problem, 0) ? part_of(0, STRATA_VALUE) : 0;
+    return (written & ~hoop) == part_of(0, STRATA_GRADIENT);
+}
+
+/* The loads that can have a net. */
+typedef struct outer_loads {
+    const quantity *first; /* of those that are given: the one to name in a refusal */
+    bool may_jump;
+
+    /* With the solver's quadrature, and with a far better one, which gives the true net. How far
+     * the two nets are apart shows how much error of quadrature there is. */
+    const double *used, *accurate;
+} outer_loads;
+
+static strata_status survey_loads(const model *problem, outer_loads *loads)
+{
+    SCRATCH_POOL(scratch);
+    strata_batch probe;
+    TRY(batch_create(scratch, problem, 1, &probe));
+    probe.size = 1;
+    for (int axis = 0; axis < 3; axis++)
+        probe.position[axis] = problem->grid->position[0][axis];
     const strata_form *op = problem->form;
     for (label_t i = 0; i < problem->material_count + problem->condition_count; i++) {
         const material *inside = &problem->materials[MIN(i, problem->material_count - 1)];
         const condition *on_facet =
             i < problem->material_count ? NULL : &problem->conditions[i - problem->material_count];
+        probe.inside = inside;
         for (const form_term *term = op->terms; term < op->terms + op->term_count; term++)
             if (term->kind == STRATA_LOAD && term->factor != STRATA_EVERYWHERE &&
-                model_term_acts(term, inside, on_facet)) {
+                model_term_acts(term, inside, on_facet) &&
+                (on_facet || !is_stress(&probe, (int)(term - op->terms)))) {
                 const quantity *given =
                     (on_facet ? on_facet->values : inside->values)[term->factor];
-                first = first ? first : given;
-                *any_may_jump |= given->may_jump;
+                loads->first = loads->first ? loads->first : given;
+                loads->may_jump |= given->may_jump;
             }
     }
-    return first;
+    return STRATA_OK;
 }
 
 /* What no rule can tell from an imbalance, as a share of the load's absolute size: a jump is missed
@@ -114,55 +145,91 @@ static strata_status check_flow(const fe_level *self, const null_part *closed, d
                   true_net > 0 ? "out of" : "into", fabs(true_net), closed->point);
 }
 
-/* A far better rule gives the true net load. How far that is from the net of the load in use shows
- * how much quadrature error there is. */
-static strata_status find_true_nets(pool *memory, const fe_level *self, double **nets)
+static strata_status integrate_loads(pool *memory, const fe_level *self, int degree,
+                                     const double **load)
 {
     SCRATCH_POOL(scratch);
-    double *values, *sums, *unused;
+    double *values, *sums;
     ALLOCATE(scratch, values, self->of->size);
-    ALLOCATE(scratch, sums, self->of->size);
+    ALLOCATE(memory, sums, self->of->size);
     const bool is_nonlinear = self->system->is_nonlinear;
     fixed_values_impose(&self->fixed, values);
-    const term_sum accurate = {fe_level_state(self, is_nonlinear ? values : NULL),
-                               is_nonlinear ? RESIDUAL_TERMS : (term_weights){{[STRATA_LOAD] = -1}},
-                               .degree = MIN(MAX_QUADRATURE_DEGREE, 2 * self->of->degree + 2)};
-    TRY(terms_integrate(&accurate, (cell_loop_finish){sums, .weight = 1}));
-    return constants_sum(memory, &self->system->constants, sums, nets, &unused);
+    const term_sum sum = {fe_level_state(self, is_nonlinear ? values : NULL),
+                          is_nonlinear ? RESIDUAL_TERMS : (term_weights){{[STRATA_LOAD] = -1}},
+                          .degree = degree, .omits_gradients = !is_nonlinear};
+    TRY(terms_integrate(&sum, (cell_loop_finish){sums, .weight = 1}));
+    slip_project(self->wall, sums);
+    *load = sums;
+    return STRATA_OK;
 }
 
-static strata_status check_load(const fe_level *self, const null_part *loose, double true_net,
-                                double net, double size)
+/* The right-hand side of a solid also has the forces of its thermal strain and of its fixed values.
+ * Those have no net, and their size must not hide that of the others. */
+static strata_status find_loads(pool *memory, const fe_level *self, const double *rhs,
+                                outer_loads *loads)
+{
+    if (loads->used)
+        return STRATA_OK;
+    const model *problem = self->meshes->problem;
+    TRY(survey_loads(problem, loads));
+    loads->used = rhs;
+    if (!self->system->is_nonlinear && problem->field_count == 1)
+        TRY(integrate_loads(memory, self, 0, &loads->used));
+    return integrate_loads(memory, self, MIN(MAX_QUADRATURE_DEGREE, 2 * self->of->degree + 2),
+                           &loads->accurate);
+}
+
+/* The work of the loads in one null vector, and the sum of the absolute values of its terms. */
+typedef struct net_load {
+    double used, accurate, size;
+} net_load;
+
+/* `what` is the subject of the notice that a large but harmless net gets. */
+static bool is_balanced(const fe_level *self, const outer_loads *loads, net_load net,
+                        const char *what)
+{
+    const double allowed = balance_floor(self->of, loads->may_jump) * net.size;
+    if (!(fabs(net.accurate) <= fabs(net.accurate - net.used) + allowed))
+        return false;
+    if (fabs(net.accurate) > 1e-3 * net.size)
+        notice("%s add up to %.3g, %.2g%% of their absolute size, where they must add up to 0\n  "
+               "that may be the error of quadrature on this mesh, so it was removed",
+               what, net.accurate, 100 * fabs(net.accurate) / net.size);
+    return true;
+}
+
+static bool may_turn(const fe_level *self, entity_t part)
+{
+    const rigid_body *body = self->free_bodies ? &self->free_bodies[part] : NULL;
+    return body && body->count > 0 && motion_turns(&body->motions[body->count - 1]);
+}
+
+static strata_status check_load(const fe_level *self, const outer_loads *loads,
+                                const null_part *loose, net_load net)
 {
     const model *problem = self->meshes->problem;
-    bool may_jump = false;
-    const quantity *named = first_load(problem, &may_jump);
-    if (fabs(true_net) <= fabs(true_net - net) + balance_floor(self->of, may_jump) * size) {
-        if (fabs(true_net) > 1e-3 * size)
-            notice("the sources and boundary fluxes add up to %.3g, %.2g%% of their absolute size, "
-                   "where they must "
-                   "add up to 0\n  that may be the error of quadrature on this mesh, so it was "
-                   "removed",
-                   true_net, 100 * fabs(true_net) / size);
-        return STRATA_OK;
-    }
     const model_field *field = &problem->fields[problem->field_of[loose->component]];
+    const char *what = field->is_vector ? "the forces" : "the sources and boundary fluxes";
+    if (is_balanced(self, loads, net, what))
+        return STRATA_OK;
     const char axis[] = {field->is_vector ? '.' : '\0',
                          (char)('x' + loose->component - field->first), '\0'};
     return REFUSE(
-        named ? named->where : NOWHERE,
-        "%s does not balance: the sources and boundary fluxes add up to %.6g, out of %.6g in "
-        "absolute value\n  nothing fixes %s%s on the part of the mesh that has the point "
-        "%s, so they must add up to 0 there. Balance them, or fix a value under `boundary`",
-        named ? named->key : "the load", true_net, size, field->name, axis, loose->point);
+        loads->first ? loads->first->where : NOWHERE,
+        "%s does not balance: %s add up to %.6g, out of %.6g in absolute value\n  nothing "
+        "fixes %s%s on the part of the mesh that has the point %s, so they must add up to "
+        "0 there. Balance them, or fix a value under `boundary`%s",
+        loads->first ? loads->first->key : "the load", what, net.accurate, net.size, field->name,
+        axis, loose->point,
+        may_turn(self, loose->part) ? ". That part is also free to rotate" : "");
 }
 
-strata_status balance_check(const fe_level *self, const double *rhs)
+static strata_status check_constants(pool *memory, const fe_level *self, const double *rhs,
+                                     outer_loads *loads)
 {
-    SCRATCH_POOL(scratch);
     const null_space *constants = &self->system->constants;
-    double *nets, *sizes, *true_nets = NULL;
-    TRY(constants_sum(scratch, constants, rhs, &nets, &sizes));
+    double *nets, *sizes, *used = NULL, *used_sizes = NULL, *accurate = NULL, *unused;
+    TRY(constants_sum(memory, constants, rhs, &nets, &sizes));
     for (int vector = 0; vector < constants->count; vector++) {
         if (!(fabs(nets[vector]) > 1e-10 * sizes[vector]))
             continue;
@@ -172,9 +239,102 @@ strata_status balance_check(const fe_level *self, const double *rhs)
             TRY(check_flow(self, &found, nets[vector], sizes[vector]));
             continue;
         }
-        if (!true_nets)
-            TRY(find_true_nets(scratch, self, &true_nets));
-        TRY(check_load(self, &found, true_nets[vector], nets[vector], sizes[vector]));
+        if (!used) {
+            TRY(find_loads(memory, self, rhs, loads));
+            TRY(constants_sum(memory, constants, loads->used, &used, &used_sizes));
+            TRY(constants_sum(memory, constants, loads->accurate, &accurate, &unused));
+        }
+        TRY(check_load(self, loads, &found,
+                       (net_load){used[vector], accurate[vector], used_sizes[vector]}));
     }
     return STRATA_OK;
+}
+
+/* For each part, the sum of z_i load_i and that of their absolute values. A load near the axis of a
+ * turn counts a little in the second, or round-off would be all there is. */
+static void find_work(const rigid_nodes *points, const rigid_body *bodies, int k, const double *z,
+                      const double *load, double (*work)[2])
+{
+    const space *of = points->of;
+    const sharing shared = sharing_of(of->components[0].nodes->shared);
+    vector_fill(2 * (count_t)points->parts, 0, (double *)work);
+    for (owned_range own = {0}; sharing_next_owned(&shared, points->count, &own);)
+        for (count_t n = own.begin; n < own.end; n++) {
+            const entity_t part = rigid_part(points, n);
+            const double *weights = bodies[part].motions[k].weights;
+            const double least =
+                1e-3 * (space_length(weights) +
+                        space_length(points->arm[n]) * space_length(weights + FIRST_TURN));
+            for (int c = 0; k < bodies[part].count && c < of->cells->dimension; c++) {
+                const count_t i = c * points->count + n;
+                work[part][0] += z[i] * load[i];
+                work[part][1] += MAX(fabs(z[i]), least) * fabs(load[i]);
+            }
+        }
+    sharing_reduce(&shared, RANKS_SUM, 2 * points->parts, (double *)work);
+}
+
+static strata_status check_motion(const fe_level *self, const outer_loads *loads,
+                                  const rigid_nodes *points, entity_t part, int k, net_load work)
+{
+    const rigid_body *body = &self->free_bodies[part];
+    const motion *moving = &body->motions[k];
+    const bool is_turn = motion_turns(moving);
+    const double *along = moving->weights + (is_turn ? FIRST_TURN : 0), unit = space_length(along);
+    const net_load net = {work.used / unit, work.accurate / unit, work.size / unit};
+    if (is_balanced(self, loads, net, is_turn ? "the moments" : "the forces"))
+        return STRATA_OK;
+    const int dimension = self->of->cells->dimension;
+    double direction[3];
+    for (int i = 0; i < 3; i++)
+        direction[i] = round(1e6 * along[i] / unit) / 1e6 + 0.0; /* no negative zero */
+    char point[POSITION_TEXT], axis[POSITION_TEXT];
+    TRY(free_bodies_name_point(points, part, moving, body, point));
+    position_text(axis, is_turn ? 3 : dimension, direction, 1);
+    return REFUSE(
+        loads->first ? loads->first->where : NOWHERE,
+        "%s does not balance: the %s %s add up to %.6g, out of %.6g in absolute value\n  "
+        "the part of the mesh that has the point %s is free to %s, so they must add up to "
+        "0 there. Balance them, or fix more of %s under `boundary`",
+        loads->first ? loads->first->key : "the load",
+        is_turn ? "moments about the direction" : "forces along", axis, net.accurate, net.size,
+        point, is_turn ? "rotate" : "slide", self->meshes->problem->fields[0].name);
+}
+
+/* The shifts along the axes are constants, and have been checked. */
+static strata_status check_motions(pool *memory, const fe_level *self, const double *rhs,
+                                   outer_loads *loads)
+{
+    const rigid_body *bodies = self->free_bodies;
+    rigid_nodes points;
+    double *z, (*used)[2], (*accurate)[2];
+    TRY(rigid_points(memory, self->of, bodies, &points));
+    ALLOCATE(memory, z, self->of->size);
+    ALLOCATE(memory, used, points.parts);
+    ALLOCATE(memory, accurate, points.parts);
+    for (int k = 0; k < rigid_most_motions(bodies, points.parts); k++) {
+        rigid_tabulate(&points, bodies, k, z);
+        find_work(&points, bodies, k, z, rhs, used);
+        bool has_net = false;
+        for (entity_t part = 0; part < points.parts; part++)
+            has_net |= fabs(used[part][0]) > 1e-10 * used[part][1];
+        if (!has_net)
+            continue;
+        TRY(find_loads(memory, self, rhs, loads));
+        find_work(&points, bodies, k, z, loads->used, used);
+        find_work(&points, bodies, k, z, loads->accurate, accurate);
+        for (entity_t part = 0; part < points.parts; part++)
+            if (k < bodies[part].count && !motion_is_along_axis(&bodies[part].motions[k]))
+                TRY(check_motion(self, loads, &points, part, k,
+                                 (net_load){used[part][0], accurate[part][0], used[part][1]}));
+    }
+    return STRATA_OK;
+}
+
+strata_status balance_check(const fe_level *self, const double *rhs)
+{
+    SCRATCH_POOL(scratch);
+    outer_loads loads = {0};
+    TRY(check_constants(scratch, self, rhs, &loads));
+    return self->free_bodies ? check_motions(scratch, self, rhs, &loads) : STRATA_OK;
 }

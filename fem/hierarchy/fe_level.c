@@ -2,8 +2,8 @@
 
 #include "core/base/random.h"
 #include "fem/hierarchy/constants.h"
+#include "fem/hierarchy/free_body.h"
 #include "fem/hierarchy/nesting.h"
-#include "fem/hierarchy/rotations.h"
 #include "fem/hierarchy/transfers.h"
 
 /* On a shallow lattice with fewer unknowns, a matrix is soon assembled and stays in the cache. */
@@ -148,7 +148,8 @@ static strata_status space_below(pool *memory, const fe_level *self, const space
 static strata_status coarser(level *system, level **coarse, transfer **link)
 {
     const fe_level *self = system->data;
-    fe_level outline = {self->meshes, .role = self->role, .keeps_degree = self->keeps_degree},
+    fe_level outline = {self->meshes, .role = self->role, .keeps_degree = self->keeps_degree,
+                        .free_bodies = self->free_bodies},
              *next;
     if (self->origin) {
         TRY(level_coarser(self->origin->system, coarse, link));
@@ -341,6 +342,7 @@ strata_status fe_level_create_from(pool *memory, const fe_level *outline, fe_lev
     const bool is_nonlinear = is_problem && model_is_nonlinear(self->meshes->problem);
     TRY(create_level(memory, self, is_nonlinear));
     TRY(is_nonlinear ? add_traits(memory, self) : add_operator(memory, self));
+    TRY(free_bodies_enter(memory, self));
     *created = self;
     return is_problem ? fe_level_set_time(self, self->recipe.time) : STRATA_OK;
 }
@@ -349,7 +351,7 @@ strata_status fe_level_create(pool *memory, const refinement *meshes, const spac
                               const operator_recipe *recipe, fe_level **created)
 {
     TRY(fe_level_create_from(memory, &(fe_level){meshes, of, *recipe, ROLE_PROBLEM}, created));
-    return rotations_check(*created);
+    return free_bodies_find(memory, *created);
 }
 
 strata_status fe_level_set_time(fe_level *self, double time)

@@ -24,9 +24,10 @@ typedef struct fe_level {
     operator_recipe recipe;
     fe_level_role role;
     level *system;
-    const slip *wall;              /* NULL if nothing slips obliquely */
-    const struct fe_level *origin; /* of a linearization: the problem on the same space */
-    bool keeps_degree;             /* see level_keeping_degree */
+    const slip *wall;                     /* NULL if nothing slips obliquely */
+    const struct fe_level *origin;        /* of a linearization: the problem on the same space */
+    bool keeps_degree;                    /* see level_keeping_degree */
+    const struct rigid_body *free_bodies; /* for each part, or NULL: see free_body.h */
 
     /* Unless the level is nonlinear. */
     cell_operator *op;

@@ -4,6 +4,7 @@
 #include "core/algebra/vector.h"
 #include "fem/hierarchy/balance.h"
 #include "fem/hierarchy/constants.h"
+#include "fem/hierarchy/free_body.h"
 #include "fem/integrate/terms.h"
 #include <math.h>
 
@@ -50,9 +51,11 @@ strata_status linear_system_rhs(const fe_level *self, double *rhs, double *work)
 
     /* Only in these systems are the constants also what the load must be orthogonal to. */
     const state at = fe_level_state(self, NULL);
-    if (system->constants.count > 0 && (system->is_symmetric || system->is_saddle_point)) {
+    if (!null_space_is_empty(&system->constants) &&
+        (system->is_symmetric || system->is_saddle_point)) {
         TRY(balance_check(self, rhs));
         TRY(constants_balance(&at, &system->constants, rhs));
+        TRY(free_bodies_balance(self, rhs));
     }
     if (system->is_nonlinear)
         vector_fill(system->size, 0, rhs);
@@ -64,7 +67,8 @@ strata_status linear_system_complete(const fe_level *self, double *x)
     const state at = fe_level_state(self, NULL);
     slip_project(self->wall, x);
     fixed_values_impose(&self->fixed, x);
-    return constants_remove_mean(&at, &self->system->constants, x);
+    TRY(constants_remove_mean(&at, &self->system->constants, x));
+    return free_bodies_remove_mean(self, x);
 }
 
 /* The solver saw the defect less its net on each loose part. That net must still be the one that

@@ -19,7 +19,8 @@ strata_status linear_system_defect_around(const fe_level *self, const double *va
  * quadrature is removed, and a larger one refused. `work` is a vector of zeros, and is left so. */
 strata_status linear_system_rhs(const fe_level *self, double *rhs, double *work);
 
-/* Turns x into the solution: sets the fixed values, and makes the mean zero where it is free. */
+/* Turns x into the solution: sets the fixed values, and makes the mean and the mean turn zero
+ * where they are free. */
 strata_status linear_system_complete(const fe_level *self, double *x);
 
 /* Refuses the solution of a nonlinear problem at which a coefficient is out of its range. One whose

@@ -1,23 +1,26 @@
-/* First the supports alone are asked, on the given mesh, whether they admit a rotation. They rarely
- * do, and only then is the operator applied to it. */
+/* The supports are summed into a quadratic form on the six motions, whose null space they admit. */
 #include "fem/hierarchy/rotations.h"
 
-#include "core/algebra/vector.h"
 #include "mesh/space.h"
+#include "mesh/topology.h"
 
 #include <math.h>
 
-/* A rigid motion's weights: of the translations along the axes, then of the turns about them. */
-enum { MOTIONS = 6, FIRST_TURN = 3 };
+/* The normals of a curved wall are off by up to about this angle. That must not hold a round body.
+ */
+#define ERROR_OF_NORMALS 3e-3
+
+typedef double motion_form[MOTIONS][MOTIONS];
 
 typedef struct body {
     double origin[3], reach; /* one of its nodes, and how far the others are from that */
-    bool has_origin;
+    bool has_origin, is_done;
     double links; /* the periodic vertices, which hold turns only */
 
     /* For motions a and b, the sum over the nodes of a . N b, with N the projector onto the
      * directions that are held there. A motion is admitted if it is a null vector of this. */
-    double held[MOTIONS][MOTIONS];
+    motion_form held;
+    motion_form on_walls; /* the sum of a . b over the nodes of curved meshes that slip */
 } body;
 
 /* The part that a node of the first field lies in, and its position. */
@@ -37,7 +40,7 @@ static double turn_at(int m, int c, const double arm[3])
 }
 
 /* Component c of motion m at x. */
-static double motion_at(const body *part, int m, int c, const double x[3])
+static double unit_motion_at(const body *part, int m, int c, const double x[3])
 {
     if (m < FIRST_TURN)
         return m == c;
@@ -46,7 +49,19 @@ static double motion_at(const body *part, int m, int c, const double x[3])
     return turn_at(m, c, arm);
 }
 
-static void hold(const space *of, count_t index, const double projector[3][3], body *parts)
+static void add_node(const body *part, const double x[3], const double projector[3][3],
+                     motion_form sum)
+{
+    for (int i = 0; i < 3; i++)
+        for (int j = 0; j < 3; j++)
+            for (int a = 0; projector[i][j] != 0 && a < MOTIONS; a++)
+                for (int b = 0; b < MOTIONS; b++)
+                    sum[a][b] += unit_motion_at(part, a, i, x) * projector[i][j] *
+                                 unit_motion_at(part, b, j, x);
+}
+
+static void hold(const space *of, count_t index, const double projector[3][3], bool slips,
+                 body *parts)
 {
     double x[3];
     body *part = &parts[locate(of, index, x)];
@@ -55,12 +70,9 @@ static void hold(const space *of, count_t index, const double projector[3][3], b
         part->reach = fmax(part->reach, fabs(x[i] - part->origin[i]));
     }
     part->has_origin = true;
-    for (int i = 0; i < 3; i++)
-        for (int j = 0; j < 3; j++)
-            for (int a = 0; projector[i][j] != 0 && a < MOTIONS; a++)
-                for (int b = 0; b < MOTIONS; b++)
-                    part->held[a][b] +=
-                        motion_at(part, a, i, x) * projector[i][j] * motion_at(part, b, j, x);
+    add_node(part, x, projector, part->held);
+    if (slips && of->cells->grid->bulge)
+        add_node(part, x, (const double[3][3]){{1}, {0, 1}, {0, 0, 1}}, part->on_walls);
 }
 
 /* A motion must be the same at a vertex and at its image, which a turn is only if its axis lies
@@ -99,102 +111,67 @@ static strata_status gather_supports(const fe_level *self, body *parts)
     for (fixed_run run = {0}; space_next_fixed(of, &run);)
         for (count_t i = 0; run.component < of->cells->dimension && i < run.count; i++)
             hold(of, run.first - of->components[run.component].first + i, axes[run.component],
-                 parts);
+                 false, parts);
     for (count_t i = 0; wall && i < wall->count; i++) {
         const slip_node *at = &wall->nodes[i];
-        hold(of, at->index, at->held, parts);
+        hold(of, at->index, at->held, true, parts);
     }
     hold_images(of->cells, parts);
     return STRATA_OK;
 }
 
-static double held_product(const body *part, const double *a, const double *b)
+static double product(const motion_form form, const motion *a, const motion *b)
 {
     double sum = 0;
     for (int i = 0; i < MOTIONS; i++)
         for (int j = 0; j < MOTIONS; j++)
-            sum += a[i] * part->held[i][j] * b[j];
+            sum += a->weights[i] * form[i][j] * b->weights[j];
     return sum;
 }
 
-/* Refuses the motion of one part if the operator maps it to round-off. */
-static strata_status check_motion(const fe_level *self, const body *part, entity_t number,
-                                  const double weights[MOTIONS])
-{
-    SCRATCH_POOL(scratch);
-    const space *of = self->of;
-    const int dimension = of->cells->dimension;
-    double *motion, *result, point[3] = {0};
-    ALLOCATE(scratch, motion, of->size);
-    ALLOCATE(scratch, result, of->size);
-    double largest = 0, x[3];
-    for (count_t i = 0; i < of->components[0].nodes->count; i++) {
-        if (locate(of, i, x) != number)
-            continue;
-        for (int c = 0; c < dimension; c++) {
-            double *value = &motion[of->components[c].first + i];
-            for (int m = 0; m < MOTIONS; m++)
-                *value += weights[m] * motion_at(part, m, c, x);
-            if (fabs(*value) > largest) {
-                largest = fabs(*value);
-                vector_copy(3, x, point);
-            }
-        }
-    }
-    space_clear_fixed(of, motion);
-    slip_project(self->wall, motion);
-    level_apply(self->system, motion, result);
-    TRY(level_absolute_row_sums(self->system, motion));
-    const double whole_largest = ranks_reduced(RANKS_MAX, largest);
-    bool is_felt = false;
-    for (count_t i = 0; i < of->size && !is_felt; i++)
-        is_felt = fabs(result[i]) > 1e-11 * whole_largest * motion[i];
-    if (ranks_any(is_felt))
-        return STRATA_OK;
-    TRY(ranks_broadcast(ranks_first_with(largest == whole_largest), point, sizeof point));
-    char text[POSITION_TEXT];
-    const char *field = self->meshes->problem->fields[0].name;
-    return REFUSE(NOWHERE,
-                  "the part of the mesh that has the point %s is free to rotate, so %s has no one "
-                  "solution\n  under `boundary`, fix more of %s: on a plane of symmetry its normal "
-                  "component, or at a support all of it",
-                  position_text(text, dimension, point, 1), field, field);
-}
-
-/* Gram-Schmidt in the product of `held`: what is left of a turn is admitted if it has no length. */
-static strata_status check_part(const fe_level *self, const body *part, entity_t number)
+/* Gram-Schmidt in the product of `held`: what is left of a motion is admitted if it has no length.
+ */
+static void find_admitted(const body *part, int dimension, rigid_body *admitted)
 {
     const double supports = part->held[0][0] + part->held[1][1] + part->held[2][2] + part->links;
-    double motions[MOTIONS][MOTIONS] = {{0}}, lengths[MOTIONS] = {0};
+    motion motions[MOTIONS] = {{{0}}};
+    double lengths[MOTIONS] = {0};
     for (int m = 0; m < MOTIONS; m++) {
-        if (self->of->cells->dimension == 2 && m >= 2 && m < MOTIONS - 1)
+        if (dimension == 2 && m >= 2 && m < MOTIONS - 1)
             continue; /* it leaves the plane */
-        motions[m][m] = 1;
+        motions[m].weights[m] = 1;
         for (int k = 0; k < m; k++)
             if (lengths[k] > 0)
-                vector_update(MOTIONS, -held_product(part, motions[m], motions[k]) / lengths[k],
-                              motions[k], 1, motions[m]);
-        const double length = held_product(part, motions[m], motions[m]);
-        if (length > 1e-12 * supports * (m < FIRST_TURN ? 1 : part->reach * part->reach))
+                motion_add(&motions[m], -product(part->held, &motions[m], &motions[k]) / lengths[k],
+                           &motions[k]);
+        const double length = product(part->held, &motions[m], &motions[m]);
+        const double unsure =
+            ERROR_OF_NORMALS * ERROR_OF_NORMALS * product(part->on_walls, &motions[m], &motions[m]);
+        if (length > unsure + 1e-12 * supports * (m < FIRST_TURN ? 1 : part->reach * part->reach))
             lengths[m] = length;
-        else if (m >= FIRST_TURN)
-            TRY(check_motion(self, part, number, motions[m]));
+        else
+            admitted->motions[admitted->count++] = motions[m];
     }
-    return STRATA_OK;
 }
 
-strata_status rotations_check(const fe_level *self)
+strata_status rotations_admitted(pool *memory, const fe_level *self, rigid_body **bodies)
 {
-    const model *problem = self->meshes->problem;
-    if (self->system->is_nonlinear || !problem->fields[0].is_vector || problem->dimension == 1)
-        return STRATA_OK;
-    if (problem->grid->is_axisymmetric) /* a turn of the section stretches the hoops */
-        return STRATA_OK;
     SCRATCH_POOL(scratch);
+    const mesh *grid = self->meshes->problem->grid;
     body *parts;
-    ALLOCATE(scratch, parts, problem->grid->part_count);
+    ALLOCATE(scratch, parts, grid->part_count);
+    ALLOCATE(memory, *bodies, grid->part_count);
     TRY(gather_supports(self, parts));
-    for (entity_t part = 0; part < problem->grid->part_count; part++)
-        TRY(check_part(self, &parts[part], part));
+    for (entity_t cell = 0, left = grid->part_count; left > 0; cell++) {
+        body *part = &parts[grid->cell_part[cell]];
+        rigid_body *admitted = &(*bodies)[grid->cell_part[cell]];
+        if (part->is_done)
+            continue;
+        const double *corner = grid->position[*mesh_vertices_of(grid, grid->dimension, cell)];
+        space_add_multiple(admitted->origin, 1, part->has_origin ? part->origin : corner);
+        find_admitted(part, grid->dimension, admitted);
+        part->is_done = true;
+        left--;
+    }
     return STRATA_OK;
 }

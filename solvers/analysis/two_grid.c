@@ -108,6 +108,15 @@ static strata_status make_definite(dense_system *dense)
         keep_free(dense, vector, free_part);
         cblas_dsyr(CblasColMajor, CblasLower, n, weight, free_part, 1, dense->a, n);
     }
+    const null_motions *motions = system->constants.motions;
+    for (int32_t k = 0; motions && k < motions->count * motions->parts; k++) {
+        for (count_t i = 0; i < system->size; i++)
+            vector[i] = i < motions->size && null_motions_part(motions, i) == k / motions->count
+                            ? motions->vectors[k % motions->count][i]
+                            : 0;
+        keep_free(dense, vector, free_part);
+        cblas_dsyr(CblasColMajor, CblasLower, n, n * weight, free_part, 1, dense->a, n);
+    }
     return STRATA_OK;
 }
 

@@ -1,16 +1,17 @@
 /* The direct solver: takes the fixed unknowns and the known null space out, scales what is left,
  * and has it factored.
  *
- * If the constants are in the null space of the transpose too, the residual is projected, and then
- * one equation of each part follows from the others: it is dropped, with its unknown. Otherwise the
- * matrix gets a border, [A E; E^T 0] with the constants in E, whose multipliers take up what no
- * solution can remove. Either way the solution is projected.
+ * If that is the null space of the transpose too, the residual is projected, and then
+ * one equation for each null vector follows from the others: it is dropped, with its unknown.
+ * Otherwise the matrix gets a border, [A E; E^T 0] with the constants in E, whose multipliers take
+ * up what no solution can remove. Either way the solution is projected.
  *
  * A level that is spread is gathered, and every rank solves the whole of it. */
 #include "core/algebra/gather.h"
 #include "core/algebra/vector.h"
 #include "core/base/parallel.h"
 #include "solvers/direct/factor.h"
+#include "solvers/direct/pins.h"
 #include "solvers/direct/scaling.h"
 #include "solvers/method.h"
 
@@ -38,24 +39,6 @@ typedef struct direct {
     gathered copy; /* of a level that is spread */
     double *whole_r, *whole_z;
 } direct;
-
-/* Drops the stiffest unknown of each part, which leaves the best conditioned matrix. */
-static strata_status pin_parts(direct *self)
-{
-    SCRATCH_POOL(scratch);
-    const null_space *constants = self->constants;
-    double **pin;
-    ALLOCATE(scratch, pin, constants->count);
-    for (count_t i = constants->begin; i < constants->end; i++) {
-        const int part = null_space_part(constants, i);
-        if (part >= 0 && self->row_scale[i] > 0 && (!pin[part] || self->row_scale[i] < *pin[part]))
-            pin[part] = &self->row_scale[i];
-    }
-    for (int part = 0; part < constants->count; part++)
-        if (pin[part])
-            *pin[part] = 0;
-    return STRATA_OK;
-}
 
 /* The column of the border that an unknown of the level has an entry in, or -1. */
 static column_t border_of(const direct *self, column_t i)
@@ -137,7 +120,7 @@ static strata_status choose_unknowns(pool *memory, level *system, direct *self)
     ALLOCATE(memory, self->number, system->size);
     TRY(scaling_equilibrate(system, self->row_scale, self->column_scale));
     if (system->is_symmetric || system->is_saddle_point)
-        TRY(pin_parts(self));
+        TRY(pins_choose(self->constants, self->row_scale));
     else
         self->borders = self->constants->count;
     for (count_t i = 0; i < system->size; i++) {
@@ -188,7 +171,7 @@ static strata_status setup(solver *base)
 static void solve(const direct *self, const double *r, double *z)
 {
     const count_t size = self->matrix->rows;
-    if (self->constants->count > 0 && self->borders == 0) {
+    if (!null_space_is_empty(self->constants) && self->borders == 0) {
         vector_copy(size, r, z);
         null_space_project(self->constants, z);
         r = z;

@@ -164,7 +164,7 @@ static void choose_options(const node *options, const boomer *self)
     HYPRE_BoomerAMGSetCycleNumSweeps(cycle, (int)option_integer(options, "post"), GOING_UP);
     if (node_find(options, "levels"))
         HYPRE_BoomerAMGSetMaxLevels(cycle, (int)option_integer(options, "levels"));
-    if (self->system->constants.count > 0) {
+    if (!null_space_is_empty(&self->system->constants)) {
         HYPRE_BoomerAMGSetCycleRelaxType(cycle, L1_SYMMETRIC_GAUSS_SEIDEL, AT_THE_BOTTOM);
         HYPRE_BoomerAMGSetCycleNumSweeps(cycle, SINGULAR_BOTTOM_SWEEPS, AT_THE_BOTTOM);
     }
