@@ -178,23 +178,20 @@ strata_status micro_mesh_create(pool *memory, int dimension, int edges, int spac
     return STRATA_OK;
 }
 
-void micro_mesh_locate(const micro_mesh *micro_cells, const double barycentric[MAX_CORNERS],
-                       micro_cell_shape *shape, lattice_index_t *origin, double offset[3])
+/* The point is clamped into the cell to choose the micro cell; its offset is that of the point
+ * given. */
+void micro_cell_locate(int dimension, count_t edges, const double barycentric[MAX_CORNERS],
+                       micro_cell_shape *shape, count_t first[3], double offset[3])
 {
-    /* The point is clamped into the cell to choose the micro cell; its offset is that of the point
-     * given.
-     */
-    const int dimension = micro_cells->points.dimension;
     double sum = 0, clamped = 0, within[3] = {-1, -1, -1};
-    *origin = 0;
+    first[0] = first[1] = first[2] = 0;
     offset[0] = offset[1] = offset[2] = 0;
     for (int axis = dimension - 1; axis >= 0; axis--) {
-        sum += micro_cells->edges * barycentric[axis + 1];
-        clamped = fmin(fmax(sum, clamped), micro_cells->edges);
-        const int whole = MIN((int)clamped, micro_cells->edges - 1);
-        *origin += micro_cells->spacing * whole * micro_cells->points.stride[axis];
-        offset[axis] = sum - whole;
-        within[axis] = clamped - whole;
+        sum += (double)edges * barycentric[axis + 1];
+        clamped = sum > clamped ? MIN(sum, (double)edges) : clamped;
+        first[axis] = MIN((count_t)clamped, edges - 1);
+        offset[axis] = sum - (double)first[axis];
+        within[axis] = clamped - (double)first[axis];
     }
     /* The micro cell steps first along the axis of the largest offset. On a tie the lower axis goes
      * first, which keeps the micro cell inside the cell. */
@@ -206,4 +203,16 @@ void micro_mesh_locate(const micro_mesh *micro_cells, const double barycentric[M
             order[j - 1] = larger;
         }
     *shape = shape_along(order);
+}
+
+void micro_mesh_locate(const micro_mesh *micro_cells, const double barycentric[MAX_CORNERS],
+                       micro_cell_shape *shape, lattice_index_t *origin, double offset[3])
+{
+    count_t first[3];
+    micro_cell_locate(micro_cells->points.dimension, micro_cells->edges, barycentric, shape, first,
+                      offset);
+    *origin = 0;
+    for (int axis = 0; axis < 3; axis++)
+        *origin +=
+            micro_cells->spacing * (lattice_index_t)first[axis] * micro_cells->points.stride[axis];
 }

@@ -73,8 +73,12 @@ typedef struct micro_mesh {
 strata_status micro_mesh_create(pool *memory, int dimension, int edges, int spacing,
                                 micro_mesh *micro_cells);
 
-/* The micro cell that holds a point of the cell: its shape and origin, and the point's offset in
- * it. */
+/* The micro cell that holds a point of a cell with so many along an edge: its shape, the Kuhn
+ * coordinates of its first corner in edges, and the point's offset from that. */
+void micro_cell_locate(int dimension, count_t edges, const double barycentric[MAX_CORNERS],
+                       micro_cell_shape *shape, count_t first[3], double offset[3]);
+
+/* The same in a micro mesh: with the lattice index of that corner. */
 void micro_mesh_locate(const micro_mesh *micro_cells, const double barycentric[MAX_CORNERS],
                        micro_cell_shape *shape, lattice_index_t *origin, double offset[3]);
 

@@ -46,6 +46,17 @@ static inline double space_determinant(const double a[3], const double b[3], con
     return space_dot(a, product);
 }
 
+/* x = inv(A) b by Cramer's rule, for the matrix with those rows. */
+static inline void space_solve(double rows[3][3], const double b[3], double x[3])
+{
+    double cofactors[3][3];
+    for (int i = 0; i < 3; i++)
+        space_cross(rows[(i + 1) % 3], rows[(i + 2) % 3], cofactors[i]);
+    const double factor = 1 / space_dot(rows[0], cofactors[0]);
+    for (int i = 0; i < 3; i++)
+        x[i] = factor * (cofactors[0][i] * b[0] + cofactors[1][i] * b[1] + cofactors[2][i] * b[2]);
+}
+
 /* How far a point lies along a direction that is normal to no line of a regular mesh. */
 static inline double space_skew_height(const double a[3])
 {

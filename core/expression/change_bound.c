@@ -146,6 +146,15 @@ static change_bound look_up(const instruction *step, change_bound a)
                                           : INFINITY);
 }
 
+static change_bound read_input(const instruction *step, change_bound x, change_bound y,
+                               change_bound z)
+{
+    const input_part part = input_part_of(step->port);
+    return within(
+        input_enclose(step->input, part, (interval[]){values_of(x), values_of(y), values_of(z)}),
+        input_change(step->input, part, (double[]){x.change, y.change, z.change}));
+}
+
 static change_bound choose(change_bound test, change_bound a, change_bound b)
 {
     if (!interval_holds(values_of(test), 0))
@@ -186,6 +195,9 @@ void change_bound_run(const expression_program *program, const change_bound *inp
             outputs[now->port] = a;
         else if (now->kind == OP_VARIABLE)
             *result = inputs[now->port];
+        else if (now->input)
+            *result =
+                read_input(now, a, fetch(program, work, from[1]), fetch(program, work, from[2]));
         else if (now->table)
             *result = look_up(now, a);
         else if (now->kind == OP_IF)

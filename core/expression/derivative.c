@@ -232,6 +232,21 @@ static const expression *variable_rule(graph *all, int variable, int direction)
     return graph_constant(all, 0);
 }
 
+/* For a direction that moves one of its coordinates. */
+static const expression *input_rule(graph *all, const expression *f, int direction)
+{
+    const input_part part = input_part_of((int)f->value);
+    if (part.derivative == 0)
+        return graph_input(all, f->input,
+                           (input_part){part.component, 1 + direction % DIRECTION_TOTAL});
+    if (all->status == STRATA_OK)
+        all->status = REFUSE(NOWHERE,
+                             "second derivatives of the input \"%s\" are not available: a finite "
+                             "element solution has only first ones",
+                             f->input->name);
+    return graph_constant(all, 0);
+}
+
 /* The derivative if it is 0 on sight or was found before, else NULL. */
 static const expression *known_derivative(graph *all, const expression *f, int direction)
 {
@@ -244,6 +259,8 @@ static const expression *known_derivative(graph *all, const expression *f, int d
         return graph_constant(all, 0);
     if (f->kind == OP_VARIABLE)
         return variable_rule(all, (int)f->value, direction);
+    if (f->kind == OP_INPUT)
+        return input_rule(all, f, direction);
     const annotation *found = annotations_find(&all->derivatives, f, direction);
     return found ? found->derivative : NULL;
 }

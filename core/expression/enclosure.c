@@ -246,9 +246,26 @@ static operand fetch(const expression_program *program, const double *work, loca
     return found;
 }
 
+static operand read_input(const expression_program *program, const instruction *step,
+                          const double *work, variable_set moving)
+{
+    operand result = {0};
+    interval box[3];
+    for (int axis = 0; axis < 3; axis++) {
+        const operand coordinate = fetch(program, work, step->operands[axis]);
+        box[axis] = coordinate.is.values;
+        inherit(&result.is, &coordinate.is);
+    }
+    result.is.values = input_enclose(step->input, input_part_of(step->port), box);
+    mark_undecided(&result.is, moving);
+    return result;
+}
+
 static operand execute(const expression_program *program, const instruction *next,
                        const double *work, variable_set moving)
 {
+    if (next->input)
+        return read_input(program, next, work, moving);
     const location *at = next->operands;
     const operand a = fetch(program, work, at[0]);
     if (next->table)

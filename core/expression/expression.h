@@ -2,6 +2,7 @@
 #ifndef CORE_EXPRESSION_EXPRESSION_H
 #define CORE_EXPRESSION_EXPRESSION_H
 
+#include "core/expression/input_field.h"
 #include "core/expression/lookup_table.h"
 #include "core/options/node.h"
 
@@ -51,6 +52,13 @@ strata_status expression_scope_add_field(expression_scope *scope, const char *na
  * of exactly its name. They come before the definitions. */
 strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables tables);
 
+/* Names the inputs, which are borrowed: `name`, or `name.x` and so on. They come after the tables
+ * and before the definitions. */
+strata_status expression_scope_set_inputs(expression_scope *scope, input_fields inputs);
+
+/* The input of exactly that name, or NULL. */
+const input_field *expression_scope_find_input(const expression_scope *scope, const char *name);
+
 /* Adds the names of a `define` map, which may be NULL, after the fields. They may refer to each
  * other in any order; loops, bad names and bad expressions are refused here. */
 strata_status expression_scope_define(expression_scope *scope, const node *definitions);
@@ -89,6 +97,9 @@ strata_status expression_parse(expression_scope *scope, const node *text,
 
 strata_status expression_constant(expression_scope *scope, double value, const expression **made);
 strata_status expression_variable(expression_scope *scope, int variable, const expression **made);
+
+strata_status expression_input(expression_scope *scope, const input_field *input, int component,
+                               const expression **made);
 
 /* `symbol` is one of + - * /. */
 strata_status expression_combine(expression_scope *scope, char symbol, const expression *left,

@@ -73,7 +73,8 @@ static void infer_properties(expression *vertex)
     const operation kind = vertex->kind;
     bool all_never_negative = true;
     vertex->may_jump = operation_compares(kind) || kind == OP_IF || kind == OP_SIGN ||
-                       kind == OP_FLOOR || kind == OP_ATAN2 || kind == OP_LOOKUP_SLOPE;
+                       kind == OP_FLOOR || kind == OP_ATAN2 || kind == OP_LOOKUP_SLOPE ||
+                       (kind == OP_INPUT && input_part_of((int)vertex->value).derivative > 0);
     for (int i = 0; i < MAX_OPERANDS && vertex->operands[i]; i++) {
         vertex->uses |= vertex->operands[i]->uses;
         vertex->may_jump |= vertex->operands[i]->may_jump;
@@ -95,7 +96,7 @@ static const expression *intern(graph *all, expression wanted)
     for (const expression *known = all->buckets ? *bucket_of(all, &wanted) : NULL; known;
          known = known->next_in_bucket)
         if (known->kind == wanted.kind && bits_of(known->value) == bits_of(wanted.value) &&
-            known->table == wanted.table &&
+            known->table == wanted.table && known->input == wanted.input &&
             memcmp(known->operands, wanted.operands, sizeof wanted.operands) == 0)
             return known;
     all->status = make_room(all);
@@ -138,6 +139,15 @@ const expression *graph_lookup(graph *all, operation kind, const lookup_table *t
     if (a->kind == OP_CONSTANT)
         return graph_constant(all, lookup_apply(table, kind, a->value));
     return intern(all, (expression){.kind = kind, .operands = {a}, .table = table});
+}
+
+const expression *graph_input(graph *all, const input_field *input, input_part part)
+{
+    expression wanted = {.kind = OP_INPUT, .value = input_number_of(part), .input = input};
+    for (int axis = 0; axis < 3; axis++)
+        wanted.operands[axis] = axis < input->dimension ? graph_variable(all, VARIABLE_X + axis)
+                                                        : graph_constant(all, 0);
+    return intern(all, wanted);
 }
 
 /* The square of a length is smooth at 0, and its derivatives should show that. */

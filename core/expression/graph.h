@@ -6,14 +6,16 @@
 #define CORE_EXPRESSION_GRAPH_H
 
 #include "core/expression/expression.h"
+#include "core/expression/input.h"
 #include "core/expression/lookup.h"
 
 struct expression {
     operation kind;
     int serial;                               /* in order of creation */
     const expression *operands[MAX_OPERANDS]; /* NULL past the last */
-    double value;                             /* of a constant; a variable's number */
-    const lookup_table *table;                /* of a lookup */
+    double value;              /* of a constant; the number of a variable or an input's part */
+    const lookup_table *table; /* of a lookup */
+    const input_field *input;  /* of an OP_INPUT */
     variable_set uses;
     bool may_jump, never_negative;
     bool looks_up_fields; /* it reads a table at an argument that depends on the fields */
@@ -55,6 +57,7 @@ const expression *graph_binary(graph *all, operation kind, const expression *a,
                                const expression *b);
 const expression *graph_lookup(graph *all, operation kind, const lookup_table *table,
                                const expression *a);
+const expression *graph_input(graph *all, const input_field *input, input_part part);
 const expression *graph_if(graph *all, const expression *condition, const expression *then,
                            const expression *otherwise);
 

@@ -26,7 +26,8 @@ typedef enum operation {
     OP_ADD, OP_SUBTRACT, OP_MULTIPLY, OP_DIVIDE, OP_MIN, OP_MAX,
     OP_LESS, OP_LESS_EQUAL, OP_EQUAL, OP_UNEQUAL,
     BINARY_FUNCTIONS(OPERATION_ENUMERATOR)
-    OP_IF
+    OP_IF,
+    OP_INPUT /* see input.h */
 } operation;
 /* clang-format on */
 

@@ -111,6 +111,7 @@ static void emit(schedule *plan, step *current, expression_program *program)
     emitted->kind = vertex ? vertex->kind : OP_OUTPUT;
     emitted->port = vertex ? (int)vertex->value : current->port;
     emitted->table = vertex ? vertex->table : NULL;
+    emitted->input = vertex ? vertex->input : NULL;
     emitted->result = current->home;
     for (int i = 0; i < current->operand_count; i++)
         emitted->operands[i] = plan->steps[current->operands[i]].home;

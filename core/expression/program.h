@@ -4,6 +4,7 @@
 
 #include "core/base/simd.h"
 #include "core/expression/expression.h"
+#include "core/expression/input.h"
 #include "core/expression/lookup.h"
 
 enum { WIDEST_VECTOR = 8 };
@@ -16,9 +17,10 @@ typedef struct location {
 
 typedef struct instruction {
     operation kind;
-    int32_t port; /* the variable that OP_VARIABLE loads, or the output that OP_OUTPUT stores */
+    int32_t port; /* the number of the variable, of the output or of the input's part */
     location result, operands[MAX_OPERANDS];
     const lookup_table *table; /* of a lookup; else NULL */
+    const input_field *input;  /* of an OP_INPUT; else NULL */
 } instruction;
 
 static inline bool instruction_repeats_operand(const instruction *self)

@@ -157,6 +157,17 @@ static inline stream stream_at(location where, const double *constants, const do
                     !where.is_constant};
 }
 
+/* Only a coordinate past the input's dimension is a constant, and that is not read. */
+static inline void sample(const instruction *step, int points, const double *work, double *result)
+{
+    const double *x[3] = {NULL};
+    for (int axis = 0; axis < step->input->dimension; axis++)
+        x[axis] = work + step->operands[axis].offset;
+    step->input->methods->sample(step->input->data, input_part_of(step->port), points, x, result);
+    for (int q = points; q % LANES != 0; q++)
+        result[q] = result[points - 1];
+}
+
 static void run(const expression_program *program, count_t points, const double *const *inputs,
                 double *const *outputs, double *work)
 {
@@ -171,6 +182,8 @@ static void run(const expression_program *program, count_t points, const double 
                 load_points(inputs[next->port] + start, size, result);
             else if (next->kind == OP_OUTPUT)
                 store_points(first, size, outputs[next->port] + start);
+            else if (next->input)
+                sample(next, size, work, work + next->result.offset);
             else if (next->table)
                 look_up(next, (size + LANES - 1) / LANES, result, first);
             else

@@ -63,6 +63,9 @@ static strata_status refuse_name(const expression_scope *scope, const node *text
 {
     char typed[LONGEST_TYPED];
     text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
+    if (expression_scope_find_input(scope, typed))
+        return REFUSE_TEXT(text, name.start,
+                           "the input \"%s\" is a vector: read a component, as %s.x", typed, typed);
     token_blame(text, name.start, "unknown name \"%s\"", typed);
     suggestion search = {.typed = typed};
     message_append("\n  the names are: ");
@@ -173,7 +176,7 @@ void expression_scope_watch_time(expression_scope *scope, bool is_steady)
         scope_question_time(scope, scope->capital_t_text, USES_TIME);
 }
 
-static bool is_reserved(const expression_scope *scope, const char *name)
+bool scope_reserves(const expression_scope *scope, const char *name)
 {
     static const char *const words[] = {"x", "y", "z", "t", "and", "or", "not"};
     for (int i = 0; i < LENGTH(words); i++)
@@ -187,7 +190,7 @@ static bool is_reserved(const expression_scope *scope, const char *name)
     return false;
 }
 
-static strata_status check_spelling(const char *given, place where)
+strata_status scope_check_spelling(const char *given, place where)
 {
     const token name = token_read(given);
     if (name.kind != TOKEN_NAME || (size_t)name.length != strlen(given) || strchr(given, '.'))
@@ -203,7 +206,7 @@ strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables
 {
     for (int i = 0; i < tables.count; i++) {
         const lookup_table *table = &tables.items[i];
-        TRY(check_spelling(table->name, table->where));
+        TRY(scope_check_spelling(table->name, table->where));
         if (text_is(table->name, "and") || text_is(table->name, "or") ||
             text_is(table->name, "not"))
             return REFUSE(table->where, "a table cannot be called \"%s\", which is an operator",
@@ -216,8 +219,13 @@ strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables
 static strata_status check_name(const expression_scope *scope, const node *item)
 {
     const token name = token_read(item->key);
-    TRY(check_spelling(item->key, item->key_where));
-    if (is_reserved(scope, item->key) || scope_find_definition(scope, name))
+    TRY(scope_check_spelling(item->key, item->key_where));
+    if (expression_scope_find_input(scope, item->key))
+        return REFUSE(item->key_where,
+                      "\"%.60s\" cannot be defined: it is the name of an input\n  choose another "
+                      "name for one of the two",
+                      item->key);
+    if (scope_reserves(scope, item->key) || scope_find_definition(scope, name))
         return REFUSE(item->key_where,
                       "\"%.60s\" cannot be defined: it already has a meaning in "
                       "expressions\n  choose another name, such as \"%.60s0\"",
@@ -228,6 +236,13 @@ static strata_status check_name(const expression_scope *scope, const node *item)
 static int compare_definitions(const void *left, const void *right)
 {
     return strcmp(((const definition *)left)->name, ((const definition *)right)->name);
+}
+
+void scope_adopt_definitions(expression_scope *scope, definition *entries, count_t count)
+{
+    qsort(entries, (size_t)count, sizeof *entries, compare_definitions);
+    scope->definitions = entries;
+    scope->definition_count = count;
 }
 
 /* The next name in the text that stands for a definition not yet parsed, or the end. */
@@ -298,9 +313,7 @@ strata_status expression_scope_define(expression_scope *scope, const node *defin
         TRY(check_name(scope, definitions->items[i]));
         TRY(text_create(scope->all.memory, &entries[count].name, "%s", definitions->items[i]->key));
     }
-    qsort(entries, (size_t)count, sizeof *entries, compare_definitions);
-    scope->definitions = entries;
-    scope->definition_count = count;
+    scope_adopt_definitions(scope, entries, count);
     scope->now = READING_DEFINITIONS;
     strata_status status = STRATA_OK;
     for (int i = 0; status == STRATA_OK && i < definitions->count; i++)

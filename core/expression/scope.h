@@ -37,6 +37,7 @@ struct expression_scope {
     definition *definitions; /* sorted by name */
     count_t definition_count;
     lookup_tables tables;
+    input_fields inputs; /* their names are among the definitions */
 
     result *results;
     count_t result_count, result_capacity, results_read;
@@ -55,6 +56,15 @@ definition *scope_find_definition(const expression_scope *scope, token name);
 
 /* The user's table of exactly that name, or NULL. */
 const lookup_table *scope_find_table(const expression_scope *scope, token name);
+
+/* Refuses what cannot be a user's name. */
+strata_status scope_check_spelling(const char *given, place where);
+
+/* Whether a coordinate, an operator or a field has exactly that name. */
+bool scope_reserves(const expression_scope *scope, const char *name);
+
+/* Sorts the entries, which then replace the scope's. */
+void scope_adopt_definitions(expression_scope *scope, definition *entries, count_t count);
 
 bool scope_knows(const expression_scope *scope, token name);
 

@@ -52,7 +52,8 @@ static bool holds_user_names(const key_path *path, int depth)
 {
     const char *top = path->segments[0];
     return names_entries(path, depth) ||
-           (depth == 1 && (text_is(top, "define") || text_is(top, "tables"))) ||
+           (depth == 1 &&
+            (text_is(top, "define") || text_is(top, "tables") || text_is(top, "inputs"))) ||
            (depth == 2 && text_is(top, "output") && text_is(path->segments[1], "fields"));
 }
 

@@ -52,14 +52,7 @@ count_t order_node_count(const mesh *grid, int refine, int degree)
     return count;
 }
 
-/* The nodes of a listed field in one given cell. */
-typedef struct cell_listing {
-    int dimension;
-    int rising[MAX_CORNERS];    /* its corners, by their vertices' names */
-    count_t first[CORNER_SETS]; /* of the nodes inside each of its entities */
-} cell_listing;
-
-static void list_cell(const node_order *order, entity_t cell, count_t size, cell_listing *listing)
+void order_list_cell(const node_order *order, entity_t cell, count_t size, cell_listing *listing)
 {
     const mesh *grid = order->grid;
     const int dimension = grid->dimension;
@@ -81,7 +74,7 @@ static void list_cell(const node_order *order, entity_t cell, count_t size, cell
     }
 }
 
-static count_t position_of(const cell_listing *listing, const count_t point[MAX_CORNERS])
+count_t order_position(const cell_listing *listing, const count_t point[MAX_CORNERS])
 {
     corner_set corners = 0;
     count_t rank = 0, n = -1;
@@ -173,7 +166,7 @@ static double interpolate(const exchange *job, const cell_listing *listing,
                           const count_t point[MAX_CORNERS], count_t size)
 {
     if (size == (count_t)job->degree << job->refine)
-        return listed_value(job, position_of(listing, point));
+        return listed_value(job, order_position(listing, point));
     const int dimension = listing->dimension;
     count_t corners[MAX_CORNERS][MAX_CORNERS] = {{0}};
     double l[MAX_CORNERS] = {0}, value = 0;
@@ -188,7 +181,7 @@ static double interpolate(const exchange *job, const cell_listing *listing,
             count_t at[MAX_CORNERS];
             for (int c = 0; c < MAX_CORNERS; c++)
                 at[c] = corners[a][c] + (job->degree - 1) * corners[b][c];
-            value += basis * listed_value(job, position_of(listing, at));
+            value += basis * listed_value(job, order_position(listing, at));
         }
     return value;
 }
@@ -251,8 +244,8 @@ static void exchange_cell(const exchange *job, entity_t cell)
     cell_listing listing;
     const count_t whole_cell = subdomain_whole_cell(of->cells->own, cell);
     find_corners(job->meshes, stored, cell, whole_cell, corners);
-    list_cell(job->order, (entity_t)(whole_cell >> dimension * stored),
-              (count_t)job->degree << job->refine, &listing);
+    order_list_cell(job->order, (entity_t)(whole_cell >> dimension * stored),
+                    (count_t)job->degree << job->refine, &listing);
     for (corner_set set = 1; set <= layout_all_corners(of->cells); set++) {
         if (nodes->run[corner_count(set) - 1] == 0 || !is_exchanged(job, cell, set))
             continue;
@@ -272,10 +265,10 @@ static void exchange_cell(const exchange *job, entity_t cell)
                 const count_t entry =
                     entry_of(nodes, (node_home){corner_count(set) - 1, rank,
                                                 mesh_cell_entity(of->cells->grid, cell, set)});
-                job->positions[entry] = position_of(&listing, point);
+                job->positions[entry] = order_position(&listing, point);
                 job->to[entry] = job->from[unknown];
             } else if (job->is_export)
-                job->to[position_of(&listing, point)] = job->from[unknown];
+                job->to[order_position(&listing, point)] = job->from[unknown];
             else
                 job->to[unknown] = interpolate(job, &listing, point, size);
         }

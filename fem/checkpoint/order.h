@@ -27,6 +27,19 @@ strata_status order_create(pool *memory, const mesh *grid, const entity_t *names
 /* The nodes of a field with that degree, after that many refinements. */
 count_t order_node_count(const mesh *grid, int refine, int degree);
 
+/* The nodes of a listed field in one given cell. */
+typedef struct cell_listing {
+    int dimension;
+    int rising[MAX_CORNERS];    /* its corners, by their vertices' names */
+    count_t first[CORNER_SETS]; /* of the nodes inside each of its entities */
+} cell_listing;
+
+/* `size` is the n of the field. */
+void order_list_cell(const node_order *order, entity_t cell, count_t size, cell_listing *listing);
+
+/* The place in the list of the node with those whole barycentric coordinates. */
+count_t order_position(const cell_listing *listing, const count_t point[MAX_CORNERS]);
+
 /* Lists one component of a vector on the finest space. This and the next are collective if the list
  * is spread. */
 strata_status order_export(const node_order *order, const refinement *meshes, int component,

@@ -37,6 +37,7 @@ strata_status model_create_scope(pool *memory, const strata_form *form, int dime
     }
     TRY(results_reserve(memory, form, dimension, *scope));
     TRY(expression_scope_set_tables(*scope, names->tables));
+    TRY(expression_scope_set_inputs(*scope, names->inputs));
     return expression_scope_define(*scope, names->definitions);
 }
 
@@ -77,6 +78,14 @@ static strata_status read_parts(model *problem, const node *value, int depth, co
     const int dimension = problem->dimension;
     if (value->kind == NODE_TEXT && (depth == 0 || dimension == 1))
         return expression_parse(problem->scope, value, &read->parts[read->components++]);
+    const input_field *input = value->kind == NODE_TEXT && depth == 1
+                                   ? expression_scope_find_input(problem->scope, value->text)
+                                   : NULL;
+    if (input && input->components == dimension) {
+        for (int c = 0; c < dimension; c++)
+            TRY(expression_input(problem->scope, input, c, &read->parts[read->components++]));
+        return STRATA_OK;
+    }
     if (value->kind != NODE_LIST || depth == 0)
         return REFUSE(value->where, "%s must be %s", read->key, expected);
     if (value->count != dimension) {

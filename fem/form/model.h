@@ -41,6 +41,7 @@ typedef struct condition {
 typedef struct user_names {
     lookup_tables tables;
     const node *definitions; /* a `define` map, or NULL */
+    input_fields inputs;
 } user_names;
 
 typedef struct model {
@@ -81,7 +82,8 @@ strata_status model_create(pool *memory, const strata_form *form, const mesh *gr
 strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
                                  const user_names *names, expression_scope **scope);
 
-/* Reads a quantity of that shape. A vector is a list, and a matrix a list of rows. */
+/* Reads a quantity of that shape. A vector is a list or an input's name, and a matrix a list of
+ * rows. */
 strata_status model_read_quantity(model *problem, const node *value, strata_shape shape,
                                   const quantity **read);
 

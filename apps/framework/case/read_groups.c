@@ -129,7 +129,7 @@ strata_status read_groups(pool *memory, const node *root, const strata_form *for
     SCRATCH_POOL(scratch);
     expression_scope *scope;
     mesh_group *groups;
-    TRY(read_scope(scratch, root, form, (*grid)->dimension, &scope));
+    TRY(read_scope(scratch, root, form, (*grid)->dimension, *grid, &scope));
     ALLOCATE(scratch, groups, entries->count);
     for (int i = 0; i < entries->count; i++)
         TRY(read_one(memory, scope, entries->items[i], *grid, &groups[i]));

@@ -19,7 +19,7 @@ static strata_status read_box(pool *memory, const node *root, const strata_form 
         return REFUSE((cells ? cells : box)->where,
                       "mesh.box needs `cells`, a list of 1, 2 or 3 counts such as [4, 4]");
     expression_scope *scope;
-    TRY(read_scope(scratch, root, form, dimension, &scope));
+    TRY(read_scope(scratch, root, form, dimension, NULL, &scope));
     double given[3] = {1, 1, 1}, low[3] = {0, 0, 0}, high[3] = {1, 1, 1};
     TRY(read_point(scratch, scope, cells, dimension, given));
     if (min)

@@ -182,7 +182,7 @@ strata_status read_model(pool *memory, node *root, const strata_form *form, cons
                          model **problem)
 {
     user_names names;
-    TRY(read_user_names(memory, root, &names));
+    TRY(read_user_names(memory, root, grid->dimension, grid, &names));
     TRY(model_create(memory, form, grid, (int)option_integer(root, "degree"), &names, problem));
     expression_scope_watch_time((*problem)->scope, !node_find(root, "time"));
     read_choices(*problem, root);

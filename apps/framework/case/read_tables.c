@@ -1,6 +1,7 @@
 #include "apps/framework/case/read_tables.h"
 
 #include "apps/framework/case/csv_table.h"
+#include "apps/framework/case/read_inputs.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/values.h"
 
@@ -83,10 +84,12 @@ static strata_status read_table(pool *memory, node *given, lookup_table *table)
     return lookup_create(memory, given->key, given->key_where, count, rows, table);
 }
 
-strata_status read_user_names(pool *memory, const node *root, user_names *names)
+strata_status read_user_names(pool *memory, const node *root, int dimension, const mesh *grid,
+                              user_names *names)
 {
     const node *given = node_find(root, "tables");
     *names = (user_names){.definitions = node_find(root, "define")};
+    TRY(read_inputs(memory, root, dimension, grid, &names->inputs));
     if (!given || given->kind != NODE_MAP)
         return STRATA_OK;
     lookup_table *tables;
@@ -98,9 +101,9 @@ strata_status read_user_names(pool *memory, const node *root, user_names *names)
 }
 
 strata_status read_scope(pool *memory, const node *root, const strata_form *form, int dimension,
-                         expression_scope **scope)
+                         const mesh *grid, expression_scope **scope)
 {
     user_names names;
-    TRY(read_user_names(memory, root, &names));
+    TRY(read_user_names(memory, root, dimension, grid, &names));
     return model_create_scope(memory, form, dimension, &names, scope);
 }

@@ -46,6 +46,13 @@ const option table_file_options[] = {
      "default the first two."},
     {NULL}};
 
+const option input_options[] = {
+    {"file", OPTION_TEXT, NULL,
+     "A checkpoint, whose mesh covers this one. Of a run in time it has the last state."},
+    {"field", OPTION_TEXT, NULL,
+     "The name of the field there. It may be left out if there is only one."},
+    {NULL}};
+
 static const option time_options[] = {
     {"end", OPTION_TEXT, NULL, "The time to stop at: a number, or a constant expression."},
     {"step", OPTION_TEXT, NULL, "The size of a step. The last one is made to fit the end."},
@@ -92,6 +99,9 @@ const option case_options[] = {
     {"tables", OPTION_MAP, NULL,
      "Functions of one argument for expressions, by name: each a list of [x, y] rows, or {file: "
      "NAME.csv, columns: [X, Y]}. They are linear between the rows, and constant past the ends."},
+    {"inputs", OPTION_MAP, NULL,
+     "Fields of earlier runs for expressions, by name: each {file: NAME.h5, field: FIELD}. A "
+     "vector has NAME.x and so on."},
     {"mesh", OPTION_TABLE, NULL, "The mesh: a file or a box, and its refinement.",
      .table = mesh_options},
     {"degree", OPTION_INTEGER, "1", "P1 or P2 elements. Flows always have P2-P1.", .least = 1,

@@ -6,7 +6,7 @@
 #include "fem/form/form.h"
 
 extern const option case_options[], group_options[], measure_options[], initial_options[];
-extern const option table_file_options[];
+extern const option table_file_options[], input_options[];
 
 /* The top-level keys that a form adds. */
 strata_status schema_choices(pool *memory, const strata_form *form, const option **table);

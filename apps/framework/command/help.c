@@ -43,6 +43,7 @@ static strata_status show_keys(pool *memory, page_style style)
     page_options(style, "mesh.groups.NAME.", TABLES(group_options));
     page_heading(style, 2, "Keys of a table from a file");
     page_options(style, "tables.NAME.", TABLES(table_file_options));
+    page_options(style, "inputs.NAME.", TABLES(input_options));
     page_heading(style, 2, "Keys of a measure");
     page_options(style, "measure.NAME.", TABLES(measure_options));
     return STRATA_OK;
@@ -170,6 +171,8 @@ static bool show_key(page_style style, suggestion *topic)
                 page_options(style, "mesh.groups.NAME.", TABLES(group_options));
             if (text_is(key->name, "tables"))
                 page_options(style, "tables.NAME.", TABLES(table_file_options));
+            if (text_is(key->name, "inputs"))
+                page_options(style, "inputs.NAME.", TABLES(input_options));
             if (text_is(key->name, "measure"))
                 page_options(style, "measure.NAME.", TABLES(measure_options));
             return true;

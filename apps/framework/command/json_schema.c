@@ -191,6 +191,9 @@ json_t *json_schema_of_cases(void)
                                            "groups", map_of(map_of_tables(group_options, NULL))));
     rules =
         report_append(rules, json_pack("{s{so}}", "properties", "tables", map_of(table_schema())));
+    json_t *input =
+        report_with(map_of_tables(input_options, NULL), "required", json_pack("[s]", "file"));
+    rules = report_append(rules, json_pack("{s{so}}", "properties", "inputs", map_of(input)));
     json_t *definitions = json_pack("{sosos{s[ss]s[s]s[o]}}", "method", method_names(), "solver",
                                     solver_schema(), "nested", "type", "string", "object",
                                     "required", "method", "allOf", reference_to("solver"));

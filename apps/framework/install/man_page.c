@@ -73,6 +73,7 @@ void describe_for_man(void)
     print_keys("", case_options);
     print_keys("mesh.groups.NAME.", group_options);
     print_keys("tables.NAME.", table_file_options);
+    print_keys("inputs.NAME.", input_options);
     print_keys("measure.NAME.", measure_options);
     printf(".SH SOLVER METHODS\n");
     for (int i = 0; solver_describe(i); i++)

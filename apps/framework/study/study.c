@@ -260,7 +260,8 @@ static bool may_change_mesh(const study_plan *plan)
 {
     const node *grid = node_find(plan->root, "mesh");
     return sweep_changes(plan->varied, "mesh") || sweep_changes(plan->varied, "initial") ||
-           ((sweep_changes(plan->varied, "define") || sweep_changes(plan->varied, "tables")) &&
+           ((sweep_changes(plan->varied, "define") || sweep_changes(plan->varied, "tables") ||
+             sweep_changes(plan->varied, "inputs")) &&
             (node_find(grid, "box") || node_find(grid, "groups")));
 }
 
