@@ -150,6 +150,27 @@ static void paths_start_at_the_case_file(void **state)
     strata_case_destroy(run);
 }
 
+static void a_later_case_reads_the_checkpoint_as_an_input(void **state)
+{
+    (void)state;
+    SCRATCH_POOL(memory);
+    const char *path;
+    assert_ok(text_create(memory, &path, "%s/slab.h5", test_folder(memory)));
+    strata_case *run = solved(slab);
+    assert_ok(strata_case_set(run, "output.checkpoint", path));
+    assert_ok(strata_case_solve(run));
+    assert_ok(strata_case_set(run, "output", "{}"));
+    assert_ok(strata_case_set(run, "mesh", "{box: {cells: [3, 1]}}"));
+    assert_ok(strata_case_set(run, "inputs.before.file", path));
+    assert_ok(strata_case_set(run, "measure.old", "{integral: before}"));
+    assert_ok(strata_case_solve(run));
+    assert_near(measure(run, "old", 0), 1.0 / 6, 1e-10);
+    double slope;
+    assert_ok(strata_case_evaluate(run, "dx(before)", 1, (double[]){0.3, 0.4, 0}, &slope));
+    assert_near(slope, 0.4, 1e-9);
+    strata_case_destroy(run);
+}
+
 static void threads_are_the_cases_own(void **state)
 {
     (void)state;
@@ -283,6 +304,7 @@ int main(void)
         cmocka_unit_test(nodal_values_lie_at_their_positions),
         cmocka_unit_test(a_mesh_file_is_read_once),
         cmocka_unit_test(paths_start_at_the_case_file),
+        cmocka_unit_test(a_later_case_reads_the_checkpoint_as_an_input),
         cmocka_unit_test(threads_are_the_cases_own),
         cmocka_unit_test(notices_reach_the_listener),
         cmocka_unit_test(a_solve_that_stops_early_keeps_its_results),

@@ -83,7 +83,7 @@ class Elasticity(CommandTest):
             self.assertLessEqual(counted, 22)
             self.assertLess(2 * counted, blind["iterations"])
 
-    def test_a_body_that_can_turn_is_refused(self) -> None:
+    def test_a_body_that_can_turn_is_refused_if_its_loads_do_not_balance(self) -> None:
         for cells, supports in (
                 ([2, 2], ""), ([2, 2], "ymin: {displacement.x: 0}, xmin: {displacement.y: 0},"),
                 ([2, 2, 2], "xmin: {slip: true},"),

@@ -226,8 +226,9 @@ measure: {crest: {value: u, at: [0.75]}}
             "coefficients={young: 1, poisson: 0, source: [4*pi^2*sin(2*pi*x), 0]}")
         self.close(found["u"], 0.5, 1e-3)
         self.refuses(["run", "case.yaml", *set_flags(*body, box([1, 1, 1], 1, X),
-                                                     "coefficients={young: 1, poisson: 0}")],
-                     "free to rotate")
+                                                     "coefficients={young: 1, poisson: 0}",
+                                                     "coefficients.source=[0, 0.5 - z, y - 0.5]")],
+                     "(1, 0, 0) add up to 0.166667", "free to rotate")
 
     def test_an_obstacle_across_the_side(self) -> None:
         for degree in (1, 2):

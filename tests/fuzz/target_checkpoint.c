@@ -3,6 +3,7 @@
  * carries out with the checksums kept right. */
 #include "fem/checkpoint/checkpoint.h"
 #include "fem/checkpoint/checksum.h"
+#include "fem/checkpoint/stored_field.h"
 #include "fem/output/hdf5_file.h"
 #include "tests/fuzz/targets.h"
 #include "tests/support/meshes.h"
@@ -135,6 +136,22 @@ static void write_edited(const original *good, const fuzz_input *input)
         apply(file, (const edit *)input->bytes + i);
 }
 
+/* Whatever serves as an input can be evaluated, inside its mesh and outside. */
+static void read_as_input(const char *path)
+{
+    SCRATCH_POOL(scratch);
+    const stored_field *field;
+    input_field input;
+    if (stored_field_read(scratch, path, 0, &field) != STRATA_OK)
+        return;
+    assert_ok(stored_field_serve(field, &input));
+    const double x[] = {0.1, 0.5, 0.8, 3};
+    double values[LENGTH(x)];
+    for (int derivative = 0; derivative <= input.dimension; derivative++)
+        input.methods->sample(input.data, (input_part){0, derivative}, LENGTH(x),
+                              (const double *const[]){x, x, x}, values);
+}
+
 strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input)
 {
     static pool lasting;
@@ -143,6 +160,7 @@ strata_status fuzz_checkpoint(pool *memory, const fuzz_input *input)
         good = make_original(&lasting);
     if (strncmp(input->bytes, "\211HDF", 4) != 0)
         write_edited(&good, input);
+    read_as_input(input->path);
     const fe_level *system = good.system;
     const refinement *meshes = system->meshes;
     checkpoint found;

@@ -47,7 +47,7 @@ static void bad_data_in_a_corner(void **unused)
         "cross");
     check_refusal(
         &(variant){"elasticity/cases/cantilever",
-                   {{"mesh.refine", "2"}, {"boundary", "{}"}, {"coefficients.source", "[0, 0]"}}},
+                   {{"mesh.refine", "2"}, {"boundary", "{}"}, {"coefficients.source", "[-y, 0]"}}},
         "rotate");
 }
 

@@ -57,6 +57,32 @@ class Launched(CommandTest):
                                  self.solve(*changes)["eigenvalues"], strict=True):
             self.assertAlmostEqual(spread, alone, delta=1e-6)
 
+    def test_inputs_from_any_number_of_ranks(self) -> None:
+        second = ("mesh={box: {cells: [5, 3]}, refine: 2}", "inputs.w.file=first.h5",
+                  "coefficients={source: dx(w), diffusion: 1 + w}", "measure.m.integral=u*x")
+        first = ("degree=2", "boundary.all.u=x*y^2", "output.checkpoint=first.h5")
+        self.solve(*first)
+        alone = self.solve(*second)["measures"]["m"]
+        self.solve_on(2, *first)
+        self.assertAlmostEqual(self.solve_on(3, *second)["measures"]["m"] / alone, 1, delta=1e-6)
+        refusal = self.launch(2, "run", "case.yaml", *set_flags(*second, "mesh.box.max=[1, 2]"),
+                              status=2).stderr
+        self.assertEqual(refusal.count("does not cover"), 1)
+
+    def test_free_bodies(self) -> None:
+        self.write("two.geo", 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1};\n'
+                              "Rectangle(2) = {2, 0, 0, 2, 1};\n")
+        for mesh in ("{box: {cells: [2, 2, 2]}, refine: 1}", "{file: two.geo, size: 0.4, refine: 1}"):
+            for solver in ("{}", "direct"):
+                changes = ("problem=elasticity", f"mesh={mesh}", "degree=2", "boundary={}",
+                           "coefficients={young: 1, expansion: 1, temperature: x*x*y + z*y}",
+                           "measure.m.integral=y*displacement.x + x*x*displacement.y",
+                           f"solver={solver}")
+                spread, alone = self.solve_on(3, *changes), self.solve(*changes)
+                self.assertAlmostEqual(spread["measures"]["m"] / alone["measures"]["m"], 1, 6)
+                self.assertLessEqual(spread["solver"]["iterations"],
+                                     alone["solver"]["iterations"] + 2)
+
     def test_periodic_sides(self) -> None:
         self.write("case.yaml", wave(2))
         self.write("cube.geo", CUBE_GEO)
