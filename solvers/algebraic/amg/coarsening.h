@@ -2,6 +2,7 @@
 #ifndef SOLVERS_ALGEBRAIC_AMG_COARSENING_H
 #define SOLVERS_ALGEBRAIC_AMG_COARSENING_H
 
+#include "core/algebra/null_motions.h"
 #include "core/algebra/sparse.h"
 
 typedef enum interpolation_kind {
@@ -33,6 +34,10 @@ typedef struct amg_level {
     const column_t *node; /* of each unknown; NULL if each is its own */
     int vector_count;
     const double *vectors;
+
+    /* Unless NULL, those of a free body. Aggregation gives them in terms of the coarse unknowns,
+     * where they are no longer orthonormal. */
+    const null_motions *motions;
 
     /* An unknown of the finer level that has the same value in a constant vector, or -1. */
     const column_t *origin;

@@ -57,6 +57,7 @@ static strata_status describe_top(pool *memory, level *system, bool by_aggregati
     TRY(check_entries(top));
     if (system->field_count > 1 || system->fields[0].components > 1)
         TRY(number_fields(memory, system, top));
+    top->motions = system->constants.motions;
     if (by_aggregation)
         TRY(level_near_null_space(system, &top->vector_count, &top->vectors));
     return STRATA_OK;
@@ -143,6 +144,30 @@ static void fix_null_unknowns(const amg_level *fine, sparse *restriction, sparse
     }
 }
 
+/* Else the coarsest matrix would be singular but for round-off, which its solver would blow up. */
+static strata_status inherit_motions(pool *memory, const null_motions *carried,
+                                     const bool *is_fixed, null_space *constants)
+{
+    SCRATCH_POOL(scratch);
+    null_motions *motions;
+    double *vector;
+    int32_t *part;
+    ALLOCATE(memory, motions, 1);
+    ALLOCATE(memory, part, carried->size);
+    ALLOCATE(scratch, vector, carried->size);
+    for (count_t c = 0; c < carried->size; c++)
+        part[c] = carried->part[c];
+    *motions = (null_motions){.size = carried->size, .parts = carried->parts, .part = part};
+    ALLOCATE(memory, motions->work, (count_t)MAX_NULL_MOTIONS * carried->parts);
+    constants->motions = motions;
+    for (int m = 0; m < carried->count; m++) {
+        for (count_t c = 0; c < carried->size; c++)
+            vector[c] = is_fixed[c] ? 0 : carried->vectors[m][c];
+        TRY(null_space_add_motion(memory, constants, motions, vector));
+    }
+    return STRATA_OK;
+}
+
 /* Completes the coarse grid, and makes its level and the transfer to it. */
 static strata_status add_level(pool *memory, pool *scratch, const level *above,
                                const amg_level *fine, const sparse *prolongation, amg_level *coarse,
@@ -164,6 +189,8 @@ static strata_status add_level(pool *memory, pool *scratch, const level *above,
         TRY(inherit_constants(memory, &above->constants, coarse, prolongation, is_fixed,
                               &constants));
     fix_null_unknowns(fine, restriction, matrix, is_fixed, diagonal);
+    if (coarse->motions)
+        TRY(inherit_motions(memory, coarse->motions, is_fixed, &constants));
     coarse->matrix = matrix;
     coarse->diagonal = diagonal;
     coarse->is_symmetric = fine->is_symmetric;

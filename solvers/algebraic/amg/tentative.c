@@ -96,6 +96,37 @@ static void describe_aggregates(void *context, count_t begin, count_t end)
         }
 }
 
+/* z = Q z_c, with z_c = inv(Q^T Q) Q^T z. */
+static strata_status carry_motions(pool *memory, const tentative *job, amg_level *coarse)
+{
+    const null_motions *fine = job->fine->motions;
+    const sparse *members = job->members;
+    null_motions *carried;
+    int32_t *part;
+    ALLOCATE(memory, carried, 1);
+    *carried = (null_motions){fine->count, .size = job->first[members->rows], .parts = fine->parts};
+    ALLOCATE(memory, part, carried->size);
+    carried->part = part;
+    for (int m = 0; m < fine->count; m++)
+        ALLOCATE(memory, carried->vectors[m], carried->size);
+    for (count_t aggregate = 0; aggregate < members->rows; aggregate++)
+        for (count_t c = job->first[aggregate]; c < job->first[aggregate + 1]; c++) {
+            const int column = (int)(c - job->first[aggregate]);
+            const double square = dot_on(job, aggregate, column, column);
+            for (count_t k = members->start[aggregate]; k < members->start[aggregate + 1]; k++) {
+                const count_t i = members->column[k];
+                if (i >= fine->size)
+                    continue;
+                part[c] = null_motions_part(fine, i);
+                for (int m = 0; m < fine->count; m++)
+                    carried->vectors[m][c] +=
+                        job->q[i * job->count + column] * fine->vectors[m][i] / square;
+            }
+        }
+    coarse->motions = carried;
+    return STRATA_OK;
+}
+
 static void tentative_row(void *context, count_t i, sparse_row *row, int thread)
 {
     (void)thread;
@@ -147,5 +178,7 @@ strata_status tentative_prolongation(pool *memory, pool *scratch, const amg_leve
                           .vector_count = job.count,
                           .vectors = job.coarse_vectors,
                           .origin = job.origin};
+    if (fine->motions)
+        TRY(carry_motions(scratch, &job, coarse));
     return sparse_build(memory, job.size, coarse_size, tentative_row, &job, prolongation);
 }
