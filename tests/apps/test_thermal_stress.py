@@ -112,6 +112,14 @@ class ThermalStrain(Warm):
         found = self.report("run", "apps/elasticity/cases/bimetal.yaml")["measures"]
         self.assert_close([found["curvature"] * 33 / 192e-4, found["in_steel"] * 11 / 800], 1, 1e-5)
 
+    def test_its_expansion_does_not_hide_that_linear_elements_lock(self) -> None:
+        self.copy_examples()
+        coarse, fine = (self.report("run", "apps/elasticity/cases/bimetal.yaml", *set_flags(
+            "degree=1", f"mesh.refine={refine}"))["warnings"] for refine in (1, 3))
+        self.assert_has(coarse[0], "too coarse to bend")
+        self.assertEqual(fine, [])
+        self.measures("degree=1", "plane=stress", "coefficients.temperature=x", "mesh.refine=4")
+
 
 class FreeBodies(Warm):
     def test_no_mean_shift_or_turn_with_flat_counts(self) -> None:
@@ -127,6 +135,12 @@ class FreeBodies(Warm):
             self.assert_close(direct["measures"]["size"] / coarse["measures"]["size"], 1, 1e-7)
             for report in (coarse, fine, direct):
                 self.assert_close(report["measures"]["means"], 0, 1e-12 * STRAIN)
+
+    def test_aggregation_keeps_the_turns_on_its_coarse_levels(self) -> None:
+        report = self.solve(
+            "plane=stress", "degree=1", "mesh={box: {cells: [100, 100]}}", "solver={method: cg, "
+            "preconditioner: {method: amg, coarsening: smoothed-aggregation, precision: single}}")
+        self.assertLessEqual(report["solver"]["iterations"], 25)
 
     def test_a_hot_disc(self) -> None:
         self.copy_examples()

@@ -10,7 +10,9 @@
  *
  * The stress is what the form multiplies grad v by. A solid is a form that gives none for a
  * rotation. Where a load multiplies grad v too, as thermal strain does, the true stress is less by
- * that, and a strain that is far too small to undo it is only the solver's error. */
+ * that, and a strain that is far too small to undo it is only the solver's error. A uniform
+ * expansion must not hide the bending either, so then the first sum is held against the elastic
+ * energy or, if that is more, the energy of the strain less its mean. */
 #include "apps/framework/diagnostics/checks.h"
 
 #include "core/base/random.h"
@@ -60,6 +62,11 @@ typedef struct survey {
     entity_t *sides; /* of each facet: the exclusive or of its cells, counted from 1 */
     double jumps[KINDS], sizes[KINDS];
     double strain, motion; /* sums of squares */
+
+    /* For a body with thermal strain: integrals of 1, of the energies, the stress and the gradient.
+     */
+    double measure, elastic_energy, noise;
+    tensor stress_sum, gradient_sum;
     double largest[KINDS], largest_at[KINDS][3];
 } survey;
 
@@ -200,6 +207,30 @@ static void add_sample(survey *job, int kind, const fine_cell *here, double jump
     }
 }
 
+/* The load is taken for a pressure, which gives the strain load / `stiffness` along each axis. */
+static void add_energies(survey *job, const fine_cell *here, const tensor *stress,
+                         const tensor *load, double stiffness)
+{
+    const tensor true_stress = difference(stress, load);
+    job->measure += here->measure;
+    job->elastic_energy += here->measure * (contract(&true_stress, &here->gradient) -
+                                            contract(&true_stress, load) / stiffness);
+    for (int i = 0; i < 3; i++) {
+        space_add_multiple(job->stress_sum.at[i], here->measure, stress->at[i]);
+        space_add_multiple(job->gradient_sum.at[i], here->measure, here->gradient.at[i]);
+    }
+}
+
+/* What the jumps in bending are held against. Without thermal strain it is the whole energy. */
+static double bending_energy(const survey *job)
+{
+    if (job->measure == 0)
+        return 0;
+    const double whole = job->sizes[BENDING] - job->noise;
+    const double uneven = whole - contract(&job->stress_sum, &job->gradient_sum) / job->measure;
+    return fmin(whole, fmax(uneven, job->elastic_energy)) + job->noise;
+}
+
 static void sample_facet(survey *job, entity_t cell, uint64_t seed)
 {
     const int d = job->solved->of->cells->dimension;
@@ -236,10 +267,13 @@ static void sample_facet(survey *job, entity_t cell, uint64_t seed)
     const double noise = 1e-12 * (contract(&gradients[HERE], &gradients[HERE]) * modulus +
                                   contract(&load[HERE], &load[HERE]) / modulus);
     const tensor true_stress = difference(&stress[HERE], &load[HERE]);
+    const int axes = d + job->batch.problem->grid->is_axisymmetric;
+    add_energies(job, &here, &stress[HERE], &load[HERE], (2 * mu + axes * lambda) / SMALL_STRAIN);
+    job->noise += here.measure * noise;
     add_sample(job, BENDING, &here, contract(&stress_jump, &strain_jump),
                contract(&stress[HERE], &gradients[HERE]) + noise);
-    const double pressure = (stress_jump.at[0][0] + stress_jump.at[1][1] + stress_jump.at[2][2]) /
-                            (d + job->batch.problem->grid->is_axisymmetric);
+    const double pressure =
+        (stress_jump.at[0][0] + stress_jump.at[1][1] + stress_jump.at[2][2]) / axes;
     add_sample(job, VOLUME, &here,
                lambda > INCOMPRESSIBLE_LAMBDA_OVER_MU * mu ? pressure * pressure / modulus : 0,
                contract(&true_stress, &true_stress) / modulus + noise);
@@ -273,6 +307,7 @@ static strata_status warn_of_field(const state *solved, const model_field *field
     const double motion = sharing_reduced(&of->shared, RANKS_SUM, weight * job.motion);
     if (strain <= LEAST_DEFORMATION * LEAST_DEFORMATION * motion)
         return STRATA_OK;
+    job.sizes[BENDING] = bending_energy(&job);
     double ratio[KINDS];
     for (int kind = 0; kind < KINDS; kind++)
         ratio[kind] = sharing_reduced(&of->shared, RANKS_SUM, weight * job.jumps[kind]) /
