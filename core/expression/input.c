@@ -9,7 +9,7 @@
 double input_change(const input_field *input, input_part part, const double step[3])
 {
     double change = 0;
-    for (int i = 0; i < input->dimension; i++)
+    for (int i = 0; i < 3; i++)
         change += bound_product(
             part.derivative ? INFINITY : input->bounds[part.component].steepest[i], step[i]);
     return change;

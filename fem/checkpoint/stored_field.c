@@ -90,12 +90,12 @@ static double settle(const stored_field *field, const cell_map *map, const doubl
     enum { MAX_STEPS = 4 };
     cell_point moved = *start;
     for (int step = 0; step < MAX_STEPS; step++) {
-        double miss[3], jacobian[3][3], move[3];
+        double miss[3], jacobian[3][3], move[3] = {0};
         map_straight(field, map, at, miss, jacobian);
         for (int i = 0; i < 3; i++)
             miss[i] = i < map->dimension ? miss[i] - x[i] : 0;
         space_solve(jacobian, miss, move);
-        for (int a = 0; a < map->dimension; a++) {
+        for (int a = 0; a < 3; a++) {
             moved.barycentric[a + 1] -= move[a];
             moved.barycentric[0] += move[a];
         }

@@ -12,6 +12,8 @@
 
 enum { LONGEST_NAME = 256 };
 
+#define MAX_FINE_CELLS 1e15 /* with no more, no count of nodes or bytes overflows */
+
 static strata_status open_field(const checkpoint_source *source, const char *name,
                                 source_table *table)
 {
@@ -127,19 +129,19 @@ static strata_status read_mesh(pool *memory, const checkpoint_source *source, in
     TRY(mesh_connect(memory, grid));
     TRY(order_create(memory, grid, NULL, &field->order));
     TRY(read_bulges(memory, source, &field->order, grid));
+    if (ldexp(grid->count[dimension], dimension * field->level) > MAX_FINE_CELLS)
+        return source_refuse(source, "level");
     field->grid = grid;
+    field->nodes = order_node_count(grid, field->level, field->degree);
     return cell_tree_create(memory, grid, &field->tree);
 }
 
 static strata_status read_values(pool *memory, const checkpoint_source *source, const char *name,
                                  stored_field *field)
 {
-    const mesh *grid = field->grid;
     source_table table;
     TRY(open_field(source, name, &table));
-    /* The first test keeps the count of the nodes from overflowing. */
-    const double fine_cells = ldexp(grid->count[grid->dimension], grid->dimension * field->level);
-    if (fine_cells > 1e15 || table.columns != order_node_count(grid, field->level, field->degree))
+    if (table.columns != field->nodes)
         return source_refuse(source, table.name);
     const double bytes = (double)sizeof(double) * (double)(table.rows * table.columns);
     if (bytes > 16e6 && bytes > (double)system_available_bytes())
@@ -149,7 +151,6 @@ static strata_status read_values(pool *memory, const checkpoint_source *source, 
             source->path, 1e-9 * bytes, 1e-9 * (double)system_available_bytes());
     double *values;
     ALLOCATE(memory, values, table.rows * table.columns);
-    field->nodes = table.columns;
     field->values = values;
     return read_reals(source, &table, values);
 }
@@ -159,7 +160,7 @@ strata_status stored_field_read(pool *memory, const char *path, int field,
 {
     SCRATCH_POOL(scratch);
     checkpoint_source source;
-    stored_contents contents;
+    stored_contents contents = {0};
     stored_field *made;
     int64_t refinements;
     TRY(source_open(scratch, path, &source));

@@ -91,9 +91,9 @@ strata_status rigid_masses(pool *memory, const state *at, const rigid_body *bodi
 
 static void add_at(const rigid_nodes *nodes, count_t index, const motion *added, double *x)
 {
-    double u[3];
+    double u[3] = {0};
     motion_at(added, nodes->mass ? nodes->mass[index] : 1, nodes->arm[index], u);
-    for (int c = 0; c < nodes->of->cells->dimension; c++)
+    for (int c = 0; c < MIN(nodes->of->cells->dimension, 3); c++)
         x[c * nodes->count + index] += u[c];
 }
 

@@ -109,13 +109,14 @@ class Values(InputTest):
             "boundary={ymin: {displacement: [0, 0]}, ymax: {pressure: pressure}}",
             "measure.push.force=ymin")
         self.assertAlmostEqual(found["push"][1], -1, delta=1e-6)  # of 2 (1 - x), from 0 to 1
-        for changes, *parts in ((["coefficients.source=flow"], "is a vector", "flow.x"),
-                                (["inputs.flow={file: flow.h5}"], "pressure, velocity")):
-            self.refuses(["run", "case.yaml", *set_flags(flow, *changes)], *parts)
+        for change, *parts in (("coefficients.source=flow", "is a vector", "flow.x"),
+                               ("inputs.flow={file: flow.h5}", "pressure, velocity")):
+            self.refuses(["run", "case.yaml", *set_flags(flow, change)], *parts)
 
     def test_the_sample_of_format_1_serves_with_its_last_state(self) -> None:
+        sample = SOURCE / "tests/apps/samples/checkpoint_format_1.h5"
         found = self.measures(
-            box([3, 2, 2], 1), f"inputs.w.file='{SOURCE}/tests/apps/samples/checkpoint_format_1.h5'",
+            box([3, 2, 2], 1), f"inputs.w.file='{sample}'",
             "measure.e.max=abs(w - 1.5*(x^2 + 2*y^2 + 3*z^2 + x*y + 5*y*z))")
         self.assertLess(found["e"], 1e-9)
 

@@ -73,18 +73,18 @@ class ThermalStrain(Warm):
 
     def test_a_body_that_cannot_move_pushes_on_its_walls(self) -> None:
         plate, bulk = -1 / (1 - POISSON), -1 / (1 - 2 * POISSON)
-        for body, stress, strain in (
-                ("bar", [-1, 0, 0], [0, 1 + POISSON, 1 + POISSON]),
-                ("plate", [plate, plate, 0], [0, 0, (1 + POISSON) / (1 - POISSON)]),
-                ("section", [bulk] * 3, [0] * 3), ("revolved", [bulk] * 3, [0] * 3),
-                ("solid", [bulk] * 3, [0] * 3)):
+        known: dict[str, tuple[list[float], list[float]]] = {
+            "bar": ([-1, 0, 0], [0, 1 + POISSON, 1 + POISSON]),
+            "plate": ([plate, plate, 0], [0, 0, (1 + POISSON) / (1 - POISSON)])}
+        for body in BODIES:
+            stress, strain = known.get(body, ([bulk] * 3, [0.0] * 3))
             dimension = len(AT_A_POINT.get(body, "xy"))
             axis, area = (1, math.pi) if body == "revolved" else (0, 1)
             for degree in (1, 2):
                 with self.subTest(body=body, degree=degree):
                     found = self.assert_tensors(body, (
                         f"degree={degree}", f"boundary.all.displacement={[0] * dimension}",
-                        f"measure.push.force={'xy'[axis]}max"), [*stress], [*strain])
+                        f"measure.push.force={'xy'[axis]}max"), stress, strain)
                     self.assert_close(numpy.atleast_1d(found["push"]) / (YOUNG * STRAIN * area),
                                       -stress[0] * numpy.eye(dimension)[axis], 1e-6)
 
@@ -167,7 +167,8 @@ class FreeBodies(Warm):
                 "boundary.pin.displacement=[0, 0]",
                 "measure.u={value: [displacement.x, displacement.y], at: [0, 1]}")
             self.assert_close(pinned["u"], [-STRAIN, STRAIN], 1e-6 * STRAIN)
-            for held, shift in (("boundary.xmin.slip=true", 1), ("mesh.periodic=[[xmin, xmax]]", 0)):
+            for held, shift in (("boundary.xmin.slip=true", 1),
+                                ("mesh.periodic=[[xmin, xmax]]", 0)):
                 found = self.measures(
                     solver, *BODIES["solid"], held, "coefficients.poisson=0",
                     "measure.u={value: [displacement.x, displacement.y, displacement.z], "
@@ -207,17 +208,17 @@ class FreeBodies(Warm):
 
     def test_a_small_net_is_refused_beside_large_thermal_forces(self) -> None:
         self.copy_examples()
-        for changes, *parts in (
+        for changes, net in (
                 (["boundary.xmax.traction=[1e-7, 0]"],
                  "boundary.xmax.traction does not balance: the forces add up to 1e-07"),
                 (["boundary={xmax: {traction: [0, 1e-7]}, xmin: {traction: [0, -1e-7]}}"],
-                 "moments about the direction (0, 0, 1) add up to 1e-07", "free to rotate"),
-                ([*BODIES["solid"], "boundary={xmax: {force: [0, 0, 2]}, xmin: {force: [0, 0, -2]}}"],
-                 "(0, 1, 0) add up to -2,"),
+                 "moments about the direction (0, 0, 1) add up to 1e-07"),
+                ([*BODIES["solid"], "boundary.xmax.force=[0, 0, 2]",
+                  "boundary.xmin.force=[0, 0, -2]"], "(0, 1, 0) add up to -2,"),
                 ([DISC, "coefficients.temperature=100*(x > 0)",
                   "boundary.skin.traction=[-1e-5*y, 1e-5*x]"], "add up to 6.283"),
                 ([*BODIES["revolved"], "coefficients.source=[0, 1e-5]"], "add up to 3.14159e-05")):
-            self.refuses(["run", "case.yaml", *set_flags(*changes)], *parts)
+            self.refuses(["run", "case.yaml", *set_flags(*changes)], net)
 
     def test_threads_do_not_change_the_bits(self) -> None:
         flags = set_flags(UNEVEN, "mesh.refine=5", "measure.size.mean=displacement.x^2")

@@ -72,7 +72,8 @@ class Launched(CommandTest):
     def test_free_bodies(self) -> None:
         self.write("two.geo", 'SetFactory("OpenCASCADE"); Disk(1) = {0, 0, 0, 1};\n'
                               "Rectangle(2) = {2, 0, 0, 2, 1};\n")
-        for mesh in ("{box: {cells: [2, 2, 2]}, refine: 1}", "{file: two.geo, size: 0.4, refine: 1}"):
+        for mesh in ("{box: {cells: [2, 2, 2]}, refine: 1}",
+                     "{file: two.geo, size: 0.4, refine: 1}"):
             for solver in ("{}", "direct"):
                 changes = ("problem=elasticity", f"mesh={mesh}", "degree=2", "boundary={}",
                            "coefficients={young: 1, expansion: 1, temperature: x*x*y + z*y}",
