@@ -7,6 +7,7 @@ typedef struct moments {
     const quantity *integrand; /* NULL for 1 */
     const bool *is_counted;    /* of each material; NULL if all are */
     bool is_in_section;        /* without the weight 2 pi r, which leaves nothing on the axis */
+    const int *axis;           /* unless NULL, that coordinate stands in the place of 1 */
     const rule *points;
     walk *walks;
 } moments;
@@ -31,6 +32,8 @@ static strata_status add_batch(void *context, entity_t index, const void *in, vo
         }
         for (int row = 0; !job->integrand && row < at->rows; row++)
             at->values[row] = (lanes){0} + 1;
+        for (int row = 0; job->axis && row < at->rows; row++)
+            at->values[row] = ((const lanes *)at->batch.position)[*job->axis * at->rows + row];
         for (int c = 0; c < job->to->component_count; c++)
             at->kernels->integrate(at, job->to->components[c].degree,
                                    at->values + (job->integrand ? c * at->rows : 0), NULL,
@@ -55,6 +58,15 @@ strata_status moments_of_one(const state *at, double *integrals)
     moments job = {at->of};
     const mesh *grid = at->of->cells->grid;
     const int degree = at->of->degree * (grid->bulge ? at->of->degree : 1) + grid->is_axisymmetric;
+    TRY(rule_with_basis(scratch, &at->of->micro_cells, at->of->basis, degree, &job.points));
+    return integrate(at, job, integrals);
+}
+
+strata_status moments_of_position(const state *at, int axis, double *integrals)
+{
+    SCRATCH_POOL(scratch);
+    moments job = {at->of, .axis = axis == NO_COORDINATE ? NULL : &axis};
+    const int degree = at->of->degree + (at->of->cells->grid->bulge ? 2 * at->of->degree : 1);
     TRY(rule_with_basis(scratch, &at->of->micro_cells, at->of->basis, degree, &job.points));
     return integrate(at, job, integrals);
 }

@@ -7,6 +7,10 @@
 /* The integral of each basis function of the space. */
 strata_status moments_of_one(const state *at, double *integrals);
 
+/* The same times one coordinate, or with the same quadrature times none. */
+enum { NO_COORDINATE = -1 };
+strata_status moments_of_position(const state *at, int axis, double *integrals);
+
 /* For each point of the space's lattice, its share of the micro cells that it is a node of. */
 strata_status moments_share_measure(const state *at, double *shares);
 

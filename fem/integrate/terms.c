@@ -76,6 +76,8 @@ static strata_status integrate_pass(const integration *job, walk *at, const lane
         TRY(batch_run_terms(&at->batch, &job->sum->terms, ALL_TERMS, NULL, outputs, &written));
         if (job->is_conormal)
             written = keep_conormal(&at->batch, outputs, written);
+        if (job->sum->omits_gradients)
+            written &= ~0U / 3 * part_of(0, STRATA_VALUE);
         walk_integrate(at, outputs, written, out);
     }
     return STRATA_OK;

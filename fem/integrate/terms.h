@@ -18,6 +18,8 @@ typedef struct term_sum {
 
     /* Unless NULL, the result is wanted only in the entities that have one of these vertices. */
     const bool *around;
+
+    bool omits_gradients; /* leaves out what multiplies grad v */
 } term_sum;
 
 /* The terms of the cells and of the facets, and the loads at points. */

@@ -6,14 +6,10 @@
 #include "fem/form/model.h"
 #include "fem/space/interfaces.h"
 #include "fem/space/layout.h"
+#include "mesh/cell_tree.h"
 
 /* Stands in for the condition that holds a radial component at 0 on the axis. It is the last. */
 enum { AXIS_LABEL = INT32_MAX };
-
-typedef struct cell_point {
-    entity_t cell; /* NO_ENTITY if another rank has the point */
-    double barycentric[MAX_CORNERS];
-} cell_point;
 
 typedef struct domain {
     const model *problem;
@@ -39,7 +35,7 @@ typedef struct domain {
     /* With a pressure: the boundary that a flow can cross freely, labelled as in fixed_by. */
     label_t *open[3];
 
-    cell_point *points; /* where each of the model's point loads acts */
+    cell_point *points; /* of the model's point loads; the cell is NO_ENTITY on other ranks */
 
     sharing entities; /* with one number for each joined entity below the cells, by dimension */
 } domain;

@@ -41,8 +41,9 @@ static strata_status show_keys(pool *memory, page_style style)
     page_options(style, "", TABLES(case_options));
     page_heading(style, 2, "Keys of a group");
     page_options(style, "mesh.groups.NAME.", TABLES(group_options));
-    page_heading(style, 2, "Keys of a table from a file");
+    page_heading(style, 2, "Keys of a table from a file, and of an input");
     page_options(style, "tables.NAME.", TABLES(table_file_options));
+    page_options(style, "inputs.NAME.", TABLES(input_options));
     page_heading(style, 2, "Keys of a point");
     page_options(style, "points.NAME.", TABLES(point_options));
     page_heading(style, 2, "Keys of a measure");
@@ -172,6 +173,8 @@ static bool show_key(page_style style, suggestion *topic)
                 page_options(style, "mesh.groups.NAME.", TABLES(group_options));
             if (text_is(key->name, "tables"))
                 page_options(style, "tables.NAME.", TABLES(table_file_options));
+            if (text_is(key->name, "inputs"))
+                page_options(style, "inputs.NAME.", TABLES(input_options));
             if (text_is(key->name, "points"))
                 page_options(style, "points.NAME.", TABLES(point_options));
             if (text_is(key->name, "measure"))
