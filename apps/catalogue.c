@@ -7,6 +7,7 @@
 #include "apps/obstacle/obstacle.h"
 #include "apps/poisson/poisson.h"
 #include "apps/stokes/stokes.h"
+#include "apps/weak/weak.h"
 
 static const app apps[] = {
     {"poisson", poisson_equation, poisson_starter, poisson_declare},
@@ -15,6 +16,7 @@ static const app apps[] = {
     {"stokes", stokes_equation, stokes_starter, stokes_declare},
     {"navier-stokes", navier_stokes_equation, navier_stokes_starter, navier_stokes_declare},
     {"elasticity", elasticity_equation, elasticity_starter, elasticity_declare},
+    {"weak", weak_equation, weak_starter, weak_declare, .reader = &weak_reader},
 };
 
 const app *built_in_app(int index)

@@ -217,14 +217,21 @@ static const expression *settle_at_root(graph *all, const expression *f, const e
     return da->kind == OP_CONSTANT ? df : unless_zero(all, either(all, f->operands[0], da), df);
 }
 
+static bool is_total(int direction)
+{
+    return direction >= DIRECTION_TOTAL && direction < DIRECTION_TOTAL + 3;
+}
+
 static const expression *variable_rule(graph *all, int variable, int direction)
 {
-    const int axis = direction - DIRECTION_TOTAL;
-    if (axis < 0 || variable < VARIABLE_FIRST_FIELD)
+    const int axis = direction - DIRECTION_TOTAL, plain = variable % MAX_VARIABLES;
+    if (!is_total(direction))
+        return graph_constant(all, variable == direction);
+    if (plain < VARIABLE_FIRST_FIELD)
         return graph_constant(all, 1);
-    if (variable >= VARIABLE_NORMAL && all->status == STRATA_OK)
+    if (plain >= VARIABLE_NORMAL && all->status == STRATA_OK)
         all->status = REFUSE(NOWHERE, "derivatives of the normal are not available");
-    if (variable < VARIABLE_NORMAL && (variable - VARIABLE_FIRST_FIELD) % 4 == 0)
+    if (plain < VARIABLE_NORMAL && (plain - VARIABLE_FIRST_FIELD) % 4 == 0)
         return graph_variable(all, variable + 1 + axis);
     if (all->status == STRATA_OK)
         all->status = REFUSE(NOWHERE, "second derivatives of a field are not available: a finite "
@@ -247,14 +254,21 @@ static const expression *input_rule(graph *all, const expression *f, int directi
     return graph_constant(all, 0);
 }
 
+static bool moves(const expression *f, int direction)
+{
+    if (direction < DIRECTION_TOTAL)
+        return f->uses >> direction & 1;
+    if (!is_total(direction))
+        return f->degrees[kind_of_symbol(direction)] > 0;
+    return f->uses &
+               ((variable_set)1 << (direction - DIRECTION_TOTAL) | USES_FIELDS | USES_NORMAL) ||
+           f->degrees[IN_TESTS] > 0 || f->degrees[IN_RATES] > 0;
+}
+
 /* The derivative if it is 0 on sight or was found before, else NULL. */
 static const expression *known_derivative(graph *all, const expression *f, int direction)
 {
-    const variable_set moving =
-        direction < DIRECTION_TOTAL
-            ? (variable_set)1 << direction
-            : (variable_set)1 << (direction - DIRECTION_TOTAL) | USES_FIELDS | USES_NORMAL;
-    if (!(f->uses & moving) || f->kind == OP_SIGN || f->kind == OP_FLOOR ||
+    if (!moves(f, direction) || f->kind == OP_SIGN || f->kind == OP_FLOOR ||
         operation_compares(f->kind))
         return graph_constant(all, 0);
     if (f->kind == OP_VARIABLE)
@@ -311,4 +325,16 @@ const expression *graph_derivative(graph *all, const expression *of, int directi
         all->status = differentiate(all, of, direction);
     return all->status == STRATA_OK ? known_derivative(all, of, direction)
                                     : graph_constant(all, NAN);
+}
+
+const expression *graph_variation(graph *all, const expression *of, symbol_kind kind)
+{
+    const expression *sum = graph_constant(all, 0);
+    for (variable_set rest = of->uses & USES_FIELDS; rest; rest &= rest - 1) {
+        const int variable = __builtin_ctzll(rest);
+        const expression *part = graph_binary(all, OP_MULTIPLY, graph_derivative(all, of, variable),
+                                              graph_variable(all, symbol_of(kind, variable)));
+        sum = graph_binary(all, OP_ADD, sum, part);
+    }
+    return sum;
 }

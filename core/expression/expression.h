@@ -42,7 +42,31 @@ typedef uint64_t variable_set;
 typedef struct expression_scope expression_scope;
 typedef struct expression expression;
 
+/* A scalar, a vector or a square matrix, row by row. */
+typedef struct expression_tensor {
+    int rank, size; /* 0, 1 or 2; and its length along each index, which for a scalar is 1 */
+    const expression *at[9];
+} expression_tensor;
+
+static inline int expression_tensor_count(const expression_tensor *of)
+{
+    return of->rank == 2 ? of->size * of->size : of->size;
+}
+
+/* What grad, div and I need to know of the mesh. In a body of revolution, vectors and matrices have
+ * a third axis, around the hoop. */
+typedef struct expression_space {
+    int dimension;
+    bool is_revolved;
+    double axis_tolerance; /* the radius up to which a point is on the axis */
+} expression_space;
+
+/* In three dimensions, until it is told otherwise. */
 strata_status expression_scope_create(pool *memory, expression_scope **scope);
+void expression_scope_set_space(expression_scope *scope, expression_space space);
+
+/* From now on, a result that is spelled exactly wins over a variable in another letter case. */
+void expression_scope_prefer_results(expression_scope *scope);
 
 /* A scalar is `name`; a vector has `name.x`, `name.y` and `name.z`, up to its components. */
 strata_status expression_scope_add_field(expression_scope *scope, const char *name, bool is_vector,
@@ -55,9 +79,6 @@ strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables
 /* Names the inputs, which are borrowed: `name`, or `name.x` and so on. They come after the tables
  * and before the definitions. */
 strata_status expression_scope_set_inputs(expression_scope *scope, input_fields inputs);
-
-/* The input of exactly that name, or NULL. */
-const input_field *expression_scope_find_input(const expression_scope *scope, const char *name);
 
 /* Adds the names of a `define` map, which may be NULL, after the fields. They may refer to each
  * other in any order; loops, bad names and bad expressions are refused here. */
@@ -95,11 +116,43 @@ void expression_scope_watch_time(expression_scope *scope, bool is_steady);
 strata_status expression_parse(expression_scope *scope, const node *text,
                                const expression **parsed);
 
+/* The same for a text or a list of any shape, with the mesh's own axes only. */
+strata_status expression_parse_tensor(expression_scope *scope, const node *text,
+                                      expression_tensor *parsed);
+
+/* Parses a weak form: a scalar that is linear in test(), and affine in dt() of the fields. */
+strata_status expression_parse_form(expression_scope *scope, const node *text,
+                                    const expression **parsed);
+
+/* Each part of a field's jet has a variable, a test function and a rate. The last two are symbols
+ * past the variables, which only forms have. They can be differentiated by, and never evaluated. */
+typedef enum symbol_kind { IN_FIELDS, IN_TESTS, IN_RATES, SYMBOL_KINDS } symbol_kind;
+
+static inline int symbol_of(symbol_kind kind, int variable)
+{
+    return variable + (kind == IN_FIELDS ? 0 : (1 + (int)kind) * MAX_VARIABLES);
+}
+
+/* The variation of an expression: its derivative along the test functions. */
+strata_status expression_vary(expression_scope *scope, const expression *of,
+                              const expression **variation);
+
+/* Those variables, or else all the symbols of that kind, get one value. */
+typedef struct expression_setting {
+    symbol_kind kind;
+    variable_set variables;
+    double value;
+} expression_setting;
+
+strata_status expression_substitute(expression_scope *scope, const expression *of,
+                                    expression_setting wanted, const expression **made);
+
+/* Sorts the terms of a sum into those that are affine in the fields, and the rest. */
+strata_status expression_split(expression_scope *scope, const expression *of,
+                               const expression **affine, const expression **rest);
+
 strata_status expression_constant(expression_scope *scope, double value, const expression **made);
 strata_status expression_variable(expression_scope *scope, int variable, const expression **made);
-
-strata_status expression_input(expression_scope *scope, const input_field *input, int component,
-                               const expression **made);
 
 /* `symbol` is one of + - * /. */
 strata_status expression_combine(expression_scope *scope, char symbol, const expression *left,
@@ -110,7 +163,7 @@ strata_status expression_select(expression_scope *scope, int variable, int label
                                 const expression *then, const expression *otherwise,
                                 const expression **made);
 
-/* The partial derivative by one variable, with all others held. */
+/* The partial derivative by one variable or symbol, with all others held. */
 strata_status expression_partial(expression_scope *scope, const expression *of, int variable,
                                  const expression **derivative);
 
@@ -122,6 +175,8 @@ variable_set expression_uses(const expression *of);
 
 /* Whether it may jump: it has a comparison, `if`, `sign`, `floor` or the like, of a variable. */
 bool expression_may_jump(const expression *of);
+
+bool expression_is_zero(const expression *of);
 
 /* The value of an expression that uses no variable. */
 double expression_value(const expression *of);

@@ -68,9 +68,35 @@ static strata_status make_room(graph *all)
     return STRATA_OK;
 }
 
+static int infer_degree(const expression *vertex, symbol_kind in)
+{
+    int of[MAX_OPERANDS] = {0};
+    for (int i = 0; i < MAX_OPERANDS && vertex->operands[i]; i++)
+        of[i] = vertex->operands[i]->degrees[in];
+    switch (vertex->kind) {
+    case OP_VARIABLE:
+        return in == IN_FIELDS ? (vertex->uses & USES_FIELDS) != 0
+                               : kind_of_symbol((int)vertex->value) == in;
+    case OP_NEGATE:
+    case OP_ADD:
+    case OP_SUBTRACT:
+        return MAX(of[0], of[1]);
+    case OP_MULTIPLY:
+        return MIN(of[0] + of[1], 2);
+    case OP_DIVIDE:
+        return of[1] ? 2 : of[0];
+    case OP_IF:
+        return of[0] ? 2 : MAX(of[1], of[2]);
+    default:
+        return of[0] || of[1] ? 2 : 0;
+    }
+}
+
 static void infer_properties(expression *vertex)
 {
     const operation kind = vertex->kind;
+    for (symbol_kind in = IN_FIELDS; in < SYMBOL_KINDS; in++)
+        vertex->degrees[in] = (uint8_t)infer_degree(vertex, in);
     bool all_never_negative = true;
     vertex->may_jump = operation_compares(kind) || kind == OP_IF || kind == OP_SIGN ||
                        kind == OP_FLOOR || kind == OP_ATAN2 || kind == OP_LOOKUP_SLOPE ||
@@ -117,9 +143,8 @@ const expression *graph_constant(graph *all, double value)
 
 const expression *graph_variable(graph *all, int variable)
 {
-    return intern(
-        all,
-        (expression){.kind = OP_VARIABLE, .value = variable, .uses = (variable_set)1 << variable});
+    const variable_set uses = variable < MAX_VARIABLES ? (variable_set)1 << variable : 0;
+    return intern(all, (expression){.kind = OP_VARIABLE, .value = variable, .uses = uses});
 }
 
 const expression *graph_unary(graph *all, operation kind, const expression *a)

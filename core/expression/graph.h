@@ -17,6 +17,7 @@ struct expression {
     const lookup_table *table; /* of a lookup */
     const input_field *input;  /* of an OP_INPUT */
     variable_set uses;
+    uint8_t degrees[SYMBOL_KINDS]; /* as a polynomial in those; 2 is anything past the first */
     bool may_jump, never_negative;
     bool looks_up_fields; /* it reads a table at an argument that depends on the fields */
     expression *next_in_bucket;
@@ -61,9 +62,18 @@ const expression *graph_input(graph *all, const input_field *input, input_part p
 const expression *graph_if(graph *all, const expression *condition, const expression *then,
                            const expression *otherwise);
 
-/* A direction is a variable, for the partial derivative, or DIRECTION_TOTAL plus an axis. */
+/* A direction is a variable or a symbol, for the partial derivative, or DIRECTION_TOTAL plus an
+ * axis. */
 enum { DIRECTION_TOTAL = MAX_VARIABLES };
 const expression *graph_derivative(graph *all, const expression *of, int direction);
+
+/* The sum over the fields' jets of the partial derivative times the symbol of that kind. */
+const expression *graph_variation(graph *all, const expression *of, symbol_kind kind);
+
+static inline symbol_kind kind_of_symbol(int symbol)
+{
+    return symbol < 2 * MAX_VARIABLES ? IN_FIELDS : (symbol_kind)(symbol / MAX_VARIABLES - 1);
+}
 
 static inline bool is_constant(const expression *of, double value)
 {

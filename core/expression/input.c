@@ -39,19 +39,12 @@ interval input_enclose(const input_field *input, input_part part, const interval
     return interval_between(fmax(bounds->low, value - change), fmin(bounds->high, value + change));
 }
 
-const input_field *expression_scope_find_input(const expression_scope *scope, const char *name)
+const input_field *scope_find_input(const expression_scope *scope, const char *name)
 {
     for (int i = 0; i < scope->inputs.count; i++)
         if (strcmp(scope->inputs.items[i].name, name) == 0)
             return &scope->inputs.items[i];
     return NULL;
-}
-
-strata_status expression_input(expression_scope *scope, const input_field *input, int component,
-                               const expression **made)
-{
-    *made = graph_input(&scope->all, input, (input_part){component});
-    return graph_status(&scope->all);
 }
 
 static strata_status check_input_name(const expression_scope *scope, const input_field *input)
@@ -71,19 +64,23 @@ static strata_status check_input_name(const expression_scope *scope, const input
 strata_status expression_scope_set_inputs(expression_scope *scope, input_fields inputs)
 {
     definition *next;
-    ALLOCATE(scope->all.memory, next, 3 * (count_t)inputs.count);
+    ALLOCATE(scope->all.memory, next, 2 * (count_t)inputs.count);
     definition *const entries = next;
+    const algebra on = scope_algebra(scope);
     for (int i = 0; i < inputs.count; i++) {
         const input_field *input = &inputs.items[i];
         TRY(check_input_name(scope, input));
-        if (input->components == 1) {
-            next->name = input->name;
-            TRY(expression_input(scope, input, 0, &next++->value));
+        tensor parts[3];
+        for (int c = 0; c < input->components; c++)
+            parts[c] = tensor_of(graph_input(on.all, input, (input_part){c}));
+        *next++ = (definition){input->name, input->components == 1
+                                                ? parts[0]
+                                                : tensor_gather(&on, input->components, parts)};
+        if (input->dimension == 1) {
+            TRY(text_create(scope->all.memory, &next->name, "%s.x", input->name));
+            next++->value = parts[0];
         }
-        for (int c = 0; input->components == input->dimension && c < input->components; c++) {
-            TRY(text_create(scope->all.memory, &next->name, "%s.%c", input->name, 'x' + c));
-            TRY(expression_input(scope, input, c, &next++->value));
-        }
+        TRY(graph_status(on.all));
     }
     scope->inputs = inputs;
     scope_adopt_definitions(scope, entries, next - entries);

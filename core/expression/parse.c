@@ -41,7 +41,7 @@ static const infix infixes[] = {{"or", BINDS_OR},
                                 {"**", BINDS_POWER, OP_POWER}};
 
 /* How a function is built: as one operation, or from several. */
-typedef enum recipe { DIRECT, CEILING, REMAINDER, DERIVATIVE, TABLE } recipe;
+typedef enum recipe { DIRECT, CEILING, REMAINDER, DERIVATIVE, TABLE, ALGEBRA } recipe;
 
 enum { TWO_OR_MORE = INT_MAX };
 
@@ -51,22 +51,31 @@ typedef struct function {
     operation kind;
     recipe made;
     const lookup_table *table;
+    tensor_function *apply;
 } function;
 
 #define UNARY_ROW(kind, name) {#name, 1, kind},
 #define BINARY_ROW(kind, name) {#name, 2, kind},
+#define ALGEBRA_ROW(name, count, applied)                                                          \
+    {#name, count, .made = ALGEBRA, .apply = tensor_##applied},
 /* clang-format off */
 static const function functions[] = {
     UNARY_FUNCTIONS(UNARY_ROW) BINARY_FUNCTIONS(BINARY_ROW)
     {"ln", 1, OP_LOG}, {"sqrt", 1, OP_SQRT}, {"abs", 1, OP_ABS}, {"sign", 1, OP_SIGN},
     {"floor", 1, OP_FLOOR}, {"ceil", 1, .made = CEILING}, {"mod", 2, .made = REMAINDER},
     {"min", TWO_OR_MORE, OP_MIN}, {"max", TWO_OR_MORE, OP_MAX}, {"if", 3, OP_IF},
-    {"dx", 1, .made = DERIVATIVE}, {"dy", 1, .made = DERIVATIVE}, {"dz", 1, .made = DERIVATIVE}};
+    {"dx", 1, .made = DERIVATIVE}, {"dy", 1, .made = DERIVATIVE}, {"dz", 1, .made = DERIVATIVE},
+    ALGEBRA_ROW(grad, 1, grad) ALGEBRA_ROW(div, 1, div) ALGEBRA_ROW(curl, 1, curl)
+    ALGEBRA_ROW(dot, 2, dot) ALGEBRA_ROW(inner, 2, inner) ALGEBRA_ROW(outer, 2, outer)
+    ALGEBRA_ROW(cross, 2, cross) ALGEBRA_ROW(sym, 1, sym) ALGEBRA_ROW(tr, 1, trace)
+    ALGEBRA_ROW(det, 1, determinant) ALGEBRA_ROW(inv, 1, inverse)
+    ALGEBRA_ROW(transpose, 1, transpose) ALGEBRA_ROW(test, 1, test) ALGEBRA_ROW(dt, 1, dt)};
 /* clang-format on */
 
 typedef struct parser {
     expression_scope *scope;
     graph *all;
+    algebra on;
     const node *text;
     token next;
     int depth;
@@ -86,12 +95,38 @@ static bool sees(const parser *input, const char *spelling)
 }
 
 /* Gives a failure of the graph the place of the token that caused it. */
-static strata_status check_built(parser *input, token cause)
+static strata_status check_built(parser *input, token cause, const tensor *built)
 {
     const strata_status status = graph_status(input->all);
-    if (status != STRATA_BAD_INPUT)
-        return status;
-    return REFUSE_TEXT(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
+    if (status == STRATA_BAD_INPUT)
+        return REFUSE_TEXT(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
+    TRY(status);
+    for (int i = 0; i < expression_tensor_count(built); i++) {
+        const uint8_t *degrees = built->at[i]->degrees;
+        if (degrees[IN_TESTS] > 1 || degrees[IN_RATES] > 1)
+            return REFUSE_TEXT(input->text, cause.start,
+                               "a form must be linear in %s, and \"%.*s\" makes it nonlinear",
+                               degrees[IN_TESTS] > 1 ? "the test functions" : "dt() of the fields",
+                               TOKEN_SHOWN(cause));
+    }
+    return STRATA_OK;
+}
+
+static bool has_test(const tensor *of)
+{
+    for (int i = 0; i < expression_tensor_count(of); i++)
+        if (of->at[i]->degrees[IN_TESTS] > 0)
+            return true;
+    return false;
+}
+
+/* Of two terms of a sum, each must have a test function if the other has. */
+static bool lacks_test(const tensor *of, const tensor *other)
+{
+    for (int i = 0; has_test(other) && !has_test(of) && i < expression_tensor_count(of); i++)
+        if (!is_constant(of->at[i], 0))
+            return true;
+    return false;
 }
 
 static bool is_between_digits(const parser *input, const char *comma)
@@ -113,7 +148,8 @@ static strata_status refuse_after_operand(const parser *input, const char *openi
     if (is_between_digits(input, found.start))
         return refuse_decimal_comma(input, found.start);
     if (found.kind == TOKEN_END)
-        return REFUSE_TEXT(input->text, opening, "this parenthesis is not closed");
+        return REFUSE_TEXT(input->text, opening, "this %s is not closed",
+                           opening && *opening == '[' ? "bracket" : "parenthesis");
     const char *remedy = found.kind != TOKEN_SYMBOL || sees(input, "(")
                              ? ": an operator, such as *, is missing before it"
                          : sees(input, ")") ? ": no parenthesis is open"
@@ -128,7 +164,7 @@ static strata_status refuse_after_operand(const parser *input, const char *openi
 
 static strata_status close_parenthesis(parser *input, token opening)
 {
-    if (!sees(input, ")"))
+    if (!sees(input, *opening.start == '[' ? "]" : ")"))
         return refuse_after_operand(input, opening.start);
     advance(input);
     return STRATA_OK;
@@ -168,9 +204,9 @@ static strata_status refuse_function(const parser *input, token name)
     return STRATA_BAD_INPUT;
 }
 
-static const expression *call(graph *all, const function *called, const expression *const *given)
+static const expression *call_on_scalars(graph *all, const function *called, const expression *a,
+                                         const expression *b)
 {
-    const expression *a = given[0], *b = given[1];
     switch (called->made) {
     case CEILING:
         return graph_binary(all, OP_SUBTRACT, graph_constant(all, 0),
@@ -181,25 +217,37 @@ static const expression *call(graph *all, const function *called, const expressi
     }
     case TABLE:
         return graph_lookup(all, called->kind, called->table, a);
-    case DERIVATIVE:
-        return graph_derivative(all, a, DIRECTION_TOTAL + called->name[1] - 'x');
     default:
-        return called->kind == OP_IF    ? graph_if(all, a, b, given[2])
-               : called->arguments == 1 ? graph_unary(all, called->kind, a)
-                                        : graph_binary(all, called->kind, a, b);
+        return called->arguments == 1 ? graph_unary(all, called->kind, a)
+                                      : graph_binary(all, called->kind, a, b);
     }
 }
 
-static strata_status parse_above(parser *input, precedence least, const expression **value);
+static tensor call(const algebra *on, const function *called, const tensor *given)
+{
+    if (called->made == ALGEBRA)
+        return called->apply(on, given);
+    if (called->made == DERIVATIVE)
+        return tensor_derivative(on, given, DIRECTION_TOTAL + called->name[1] - 'x');
+    const bool takes_two = called->arguments > 1 && called->kind != OP_IF;
+    if (given[0].rank > 0 || (takes_two && given[1].rank > 0))
+        return tensor_refuse(on, called->name, given, takes_two ? given + 1 : NULL,
+                             "it is for scalars, such as v.x or the length sqrt(dot(v, v))");
+    return called->kind == OP_IF
+               ? tensor_if(on, given[0].at[0], given + 1, given + 2)
+               : tensor_of(call_on_scalars(on->all, called, given[0].at[0], given[1].at[0]));
+}
 
-static strata_status parse_call(parser *input, token name, const expression **value)
+static strata_status parse_above(parser *input, precedence least, tensor *value);
+
+static strata_status parse_call(parser *input, token name, tensor *value)
 {
     const function found = find_function(input, name), *called = &found;
     if (!called->name)
         return refuse_function(input, name);
     const bool any_count = called->arguments == TWO_OR_MORE;
     const token opening = input->next;
-    const expression *given[MAX_OPERANDS] = {NULL};
+    tensor given[MAX_OPERANDS] = {{0}};
     const char *bare_comma = NULL;
     bool spaced_comma = false;
     int count = 0;
@@ -208,8 +256,8 @@ static strata_status parse_call(parser *input, token name, const expression **va
         bare_comma = is_between_digits(input, separator.start) ? separator.start : bare_comma;
         spaced_comma |= count > 0 && separator.start[1] == ' ';
         if (any_count && count >= 2) {
-            given[0] = call(input->all, called, given);
-            TRY(check_built(input, name));
+            given[0] = call(&input->on, called, given);
+            TRY(check_built(input, name, given));
         }
         TRY(parse_above(input, BINDS_OR, &given[MIN(count, any_count ? 1 : MAX_OPERANDS - 1)]));
         count++;
@@ -222,35 +270,66 @@ static strata_status parse_call(parser *input, token name, const expression **va
                            called->name, any_count ? "at least " : "",
                            any_count ? 2 : called->arguments, called->arguments > 1 ? "s" : "",
                            count);
-    *value = call(input->all, called, given);
+    *value = call(&input->on, called, given);
     return STRATA_OK;
 }
 
-static strata_status parse_number(parser *input, token number, const expression **value)
+static strata_status parse_number(parser *input, token number, tensor *value)
 {
     /* A lone digit is not left to strtod, which would read on into 0x1F. */
     const double read =
         number.length == 1 ? *number.start - '0' : text_to_double(number.start, NULL);
     if (!isfinite(read))
         return REFUSE_TEXT(input->text, number.start, "this number is too large");
-    *value = graph_constant(input->all, read);
+    *value = tensor_of(graph_constant(input->all, read));
     return STRATA_OK;
 }
 
-static strata_status parse_operand(parser *input, const expression **value)
+static strata_status parse_list(parser *input, token opening, tensor *value)
+{
+    tensor items[3];
+    int count = 0;
+    for (;; advance(input)) {
+        if (count == LENGTH(items))
+            return REFUSE_TEXT(input->text, opening.start, "a vector has at most 3 components");
+        TRY(parse_above(input, BINDS_OR, &items[count++]));
+        if (!sees(input, ","))
+            break;
+    }
+    *value = tensor_gather(&input->on, count, items);
+    return close_parenthesis(input, opening);
+}
+
+/* The .x or .xy after a parenthesis or a bracket. */
+static strata_status parse_entry(parser *input, tensor *value)
+{
+    const token axes = token_read(input->next.start + 1);
+    if (!sees(input, ".") || axes.kind != TOKEN_NAME || axes.start != input->next.start + 1)
+        return STRATA_OK;
+    const token dot = advance(input);
+    advance(input);
+    *value = tensor_select(&input->on, value, axes.start, axes.length);
+    return check_built(input, dot, value);
+}
+
+static strata_status parse_operand(parser *input, tensor *value)
 {
     const bool is_not = sees(input, "!") || sees(input, "not");
     const token first = advance(input);
     if (is_not) {
         TRY(parse_above(input, BINDS_COMPARISON, value));
-        *value = graph_binary(input->all, OP_EQUAL, *value, graph_constant(input->all, 0));
+        *value = value->rank > 0 ? tensor_refuse(&input->on, "not", value, NULL, "")
+                                 : tensor_of(graph_binary(input->all, OP_EQUAL, value->at[0],
+                                                          graph_constant(input->all, 0)));
     } else if (token_is(first, "-") || token_is(first, "+")) {
         TRY(parse_above(input, BINDS_POWER, value));
-        if (token_is(first, "-"))
-            *value = graph_unary(input->all, OP_NEGATE, *value);
+        for (int i = 0; token_is(first, "-") && i < expression_tensor_count(value); i++)
+            value->at[i] = graph_unary(input->all, OP_NEGATE, value->at[i]);
     } else if (token_is(first, "(")) {
         TRY(parse_above(input, BINDS_OR, value));
         TRY(close_parenthesis(input, first));
+    } else if (token_is(first, "[")) {
+        TRY(parse_list(input, first, value));
     } else if (first.kind == TOKEN_NUMBER) {
         TRY(parse_number(input, first, value));
     } else if (first.kind == TOKEN_END) {
@@ -267,12 +346,13 @@ static strata_status parse_operand(parser *input, const expression **value)
     } else {
         TRY(scope_look_up(input->scope, input->text, first, value));
     }
-    return check_built(input, first);
+    TRY(check_built(input, first, value));
+    return parse_entry(input, value);
 }
 
 /* `and` and `or` are choices, so that their right side may be NaN where the left one decides. */
-static const expression *combine(graph *all, const infix *sign, const expression *a,
-                                 const expression *b)
+static const expression *combine_scalars(graph *all, const infix *sign, const expression *a,
+                                         const expression *b)
 {
     if (sign->binds > BINDS_AND)
         return graph_binary(all, sign->kind, sign->swapped ? b : a, sign->swapped ? a : b);
@@ -281,6 +361,16 @@ static const expression *combine(graph *all, const infix *sign, const expression
         operation_compares(b->kind) ? b : graph_binary(all, OP_UNEQUAL, b, zero);
     return sign->binds == BINDS_AND ? graph_if(all, a, truth, zero)
                                     : graph_if(all, a, graph_constant(all, 1), truth);
+}
+
+static tensor combine(const algebra *on, const infix *sign, const tensor *a, const tensor *b)
+{
+    if (sign->binds == BINDS_SUM || sign->binds == BINDS_PRODUCT)
+        return tensor_combine(on, sign->kind, a, b);
+    if (a->rank > 0 || b->rank > 0)
+        return tensor_refuse(on, sign->spelling, a, b,
+                             sign->kind == OP_POWER ? "a square is written inner(a, a)" : "");
+    return tensor_of(combine_scalars(on->all, sign, a->at[0], b->at[0]));
 }
 
 static const infix *next_infix(const parser *input)
@@ -292,7 +382,7 @@ static const infix *next_infix(const parser *input)
 }
 
 /* Reads on for as long as the operators bind at least as tightly as `least`. */
-static strata_status parse_above(parser *input, precedence least, const expression **value)
+static strata_status parse_above(parser *input, precedence least, tensor *value)
 {
     if (input->depth++ > EXPRESSION_MAX_DEPTH)
         return REFUSE_TEXT(input->text, input->next.start,
@@ -306,30 +396,71 @@ static strata_status parse_above(parser *input, precedence least, const expressi
             return REFUSE_TEXT(input->text, written.start,
                                "comparisons cannot be chained: write a < b and b < c");
         compared = sign->binds == BINDS_COMPARISON;
-        const expression *right;
+        tensor right;
         TRY(parse_above(input, MIN(sign->binds + 1, BINDS_POWER), &right));
-        *value = combine(input->all, sign, *value, right);
-        TRY(check_built(input, written));
+        if (sign->binds == BINDS_SUM && (lacks_test(value, &right) || lacks_test(&right, value)))
+            return REFUSE_TEXT(input->text, written.start,
+                               "the term %s \"%c\" has no test function, and each term of a form "
+                               "needs one as a factor",
+                               has_test(value) ? "after" : "before", *written.start);
+        *value = combine(&input->on, sign, value, &right);
+        TRY(check_built(input, written, value));
     }
     input->depth--;
     return STRATA_OK;
 }
 
-strata_status scope_parse(expression_scope *scope, const node *text, const expression **parsed)
+static strata_status refuse_node(const node *text)
 {
-    if (text->kind != NODE_TEXT) {
-        token_blame(text, NULL, "one number or expression is needed, %s",
-                    text->kind == NODE_LIST ? "not a list"
-                    : text->count           ? "not a map"
-                                            : "but there is no value");
-        node_append_comma_hint(text);
-        return STRATA_BAD_INPUT;
-    }
-    parser input = {scope, &scope->all, text, token_read(text->text), 0};
-    const expression *value = NULL;
-    TRY(parse_above(&input, BINDS_OR, &value));
-    if (input.next.kind != TOKEN_END)
-        return refuse_after_operand(&input, NULL);
-    *parsed = value;
-    return STRATA_OK;
+    token_blame(text, NULL, "one number or expression is needed, %s",
+                text->kind == NODE_LIST ? "not a list"
+                : text->count           ? "not a map"
+                                        : "but there is no value");
+    node_append_comma_hint(text);
+    return STRATA_BAD_INPUT;
+}
+
+static strata_status parse_items(expression_scope *scope, const node *list, tensor *parsed)
+{
+    tensor items[3];
+    if (list->count < 1 || list->count > LENGTH(items))
+        return REFUSE_TEXT(list, NULL, "a vector has 1 to 3 components, not %d", list->count);
+    for (int i = 0; i < list->count; i++)
+        TRY(scope_parse(scope, list->items[i], &items[i]));
+    const algebra on = scope_algebra(scope);
+    *parsed = tensor_gather(&on, list->count, items);
+    const strata_status status = graph_status(on.all);
+    return status == STRATA_BAD_INPUT
+               ? REFUSE_TEXT(list, NULL, "%s", strchr(strata_error_message(), ' ') + 1)
+               : status;
+}
+
+strata_status scope_parse(expression_scope *scope, const node *text, tensor *parsed)
+{
+    if (text->kind != NODE_TEXT)
+        return text->kind == NODE_LIST ? parse_items(scope, text, parsed) : refuse_node(text);
+    parser input = {scope, &scope->all, scope_algebra(scope), text, token_read(text->text), 0};
+    TRY(parse_above(&input, BINDS_OR, parsed));
+    return input.next.kind == TOKEN_END ? STRATA_OK : refuse_after_operand(&input, NULL);
+}
+
+strata_status scope_parse_scalar(expression_scope *scope, const node *text,
+                                 const expression **parsed)
+{
+    if (text->kind != NODE_TEXT)
+        return refuse_node(text);
+    tensor value;
+    char shape[SHAPE_TEXT];
+    TRY(scope_parse(scope, text, &value));
+    *parsed = value.at[0];
+    if (value.rank == 0)
+        return STRATA_OK;
+    const token first = token_read(text->text);
+    const bool is_name =
+        first.kind == TOKEN_NAME && token_read(first.start + first.length).kind == TOKEN_END;
+    return REFUSE_TEXT(text, first.start,
+                       "this is %s, and a scalar is needed: take an entry, as %.*s.%s, or %s",
+                       tensor_shape_text(shape, &value), is_name ? MIN(first.length, 60) : 5,
+                       is_name ? first.start : "(...)", value.rank == 1 ? "x" : "xx",
+                       value.rank == 1 ? "dot(a, b)" : "inner(a, b)");
 }

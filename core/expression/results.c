@@ -35,7 +35,8 @@ strata_status expression_parse_formula(expression_scope *scope, const char *form
 {
     const reading before = scope->now;
     scope->now = READING_FORMULA;
-    const strata_status status = scope_parse(scope, &(node){NODE_TEXT, .text = formula}, parsed);
+    const strata_status status =
+        scope_parse_scalar(scope, &(node){NODE_TEXT, .text = formula}, parsed);
     scope->now = before;
     return status;
 }
@@ -90,10 +91,38 @@ strata_status scope_read_result(expression_scope *scope, const node *text, token
     TRY(scope_admit_result(scope, text, name));
     *value = scope->now == READING_DEFINITIONS ? graph_variable(&scope->all, VARIABLE_MATERIAL)
                                                : found->value;
-    if (*value)
-        return STRATA_OK;
-    return REFUSE_TEXT(text, name.start, "\"%s\" is a matrix in this case: read an entry, as %s.xx",
-                       found->name.stem, found->name.stem);
+    return *value ? STRATA_OK
+                  : REFUSE_TEXT(text, name.start, "\"%s\" has no value in this case",
+                                found->name.stem);
+}
+
+static const result *find_entry(const expression_scope *scope, token name, int row, int column)
+{
+    char spelled[128];
+    const int length = text_format(spelled, sizeof spelled, "%.*s.%c%c", MIN(name.length, 100),
+                                   name.start, 'x' + row, column < 0 ? '\0' : 'x' + column);
+    return scope_find_result(scope, (token){TOKEN_NAME, spelled, length - (column < 0)});
+}
+
+int scope_result_rank(const expression_scope *scope, token name)
+{
+    return find_entry(scope, name, 0, -1) ? 1 : find_entry(scope, name, 0, 0) ? 2 : 0;
+}
+
+strata_status scope_read_whole_result(expression_scope *scope, const node *text, token name,
+                                      tensor *value)
+{
+    const algebra on = scope_algebra(scope);
+    *value = (tensor){scope_result_rank(scope, name), algebra_size(&on)};
+    for (int i = 0; i < expression_tensor_count(value); i++) {
+        const result *entry = value->rank == 1
+                                  ? find_entry(scope, name, i, -1)
+                                  : find_entry(scope, name, i / value->size, i % value->size);
+        value->at[i] = graph_constant(on.all, 0);
+        if (entry)
+            TRY(scope_read_result(scope, text, name, entry, &value->at[i]));
+    }
+    return STRATA_OK;
 }
 
 void scope_list_results(const expression_scope *scope, const char *typed)

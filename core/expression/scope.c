@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_NAMES_LISTED = 24, LONGEST_TYPED = 64 };
+enum { LONGEST_TYPED = 64 };
 
 static const char *const coordinates[] = {"x", "y", "z", "t"};
 
@@ -14,7 +14,18 @@ strata_status expression_scope_create(pool *memory, expression_scope **scope)
 {
     ALLOCATE(memory, *scope, 1);
     (*scope)->all.memory = memory;
+    (*scope)->space.dimension = 3;
     return STRATA_OK;
+}
+
+void expression_scope_set_space(expression_scope *scope, expression_space space)
+{
+    scope->space = space;
+}
+
+void expression_scope_prefer_results(expression_scope *scope)
+{
+    scope->prefers_results = true;
 }
 
 strata_status expression_scope_add_field(expression_scope *scope, const char *name, bool is_vector,
@@ -29,6 +40,9 @@ strata_status expression_scope_add_field(expression_scope *scope, const char *na
     for (int c = 0; c < count; c++)
         TRY(text_create(scope->all.memory, &scope->components[scope->component_count + c], "%s%s%s",
                         name, is_vector ? "." : "", is_vector ? coordinates[c] : ""));
+    scope_field *field = &scope->fields[scope->field_count++];
+    *field = (scope_field){NULL, is_vector, scope->component_count, count};
+    TRY(text_create(scope->all.memory, &field->name, "%s", name));
     scope->component_count += count;
     return STRATA_OK;
 }
@@ -63,9 +77,6 @@ static strata_status refuse_name(const expression_scope *scope, const node *text
 {
     char typed[LONGEST_TYPED];
     text_format(typed, sizeof typed, "%.*s", TOKEN_SHOWN(name));
-    if (expression_scope_find_input(scope, typed))
-        return REFUSE_TEXT(text, name.start,
-                           "the input \"%s\" is a vector: read a component, as %s.x", typed, typed);
     token_blame(text, name.start, "unknown name \"%s\"", typed);
     suggestion search = {.typed = typed};
     message_append("\n  the names are: ");
@@ -101,34 +112,99 @@ static int find_variable(const expression_scope *scope, token name)
     return found;
 }
 
+static bool is_exactly(token name, const char *spelling)
+{
+    return strncmp(name.start, spelling, (size_t)name.length) == 0 && !spelling[name.length];
+}
+
+static const scope_field *find_vector_field(const expression_scope *scope, token name)
+{
+    for (const scope_field *field = scope->fields; field < scope->fields + scope->field_count;
+         field++)
+        if (field->is_vector && is_exactly(name, field->name))
+            return field;
+    return NULL;
+}
+
+static tensor whole_field(expression_scope *scope, const scope_field *field)
+{
+    const algebra on = scope_algebra(scope);
+    tensor parts[3];
+    for (int c = 0; c < field->components; c++)
+        parts[c] = tensor_of(graph_variable(on.all, variable_of_component(field->first + c, 0)));
+    return tensor_gather(&on, field->components, parts);
+}
+
+token name_stem(token name)
+{
+    const char *dot = memchr(name.start, '.', (size_t)name.length);
+    return dot ? (token){name.kind, name.start, (int)(dot - name.start)} : name;
+}
+
 bool scope_knows(const expression_scope *scope, token name)
 {
     return scope_find_definition(scope, name) || find_variable(scope, name) >= 0 ||
-           token_is(name, "pi") || scope_find_result(scope, name);
+           token_is(name, "pi") || scope_find_result(scope, name) ||
+           find_vector_field(scope, name) || scope_result_rank(scope, name) > 0;
 }
 
-strata_status scope_look_up(expression_scope *scope, const node *text, token name,
-                            const expression **value)
+static strata_status read_definition(expression_scope *scope, const node *text, token name,
+                                     const definition *defined, tensor *value)
 {
-    const definition *defined = scope_find_definition(scope, name);
-    const int variable = find_variable(scope, name);
-    const result *found = scope_find_result(scope, name);
-    const bool is_hidden = defined || variable >= 0 || token_is(name, "pi");
-    if (found && (!is_hidden || scope->now == READING_FORMULA))
-        return scope_read_result(scope, text, name, found, value);
-    if (defined && defined->reads_results)
+    if (defined->reads_results)
         TRY(scope_admit_result(scope, text, name));
-    if (!defined && scope->now != READING_FORMULA && variable == VARIABLE_T && *name.start == 'T' &&
+    *value = defined->value;
+    return value->at[0] ? STRATA_OK : refuse_name(scope, text, name);
+}
+
+static tensor read_variable(expression_scope *scope, const node *text, token name, int variable)
+{
+    if (scope->now != READING_FORMULA && variable == VARIABLE_T && *name.start == 'T' &&
         !scope->capital_t_text) {
         scope->capital_t_text = text;
         scope->capital_t = node_place_in_text(text, (size_t)(name.start - text->text));
     }
-    if (defined && defined->value)
-        *value = defined->value;
+    return tensor_of(graph_variable(&scope->all, variable));
+}
+
+/* An entry of a defined vector or matrix, such as F.xy, comes before any other meaning. */
+strata_status scope_look_up(expression_scope *scope, const node *text, token name, tensor *value)
+{
+    const algebra on = scope_algebra(scope);
+    const token stem = name_stem(name);
+    const definition *defined = scope_find_definition(scope, name);
+    const definition *whole = defined ? NULL : scope_find_definition(scope, stem);
+    const result *found = scope_find_result(scope, name);
+    if (defined)
+        return read_definition(scope, text, name, defined, value);
+    if (is_exactly(stem, "I") && !scope_knows(scope, stem))
+        *value = tensor_identity(&on);
+    else if (whole && whole->value.at[0] && (whole->value.rank > 0 || !found))
+        TRY(read_definition(scope, text, stem, whole, value));
+    else
+        value->at[0] = NULL;
+    if (value->at[0]) {
+        if (stem.length < name.length)
+            *value = tensor_select(&on, value, name.start + stem.length + 1,
+                                   name.length - stem.length - 1);
+        return STRATA_OK;
+    }
+    const int variable = find_variable(scope, name);
+    const scope_field *field = find_vector_field(scope, name);
+    const bool yields = scope->now == READING_FORMULA || scope->prefers_results;
+    const bool is_hidden = field || (!yields && (variable >= 0 || token_is(name, "pi")));
+    if (!is_hidden && (!found || (!found->value && scope->now == READING_RESULTS)) &&
+        scope_result_rank(scope, name) > 0 && (variable < 0 || scope->prefers_results))
+        return scope_read_whole_result(scope, text, name, value);
+    *value = tensor_of(NULL);
+    if (found && !is_hidden)
+        return scope_read_result(scope, text, name, found, value->at);
+    if (field)
+        *value = whole_field(scope, field);
     else if (variable >= 0)
-        *value = graph_variable(&scope->all, variable);
+        *value = read_variable(scope, text, name, variable);
     else if (token_is(name, "pi"))
-        *value = graph_constant(&scope->all, M_PI);
+        *value = tensor_of(graph_constant(&scope->all, M_PI));
     else
         return refuse_name(scope, text, name);
     return STRATA_OK;
@@ -213,123 +289,5 @@ strata_status expression_scope_set_tables(expression_scope *scope, lookup_tables
                           table->name);
     }
     scope->tables = tables;
-    return STRATA_OK;
-}
-
-static strata_status check_name(const expression_scope *scope, const node *item)
-{
-    const token name = token_read(item->key);
-    TRY(scope_check_spelling(item->key, item->key_where));
-    if (expression_scope_find_input(scope, item->key))
-        return REFUSE(item->key_where,
-                      "\"%.60s\" cannot be defined: it is the name of an input\n  choose another "
-                      "name for one of the two",
-                      item->key);
-    if (scope_reserves(scope, item->key) || scope_find_definition(scope, name))
-        return REFUSE(item->key_where,
-                      "\"%.60s\" cannot be defined: it already has a meaning in "
-                      "expressions\n  choose another name, such as \"%.60s0\"",
-                      item->key, item->key);
-    return STRATA_OK;
-}
-
-static int compare_definitions(const void *left, const void *right)
-{
-    return strcmp(((const definition *)left)->name, ((const definition *)right)->name);
-}
-
-void scope_adopt_definitions(expression_scope *scope, definition *entries, count_t count)
-{
-    qsort(entries, (size_t)count, sizeof *entries, compare_definitions);
-    scope->definitions = entries;
-    scope->definition_count = count;
-}
-
-/* The next name in the text that stands for a definition not yet parsed, or the end. */
-static token next_need(const expression_scope *scope, definition *user, definition **needed)
-{
-    for (;;) {
-        const token word = token_read(user->unread);
-        user->unread = word.start + word.length;
-        *needed = scope_find_definition(scope, word);
-        if (*needed && ((*needed)->value || token_is(token_read(user->unread), "(")))
-            *needed = NULL;
-        if (*needed || word.kind == TOKEN_END)
-            return word;
-    }
-}
-
-static strata_status refuse_loop(const definition *user, const definition *needed, token word)
-{
-    token_blame(user->text, word.start, "\"%.60s\" is defined in terms of itself", needed->name);
-    message_append("\n  %.40s is used by ", needed->name);
-    for (int i = 0; user != needed && i < MAX_NAMES_LISTED; i++, user = user->needed_by)
-        message_append("%.40s, which is used by ", user->name);
-    message_append("%.40s", user == needed ? user->name : "...");
-    return STRATA_BAD_INPUT;
-}
-
-static strata_status parse_definition(expression_scope *scope, definition *parsed)
-{
-    const count_t earlier = scope->results_read;
-    TRY(scope_parse(scope, parsed->text, &parsed->value));
-    parsed->reads_results = scope->results_read > earlier;
-    return STRATA_OK;
-}
-
-/* Parses what a definition needs before the definition itself, depth first along `needed_by`. */
-static strata_status parse_in_order(expression_scope *scope, definition *current)
-{
-    while (current && !current->value) {
-        definition *needed;
-        if (!current->unread)
-            current->unread = current->text->kind == NODE_TEXT ? current->text->text : "";
-        const token word = next_need(scope, current, &needed);
-        if (needed && needed->unread)
-            return refuse_loop(current, needed, word);
-        if (needed)
-            needed->needed_by = current;
-        else
-            TRY(parse_definition(scope, current));
-        current = needed ? needed : current->needed_by;
-    }
-    return STRATA_OK;
-}
-
-strata_status expression_scope_define(expression_scope *scope, const node *definitions)
-{
-    if (!definitions)
-        return STRATA_OK;
-    if (definitions->kind != NODE_MAP)
-        return REFUSE_TEXT(definitions, NULL, "a map of names is needed, such as {H: 0.41}");
-    definition *entries;
-    count_t count = 0;
-    ALLOCATE(scope->all.memory, entries, scope->definition_count + definitions->count);
-    for (count_t i = 0; i < scope->definition_count; i++)
-        if (scope->definitions[i].value)
-            entries[count++] = scope->definitions[i];
-    for (int i = 0; i < definitions->count; i++, count++) {
-        entries[count].text = definitions->items[i];
-        TRY(check_name(scope, definitions->items[i]));
-        TRY(text_create(scope->all.memory, &entries[count].name, "%s", definitions->items[i]->key));
-    }
-    scope_adopt_definitions(scope, entries, count);
-    scope->now = READING_DEFINITIONS;
-    strata_status status = STRATA_OK;
-    for (int i = 0; status == STRATA_OK && i < definitions->count; i++)
-        status = parse_in_order(
-            scope, scope_find_definition(scope, token_read(definitions->items[i]->key)));
-    scope->now = READING_DATA;
-    return status;
-}
-
-strata_status scope_renew_definitions(expression_scope *scope)
-{
-    definition *entries = scope->definitions;
-    for (count_t i = 0; i < scope->definition_count; i++)
-        if (entries[i].reads_results)
-            entries[i] = (definition){entries[i].name, .text = entries[i].text};
-    for (count_t i = 0; i < scope->definition_count; i++)
-        TRY(parse_in_order(scope, &entries[i]));
     return STRATA_OK;
 }

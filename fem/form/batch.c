@@ -21,6 +21,8 @@ strata_status batch_create(pool *memory, const model *problem, int capacity, str
         ALLOCATE(memory, batch->hoop, capacity);
     ALLOCATE(memory, batch->spare, 9 * capacity);
     ALLOCATE(memory, batch->work, problem->work_size);
+    ALLOCATE(memory, batch->written_values, (count_t)problem->written_sources * capacity);
+    ALLOCATE(memory, batch->written_rows, problem->written_sources);
     ALLOCATE(memory, batch->line_ends, 2 * capacity);
     ALLOCATE(memory, batch->line_means, 9 * capacity);
     for (int id = 0; id < STRATA_MOST_IDS; id++) {

@@ -72,6 +72,7 @@ struct strata_batch {
     const form_term *term;
     const double *fields;
     double smoothing, rate_lag, *past, *line_ends, *line_means;
+    double *written_values, **written_rows;
     double *outputs, *term_outputs, *zeros, *times, *labels, *hoop, *spare, *work;
     term_reads read;
     part_set written, written_by_term;

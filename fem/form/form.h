@@ -23,6 +23,7 @@ typedef struct form_input {
     strata_range range;
     double low, high;  /* an open interval that it must also lie in, unless they are equal */
     int degree, field; /* of a field: as declared, and its place among the fields */
+    bool is_hidden;    /* no case gives or reads it */
     const char *total, *total_help; /* of a boundary coefficient: its integral's key, or NULL */
 } form_input;
 
@@ -54,6 +55,10 @@ struct strata_form {
     int field_count, field_ids[MAX_FIELDS];
     int term_count;
     form_term terms[MAX_TERMS];
+    /* The case writes its terms, which have the values of its coefficients in them. */
+    bool is_written;
+    const struct option *keys, *boundary_keys; /* more keys of a case; either may be NULL */
+
     bool has_pressure;        /* as the last field */
     bool has_inertia;         /* its rate terms are of second order in time */
     int energy, lower, upper; /* coefficients, or NO_ID */

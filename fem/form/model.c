@@ -31,6 +31,10 @@ strata_status model_create_scope(pool *memory, const strata_form *form, int dime
                                  const user_names *names, expression_scope **scope)
 {
     TRY(expression_scope_create(memory, scope));
+    expression_scope_set_space(
+        *scope, (expression_space){dimension, names->is_revolved, names->axis_tolerance});
+    if (form->is_written)
+        expression_scope_prefer_results(*scope);
     for (int f = 0; f < form->field_count; f++) {
         const form_input *field = &form->inputs[form->field_ids[f]];
         const bool is_vector = field->shape == STRATA_VECTOR;
@@ -77,14 +81,18 @@ static strata_status read_parts(model *problem, const node *value, int depth, co
                                 quantity *read)
 {
     const int dimension = problem->dimension;
-    if (value->kind == NODE_TEXT && (depth == 0 || dimension == 1))
+    if (value->kind == NODE_TEXT && depth == 0)
         return expression_parse(problem->scope, value, &read->parts[read->components++]);
-    const input_field *input = value->kind == NODE_TEXT && depth == 1
-                                   ? expression_scope_find_input(problem->scope, value->text)
-                                   : NULL;
-    if (input && input->components == dimension) {
-        for (int c = 0; c < dimension; c++)
-            TRY(expression_input(problem->scope, input, c, &read->parts[read->components++]));
+    if (value->kind == NODE_TEXT) {
+        expression_tensor whole;
+        TRY(expression_parse_tensor(problem->scope, value, &whole));
+        const bool is_all =
+            read->components == 0 && depth == 2; /* a scalar may stand for a matrix */
+        if (!(whole.size == dimension && (whole.rank == depth || dimension == 1)) &&
+            !(is_all && whole.rank == 0))
+            return REFUSE(value->where, "%s must be %s", read->key, expected);
+        for (int i = 0; i < expression_tensor_count(&whole); i++)
+            read->parts[read->components++] = whole.at[i];
         return STRATA_OK;
     }
     if (value->kind != NODE_LIST || depth == 0)
@@ -108,7 +116,7 @@ strata_status model_read_quantity(model *problem, const node *value, strata_shap
         [STRATA_VECTOR] = "a vector: a list with an expression for each axis",
         [STRATA_SCALAR_OR_MATRIX] = "one expression, or a matrix as a list of rows"};
     const int depth =
-        shape == STRATA_SCALAR_OR_MATRIX ? 2 * (value->kind == NODE_LIST) : shape == STRATA_VECTOR;
+        shape == STRATA_SCALAR_OR_MATRIX && value->kind != NODE_MAP ? 2 : shape == STRATA_VECTOR;
     quantity given = {.where = value->where};
     TRY(node_path(problem->memory, value, &given.key));
     TRY(read_parts(problem, value, depth, expected[shape], &given));
@@ -129,8 +137,7 @@ static strata_status add_slopes(model *problem, quantity *given)
     return STRATA_OK;
 }
 
-/* A copy with its slopes. */
-static strata_status differentiate(model *problem, const quantity *given, const quantity **made)
+strata_status model_differentiate(model *problem, const quantity *given, const quantity **made)
 {
     quantity *copy;
     ALLOCATE(problem->memory, copy, 1);
@@ -155,7 +162,7 @@ static strata_status differentiate_energy(model *problem, const quantity *densit
     *copy = *density;
     *made = copy;
     TRY(model_derive_quantity(problem, density, 1 + problem->dimension, parts, &copy->variation));
-    return differentiate(problem, copy->variation, &copy->variation);
+    return model_differentiate(problem, copy->variation, &copy->variation);
 }
 
 static strata_status check_constant(const model *problem, const form_input *input,
@@ -182,7 +189,7 @@ static strata_status adopt_coefficient(model *problem, int id, const quantity **
         return STRATA_OK;
     if (id == form->lower || id == form->upper)
         return REFUSE((*given)->where, "%s cannot depend on the solution", (*given)->key);
-    return differentiate(problem, *given, given);
+    return model_differentiate(problem, *given, given);
 }
 
 strata_status model_read_coefficient(model *problem, int id, const node *value,
@@ -261,7 +268,7 @@ variable_set model_terms_use(const model *problem, unsigned kinds)
         }
     variable_set uses = 0;
     for (int id = 0; id < STRATA_MOST_IDS; id++) {
-        if (!((counted | ~factors) >> id & 1))
+        if (!((form->is_written ? counted : counted | ~factors) >> id & 1))
             continue;
         for (label_t i = 0; i < problem->material_count; i++)
             uses |= problem->materials[i].values[id] ? problem->materials[i].values[id]->uses : 0;

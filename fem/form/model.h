@@ -54,6 +54,8 @@ typedef struct user_names {
     lookup_tables tables;
     const node *definitions; /* a `define` map, or NULL */
     input_fields inputs;
+    bool is_revolved;
+    double axis_tolerance;
 } user_names;
 
 typedef struct model {
@@ -63,7 +65,8 @@ typedef struct model {
     int dimension;
     user_names names;
     expression_scope *scope;
-    count_t work_size; /* enough to run any of its quantities */
+    count_t work_size;   /* enough to run any of its quantities */
+    int written_sources; /* the most that a written term has: see written.h */
 
     int field_count, component_count;
     model_field fields[MAX_FIELDS];
@@ -97,14 +100,17 @@ strata_status model_create(pool *memory, const strata_form *form, const mesh *gr
 strata_status model_create_scope(pool *memory, const strata_form *form, int dimension,
                                  const user_names *names, expression_scope **scope);
 
-/* Reads a quantity of that shape. A vector is a list or an input's name, and a matrix a list of
- * rows. */
+/* Reads a quantity of that shape. A vector is a list, and a matrix a list of rows, or either is one
+ * expression of that shape. */
 strata_status model_read_quantity(model *problem, const node *value, strata_shape shape,
                                   const quantity **read);
 
 /* A quantity from its parts, with the key and place of `origin`. */
 strata_status model_derive_quantity(model *problem, const quantity *origin, int components,
                                     const expression *const *parts, const quantity **made);
+
+/* A copy with its slopes. */
+strata_status model_differentiate(model *problem, const quantity *given, const quantity **made);
 
 /* Reads a coefficient, with the derivatives that a Jacobian will need. A constant that is out of
  * its range is refused here, since a zero would switch its term off unseen. */
@@ -146,10 +152,11 @@ strata_status model_label_facets(pool *memory, const model *problem, const mesh 
 /* Whether any cell has that coefficient, which may be NO_ID. */
 bool model_has(const model *problem, int id);
 
-/* Whether an energy is the form's only term. */
+/* Whether the form makes an energy stationary: that is its only term, but for written loads. */
 static inline bool model_is_variational(const model *problem)
 {
-    return problem->form->energy != NO_ID && problem->form->term_count == 1;
+    return problem->form->energy != NO_ID &&
+           (problem->form->term_count == 1 || problem->form->is_written);
 }
 
 /* Whether a component is the first of a vector in a body of revolution. */

@@ -20,6 +20,7 @@ typedef struct quantity {
     /* Of a coefficient that depends on the fields: its derivative by each variable that it uses. */
     const struct quantity *slopes[MAX_VARIABLES];
     const struct quantity *variation; /* of an energy: those by the field's jet, as one quantity */
+    const struct written_term *written; /* of a written term's factor: see written.h */
 } quantity;
 
 /* Whether values at `count` points, laid out as in a batch, are finite and in the range. If not,

@@ -37,7 +37,7 @@ static int list_entries(strata_shape shape, int dimension, entry entries[MAX_ENT
 /* Of inputs with one name, that is the field, or else the coefficient of the cells. */
 static bool is_read_by_name(const strata_form *form, const form_input *input)
 {
-    if (input->role < INPUT_COEFFICIENT)
+    if (input->role < INPUT_COEFFICIENT || input->is_hidden)
         return false;
     for (const form_input *other = form->inputs; other < form->inputs + STRATA_MOST_IDS; other++)
         if (other->role != INPUT_UNUSED && other->role != INPUT_CHOICE &&

@@ -70,7 +70,8 @@ static uint16_t values_read(const model *problem, const quantity *const *coeffic
 {
     variable_set uses = 0;
     for (int id = 0; id < STRATA_MOST_IDS; id++)
-        uses |= coefficients[id] ? coefficients[id]->uses : 0;
+        if (coefficients[id] && (!problem->form->is_written || coefficients[id]->written))
+            uses |= coefficients[id]->uses;
     unsigned components = 0;
     for (int c = 0; c < problem->component_count; c++)
         if (c != model_pressure(problem) && uses >> variable_of_component(c, 0) & 1)

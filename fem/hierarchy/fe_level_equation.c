@@ -27,24 +27,29 @@ static strata_status defect(level *system, const double *x, double *r)
     return STRATA_OK;
 }
 
-static strata_status integrate_density(const fe_level *self, double *value)
-{
-    const state at = fe_level_state(self, self->whole_state);
-    return measure_coefficient(&at, self->meshes->problem->form->energy, value);
-}
-
-/* For a linear problem it is u . (A u / 2 - load), with the fixed unknowns' rows too. */
+/* For a linear problem it is u . (A u / 2 - load), with the fixed unknowns' rows too. A nonlinear
+ * one has a density in the place of the first part. */
 static strata_status energy(level *system, const double *x, double *value)
 {
     fe_level *self = system->data;
+    const model *problem = self->meshes->problem;
     TRY(complete(self, x));
-    if (system->is_nonlinear)
-        return integrate_density(self, value);
+    *value = 0;
+    if (system->is_nonlinear) {
+        const state at = fe_level_state(self, self->whole_state);
+        TRY(measure_coefficient(&at, problem->form->energy, value));
+        if (!problem->form->is_written && problem->point_count == 0)
+            return STRATA_OK;
+    }
     SCRATCH_POOL(scratch);
     double *half;
     ALLOCATE(scratch, half, system->size);
     const term_sum load = {fe_level_state(self, NULL), LOAD_TERMS, true};
     TRY(terms_integrate(&load, cell_loop_store_in(half)));
+    if (system->is_nonlinear) {
+        *value -= level_dot(system, self->whole_state, half);
+        return STRATA_OK;
+    }
     TRY(fe_level_restore_weights(self));
     operator_apply(self->op, self->whole_state,
                    (cell_loop_finish){half, .keep = -1, .weight = -0.5}, true);

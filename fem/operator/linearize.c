@@ -125,14 +125,16 @@ strata_status tensor_linearize(tensor *pointwise, strata_batch *batch, const ter
 {
     const model *problem = pointwise->problem;
     const term_set differenced = terms_for_differences(problem->form, is_newton);
-    TRY(tensor_probe(pointwise, batch, weights, ~differenced));
+    const term_set written_terms = tensor_written_terms(problem->form);
+    TRY(tensor_probe(pointwise, batch, weights, ~differenced & ~written_terms));
+    TRY(tensor_add_written(pointwise, batch, weights, ALL_TERMS, is_newton));
     if (model_is_variational(problem))
         return STRATA_OK;
 
     /* This shows what each term reads, and evaluates the coefficients before the state is moved. */
     part_set written;
-    TRY(batch_run_terms(batch, weights, is_newton ? ALL_TERMS : differenced, NULL, pointwise->ahead,
-                        &written));
+    TRY(batch_run_terms(batch, weights, is_newton ? ~written_terms : differenced, NULL,
+                        pointwise->ahead, &written));
     for (int c = 0; c < problem->component_count; c++)
         for (int k = 0; k <= problem->dimension; k++) {
             const difference job = {pointwise, batch, weights, problem->row_of[c][k]};

@@ -1,4 +1,5 @@
 #include "fem/operator/tensor.h"
+#include "fem/form/written.h"
 
 #include <string.h>
 
@@ -67,6 +68,53 @@ static term_set terms_that_read(const strata_batch *batch, part_set part)
     return readers & batch->have_run;
 }
 
+term_set tensor_written_terms(const strata_form *form)
+{
+    term_set terms = 0;
+    for (int t = 0; form->is_written && t < form->term_count; t++)
+        terms |= (term_set)(form->terms[t].kind != STRATA_RATE) << t;
+    return terms;
+}
+
+static strata_status add_written_term(tensor *pointwise, strata_batch *batch, const form_term *term,
+                                      double weight, bool is_newton)
+{
+    const model *problem = pointwise->problem;
+    const tensor_kernels *kernels = SIMD_PICK(tensor_kernels_table);
+    const int n = pointwise->size;
+    const quantity *factor = batch_coefficient(batch, term->factor);
+    const written_map *map = term->kind == STRATA_NONLINEAR && !is_newton
+                                 ? &factor->written->picard
+                                 : &factor->written->matrix;
+    const double *sources;
+    TRY(written_evaluate(batch, factor, map, &sources));
+    batch->varies |= term->kind == STRATA_NONLINEAR;
+    for (const written_entry *entry = map->entries; entry < map->entries + map->count; entry++) {
+        const double *values = entry->source < 0 ? NULL : sources + (count_t)entry->source * n;
+        if (values && kernels->is_zero((const lanes *)values, n / LANES, batch->watched))
+            continue;
+        double *sum =
+            tensor_touch(pointwise, problem->row_of[entry->test_component][entry->test_derivative],
+                         problem->row_of[entry->trial_component][entry->trial_derivative]);
+        for (int q = 0; q < n; q++)
+            sum[q] += weight * (values ? values[q] : entry->constant);
+    }
+    return STRATA_OK;
+}
+
+strata_status tensor_add_written(tensor *pointwise, strata_batch *batch,
+                                 const term_weights *weights, term_set chosen, bool is_newton)
+{
+    const strata_form *form = pointwise->problem->form;
+    for (term_set rest = chosen & tensor_written_terms(form); rest; rest &= rest - 1) {
+        const form_term *term = &form->terms[__builtin_ctz(rest)];
+        if (term->kind != STRATA_LOAD && weights->of[term->kind] != 0 &&
+            model_term_acts(term, batch->inside, batch->on_facet))
+            TRY(add_written_term(pointwise, batch, term, weights->of[term->kind], is_newton));
+    }
+    return STRATA_OK;
+}
+
 strata_status tensor_probe(tensor *pointwise, strata_batch *batch, const term_weights *weights,
                            term_set chosen)
 {
@@ -78,11 +126,12 @@ strata_status tensor_probe(tensor *pointwise, strata_batch *batch, const term_we
     for (int c = 0; c < problem->component_count; c++)
         for (int k = problem->dimension; k >= 0; k--, is_first = false) {
             const term_set readers =
-                is_first ? chosen : terms_that_read(batch, part_of(problem->field_of[c], k > 0));
+                is_first ? chosen & ~tensor_written_terms(problem->form)
+                         : terms_that_read(batch, part_of(problem->field_of[c], k > 0));
             if (readers)
                 TRY(probe_row(pointwise, batch, weights, problem->row_of[c][k], readers));
         }
-    return STRATA_OK;
+    return tensor_add_written(pointwise, batch, weights, chosen, true);
 }
 
 /* For a plane wave along x, the Schur complement is b^2 k^2 / (viscosity k^2 + reaction) + C. The

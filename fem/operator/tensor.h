@@ -62,6 +62,12 @@ strata_status tensor_create(pool *memory, const model *problem, int capacity, te
 strata_status tensor_probe(tensor *pointwise, strata_batch *batch, const term_weights *weights,
                            term_set chosen);
 
+/* Written terms have their entries at hand, and are added without probing. Rates are not among
+ * them. */
+term_set tensor_written_terms(const strata_form *form);
+strata_status tensor_add_written(tensor *pointwise, strata_batch *batch,
+                                 const term_weights *weights, term_set chosen, bool is_newton);
+
 /* The same for a nonlinear form at the batch's state: Newton's tensor, or Picard's. */
 strata_status tensor_linearize(tensor *pointwise, strata_batch *batch, const term_weights *weights,
                                bool is_newton);

@@ -4,6 +4,7 @@
 #include "apps/framework/case/read_inputs.h"
 #include "apps/framework/case/schema.h"
 #include "apps/framework/case/values.h"
+#include "mesh/axis.h"
 
 #include <math.h>
 
@@ -89,6 +90,8 @@ strata_status read_user_names(pool *memory, const node *root, int dimension, con
 {
     const node *given = node_find(root, "tables");
     *names = (user_names){.definitions = node_find(root, "define")};
+    names->is_revolved = dimension == 2 && option_boolean(node_find(root, "mesh"), "axisymmetric");
+    names->axis_tolerance = names->is_revolved && grid ? mesh_axis_tolerance(grid) : 0;
     TRY(read_inputs(memory, root, dimension, grid, &names->inputs));
     if (!given || given->kind != NODE_MAP)
         return STRATA_OK;

@@ -175,8 +175,11 @@ static strata_status list_inputs(pool *memory, const strata_form *form, input_ro
     option *next;
     ALLOCATE(memory, next, 2 * STRATA_MOST_IDS + 1);
     *table = next;
+    for (const option *key = form->boundary_keys;
+         role == INPUT_BOUNDARY_COEFFICIENT && key && key->name; key++)
+        *next++ = *key;
     for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++) {
-        if (input->role == role)
+        if (input->role == role && !input->is_hidden)
             *next++ =
                 (option){input->name, OPTION_ANY,
                          with_defaults && input->shape != STRATA_VECTOR ? input->fallback : NULL,
@@ -192,6 +195,8 @@ strata_status schema_choices(pool *memory, const strata_form *form, const option
     option *next;
     ALLOCATE(memory, next, STRATA_MOST_IDS + 1);
     *table = next;
+    for (const option *key = form->keys; key && key->name; key++)
+        *next++ = *key;
     for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
         if (input->role == INPUT_CHOICE) {
             *next = (option){input->name, OPTION_CHOICE, NULL, input->help, input->fallback};

@@ -201,7 +201,8 @@ static strata_status examine_energy(const diagnosed_case *posed, datum of)
 static strata_status examine_coefficient(const diagnosed_case *posed, int id, datum of)
 {
     const model *problem = posed->problem;
-    if (of.count == 0)
+    if (of.count == 0 || of.given->uses & USES_SITE ||
+        (problem->form->is_written && !of.given->written))
         return STRATA_OK;
     if (id == problem->form->energy)
         return examine_energy(posed, of);

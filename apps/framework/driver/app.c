@@ -51,13 +51,18 @@ static void destroy_form(void *form)
     strata_form_destroy(form);
 }
 
+strata_status app_create_empty_form(pool *memory, strata_form **form)
+{
+    TRY(strata_form_create(form));
+    return pool_defer(memory, destroy_form, *form);
+}
+
 strata_status app_create_form(pool *memory, const app *kind, strata_form **form)
 {
     *form = kind->form;
     if (*form)
         return form_check(*form);
-    TRY(strata_form_create(form));
-    TRY(pool_defer(memory, destroy_form, *form));
+    TRY(app_create_empty_form(memory, form));
     const strata_status status = kind->declare(*form);
     if (status != STRATA_OK && (*form)->failure == STRATA_OK)
         return FAIL(status, "the app %s failed to declare its form", kind->name);

@@ -113,6 +113,24 @@ static strata_status add_all_derived(model *problem, output_field *fields, int *
     return STRATA_OK;
 }
 
+/* ParaView wants a matrix as 3 by 3. */
+static strata_status read_whole(model *problem, const node *item, output_field *added)
+{
+    quantity origin = {.where = item->where};
+    expression_tensor whole;
+    TRY(node_path(problem->memory, item, &origin.key));
+    TRY(expression_parse_tensor(problem->scope, item, &whole));
+    added->is_vector = whole.rank == 1;
+    const expression *parts[9];
+    const int count = whole.rank == 2 ? 9 : whole.size;
+    for (int i = 0; i < count; i++)
+        if (i / 3 < whole.size && i % 3 < whole.size)
+            parts[i] = whole.at[i / 3 * whole.size + i % 3];
+        else
+            TRY(expression_constant(problem->scope, 0, &parts[i]));
+    return model_derive_quantity(problem, &origin, count, parts, &added->of);
+}
+
 /* An expression, a vector of them, or the name of a derived vector or tensor. */
 static strata_status read_given(model *problem, const node *definitions, const node *item,
                                 output_field *added)
@@ -123,7 +141,8 @@ static strata_status read_given(model *problem, const node *definitions, const n
     if (suffixes)
         return read_derived(problem, item->text, suffixes, added);
     const count_t earlier = expression_scope_results_read(problem->scope);
-    TRY(read_scalar_or_vector(problem, item, &added->of));
+    TRY(item->kind == NODE_TEXT ? read_whole(problem, item, added)
+                                : read_scalar_or_vector(problem, item, &added->of));
     added->reads_results = expression_scope_results_read(problem->scope) > earlier;
     return check_in_cells(added->of);
 }

@@ -10,11 +10,21 @@
 
 enum { USUAL_LINE_POINTS = 101 };
 
-/* One expression, or a list of any length. */
+/* One expression of any shape, or a list of any length. */
 static strata_status read_expressions(model *problem, const node *what, named_measure *made)
 {
     quantity origin = {.where = what->where};
     TRY(node_path(problem->memory, what, &origin.key));
+    if (what->kind == NODE_TEXT) {
+        expression_tensor whole;
+        TRY(expression_parse_tensor(problem->scope, what, &whole));
+        made->is_vector = whole.rank > 0;
+        made->components = expression_tensor_count(&whole);
+        if (made->is_vector && (made->kind == MEASURE_MAX || made->kind == MEASURE_MIN))
+            return expression_parse(problem->scope, what, whole.at); /* which refuses it */
+        ALLOCATE(problem->memory, made->of, 1);
+        return model_derive_quantity(problem, &origin, made->components, whole.at, made->of);
+    }
     made->is_vector = what->kind == NODE_LIST;
     made->components = made->is_vector ? what->count : 1;
     if (made->components == 0)

@@ -48,7 +48,19 @@ static strata_status resolve_case(simulation *run, strata_form **form)
     TRY(schema_choices(run->memory, *form, &tables[1]));
     TRY(options_resolve(run->memory, root, tables));
     node_find(root, "problem")->text = run->kind->name;
-    return solver_resolve(run->memory, node_find(root, "solver"));
+    TRY(solver_resolve(run->memory, node_find(root, "solver")));
+    return run->kind->reader ? run->kind->reader->begin(run->memory, root, form) : STRATA_OK;
+}
+
+static strata_status read_whole_model(simulation *run, strata_form *form, const mesh *grid)
+{
+    while (form) {
+        TRY(read_model(run->memory, run->root, form, grid, &run->problem));
+        if (!run->kind->reader)
+            break;
+        TRY(run->kind->reader->complete(form, run->problem, run->root, &form));
+    }
+    return STRATA_OK;
 }
 
 strata_status simulation_prepare(pool *memory, node *root, simulation *run)
@@ -70,7 +82,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     TRY(read_groups(memory, root, form, &grid));
     TRY(read_periodic(memory, root, form, &grid));
     TRY(read_axis(memory, root, &grid));
-    TRY(read_model(memory, root, form, grid, &run->problem));
+    TRY(read_whole_model(run, form, grid));
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(modes_check_case(run->problem, root));
     TRY(time_plan_read(run->problem, root, &run->time));
