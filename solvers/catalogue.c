@@ -21,6 +21,7 @@
     ROW(chebyshev_method)                                                                          \
     ROW(line_method)                                                                               \
     ROW(ilu_method)                                                                                \
+    ROW(ilut_method)                                                                               \
     ROW(multigrid_method)                                                                          \
     ROW(mixed_multigrid_method)                                                                    \
     ROW(hb_method)                                                                                 \

@@ -1,7 +1,7 @@
 /* capacity u_t - div(diffusion grad u) + convection . grad u + reaction u = source */
 #include "apps/poisson/poisson.h"
 
-enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT };
+enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT, STABILIZE };
 
 /* diffusion grad u . grad v */
 static strata_status diffuse(strata_batch *batch, void *user)
@@ -93,5 +93,9 @@ strata_status poisson_declare(strata_form *form)
     poisson_declare_symmetric(form);
     strata_form_add_coefficient(form, CONVECTION, "convection", STRATA_VECTOR, "0",
                                 "The velocity that carries u.");
+    strata_form_add_choice(
+        form, STABILIZE, "stabilize", "false|true",
+        "Streamline diffusion (SUPG), for convection that the mesh does not resolve.");
+    strata_form_stabilize(form, STABILIZE, U, CONVECTION, DIFFUSION, REACTION);
     return strata_form_add_cell_term(form, STRATA_LINEAR, CONVECTION, multiply, &convect);
 }

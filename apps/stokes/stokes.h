@@ -4,8 +4,8 @@
 
 #include <strata/form.h>
 
-/* The id of the velocity, for forms that build on this one. */
-enum { STOKES_VELOCITY };
+/* Some of its ids, for forms that build on this one. Their own start at STOKES_IDS. */
+enum { STOKES_VELOCITY, STOKES_VISCOSITY = 3, STOKES_REACTION, STOKES_IDS = 16 };
 
 strata_status stokes_declare(strata_form *form);
 

@@ -63,6 +63,7 @@ typedef struct level_traits {
     double varying_share; /* of the cells: those that are curved or vary, whose weights are many */
     int even_meshes; /* from here down, those in whose cells the diffusion has no high contrast */
     double contrast; /* in those: the largest ratio of a cell's arithmetic and harmonic mean */
+    double stabilized_peclet; /* the largest cell Peclet number under streamline diffusion, or 0 */
 } level_traits;
 
 typedef struct level level;

@@ -6,6 +6,19 @@
 #include <math.h>
 #include <string.h>
 
+/* In the mean over a simplex, the functions (d + 1) ((d + 2) l - 1) are dual to the barycentric
+ * coordinates l, whose gradients add up to zero. */
+static void fit_slopes(int dimension, micro_cell_rule *made)
+{
+    const micro_cell_basis *linear = &made->basis[1];
+    for (int q = 0; q < made->points; q++)
+        for (int corner = 0; corner <= dimension; corner++)
+            for (int axis = 0; axis < dimension; axis++)
+                made->fitted_slope[q][axis] += (dimension + 1) * (dimension + 2) * made->weight[q] *
+                                               linear->jets[q][corner][0] *
+                                               linear->jets[q][corner][1 + axis];
+}
+
 /* `points` are on the micro cell or, for a set along a facet, on its side there. */
 static strata_status tabulate(pool *memory, const micro_mesh *micro_cells,
                               const micro_cell_set *set, const quadrature *points, basis_kind kind,
@@ -33,6 +46,10 @@ static strata_status tabulate(pool *memory, const micro_mesh *micro_cells,
         ALLOCATE(memory, basis->jets, points->count);
         for (int q = 0; q < points->count; q++)
             basis_evaluate(&set->shape, dimension, degree, made->offset[q], basis->jets[q]);
+    }
+    if (set->facet == WHOLE_CELL) {
+        ALLOCATE(memory, made->fitted_slope, points->count);
+        fit_slopes(dimension, made);
     }
     micro_cell_basis *highest = &made->basis[micro_cells->spacing];
     made->geometry = *highest;

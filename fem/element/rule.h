@@ -16,6 +16,10 @@ typedef struct micro_cell_rule {
     int points;
     double *weight;      /* each point's share of the micro cell, or of its side on the facet */
     double (*offset)[3]; /* in edges, from the micro cell's origin */
+
+    /* In a cell, from degree 2: each point's share in the slopes, along the Kuhn axes, of the
+     * linear function that is nearest to the values at the points. */
+    double (*fitted_slope)[3];
     micro_cell_basis basis[MAX_ELEMENT_DEGREE + 1]; /* by degree, up to the micro mesh's spacing */
     micro_cell_basis geometry; /* of a curved micro cell: Lagrange's, of the highest degree */
 } micro_cell_rule;

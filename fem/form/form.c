@@ -298,6 +298,44 @@ strata_status strata_form_add_bounds(strata_form *form, int lower, int upper)
     return STRATA_OK;
 }
 
+static bool is_cell_coefficient(const strata_form *form, int id, strata_shape shape)
+{
+    return role_of(form, id) == INPUT_COEFFICIENT && form->inputs[id].shape == shape;
+}
+
+static const char *transport_fault(const strata_form *form, int field, form_transport given)
+{
+    if (role_of(form, given.choice) != INPUT_CHOICE)
+        return "a choice to switch it on";
+    if (role_of(form, field) != INPUT_FIELD ||
+        form->inputs[field].field >= form_primal_fields(form) ||
+        form->transports[form->inputs[field].field].is_declared)
+        return "a field that is no pressure, and is not stabilized yet";
+    const input_role role = role_of(form, given.velocity);
+    if ((role != INPUT_FIELD && role != INPUT_COEFFICIENT) ||
+        form->inputs[given.velocity].shape != STRATA_VECTOR)
+        return "a vector field or a vector coefficient of the cells as the velocity";
+    if (given.diffusion != NO_ID && !is_cell_coefficient(form, given.diffusion, STRATA_SCALAR) &&
+        !is_cell_coefficient(form, given.diffusion, STRATA_SCALAR_OR_MATRIX))
+        return "a scalar or matrix coefficient of the cells as the diffusion";
+    if (given.reaction != NO_ID && !is_cell_coefficient(form, given.reaction, STRATA_SCALAR))
+        return "a scalar coefficient of the cells as the reaction";
+    return NULL;
+}
+
+strata_status strata_form_stabilize(strata_form *form, int choice, int field, int velocity,
+                                    int diffusion, int reaction)
+{
+    TRY(check_sound(form));
+    const form_transport given = {true, choice, velocity, MAX(diffusion, NO_ID),
+                                  MAX(reaction, NO_ID)};
+    const char *fault = transport_fault(form, field, given);
+    if (fault)
+        return remember(form, REFUSE(NOWHERE, "strata_form_stabilize needs %s", fault));
+    form->transports[form->inputs[field].field] = given;
+    return STRATA_OK;
+}
+
 strata_status strata_form_use_inertia(strata_form *form)
 {
     TRY(check_sound(form));

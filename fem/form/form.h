@@ -35,6 +35,12 @@ typedef struct form_term {
     strata_term *jacobian; /* may be NULL */
 } form_term;
 
+/* The ids that strata_form_stabilize got for a field. The last two may be NO_ID. */
+typedef struct form_transport {
+    bool is_declared;
+    int choice, velocity, diffusion, reaction;
+} form_transport;
+
 typedef struct form_derived {
     int dimension;
     const char *name, *formula, *help;
@@ -44,6 +50,7 @@ struct strata_form {
     pool memory;
     form_input inputs[STRATA_MOST_IDS];
     int field_count, field_ids[MAX_FIELDS];
+    form_transport transports[MAX_FIELDS]; /* by field */
     int term_count;
     form_term terms[MAX_TERMS];
     bool has_pressure;        /* as the last field */

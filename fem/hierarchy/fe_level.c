@@ -115,7 +115,7 @@ strata_status fe_level_recipe_below(pool *memory, const fe_level *self, const sp
 {
     SCRATCH_POOL(scratch);
     *recipe = self->recipe;
-    recipe->stabilizes = true;
+    recipe->is_coarse = true;
     if (!recipe->values && !recipe->past)
         return STRATA_OK;
     /* A problem's transfer keeps its injection, for all its linearizations. */

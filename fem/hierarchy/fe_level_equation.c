@@ -66,7 +66,7 @@ static strata_status linearize(level *system, pool *memory, const double *x, lin
         vector_copy(system->size, self->whole_state, values);
         outline.recipe.values = values;
         outline.recipe.is_newton = how == LINEARIZE_NEWTON;
-        outline.recipe.stabilizes = false; /* the defect has no added diffusion either */
+        outline.recipe.is_coarse = false; /* the defect has no added diffusion either */
     }
     fe_level *made;
     TRY(fe_level_create_from(memory, &outline, &made));

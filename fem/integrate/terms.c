@@ -2,7 +2,7 @@
 
 #include "core/base/parallel.h"
 #include "fem/cell_loop/pattern.h"
-#include "fem/integrate/walk.h"
+#include "fem/integrate/supg.h"
 
 /* Integrates an interpolant on the space's whole lattice against the functions of one degree. */
 typedef struct mass_stencil {
@@ -23,6 +23,7 @@ typedef struct integration {
     const label_t *labels;
     const rule *points;
     walk *walks;
+    supg *stabilizers; /* for each thread, or NULL */
 
     const rule *lattice_points; /* NULL unless loads are interpolated */
     lanes **spare_cubes;        /* for each thread: the nodal values of a load, or the past */
@@ -72,6 +73,8 @@ static strata_status integrate_pass(const integration *job, walk *at, const lane
             walk_load_state(at, in, USES_FIELDS);
         part_set written;
         TRY(batch_run_terms(&at->batch, &job->sum->terms, ALL_TERMS, NULL, outputs, &written));
+        if (job->stabilizers)
+            supg_add(&job->stabilizers[at - job->walks], at, outputs, &written);
         if (job->is_conormal)
             written = keep_conormal(&at->batch, outputs, written);
         walk_integrate(at, outputs, written, out);
@@ -112,6 +115,8 @@ static bool interpolate_load(const integration *job, walk *at, lanes *nodal, lan
 {
     const space *of = job->sum->at.of;
     const part_set gradients = ~0U / 3 * part_of(0, STRATA_GRADIENT);
+    if (job->stabilizers && supg_fields(at->batch.problem, at->batch.inside))
+        return false;
     walk_start(at, job->lattice_points, NULL, NULL);
     constant_load *constant = &job->constants[at - job->walks];
     bool varies = false;
@@ -223,6 +228,8 @@ static strata_status integrate(integration job, cell_loop_finish finish)
     TRY(rule_with_basis(scratch, &of->micro_cells, sum->degree ? of->basis : space_term_basis(of),
                         sum->degree ? sum->degree : 2 * of->degree, &job.points));
     TRY(walks_create(scratch, of, job.points->sets[0].points, sum->at.time, &job.walks));
+    TRY(supg_create(scratch, of->region->problem, walk_capacity(job.points->sets[0].points),
+                    &job.stabilizers));
     if (job.on_cells && !sum->degree && !sum->at.values)
         TRY(prepare_interpolation(scratch, &job));
     if (job.lattice_points || sum->at.past)

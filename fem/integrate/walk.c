@@ -4,9 +4,6 @@
 
 #include <math.h>
 
-/* A block has about this many rows, so that its arrays stay in the first-level cache. */
-enum { BLOCK_ROWS = 32 };
-
 int walk_capacity(int max_points)
 {
     return LANES * MAX(BLOCK_ROWS, max_points);

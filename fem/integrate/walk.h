@@ -11,6 +11,10 @@
 #include "fem/form/batch.h"
 #include "fem/space/space.h"
 
+/* A block has about this many rows, so that its arrays stay in the first-level cache. Only a micro
+ * cell with more points makes a larger one. */
+enum { BLOCK_ROWS = 32 };
+
 /* The derivative of the map from Kuhn coordinates, in edges of a micro cell, at one point of each
  * cell.
  */

@@ -6,7 +6,7 @@
 #include "core/base/parallel.h"
 #include "fem/operator/convection.h"
 #include "fem/operator/shapes.h"
-#include "fem/operator/tensor.h"
+#include "fem/operator/supg_tensor.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,8 +17,9 @@ typedef struct worker {
     const material *constant;
     tensor_block *blocks;      /* of the tensor: [test][trial] */
     const lanes *state, *past; /* the cell batch's cubes */
+    supg *stabilizer;          /* NULL if the operator has no streamline diffusion */
 
-    peclet_record peclet;
+    peclet_record peclet, stabilized_peclet;
     uint16_t holds;     /* the constant tensor's components whose value a term reads, in any lane */
     bool saw_variation; /* in a batch that was laid out as constant */
     operator_structure seen;
@@ -52,11 +53,13 @@ static const tensor_block *block_between(const builder *job, const worker *mine,
 static void watch_convection(const builder *job, const walk *at, worker *mine)
 {
     const space *of = job->made->of;
-    const bool stabilizes = job->recipe->stabilizes;
     for (int c = 0; c < of->component_count; c++) {
         const convected own = {&mine->pointwise, &mine->blocks[c * of->component_count + c],
                                of->first_selected + c, job->recipe->values != NULL};
-        if (convection_watch(at, own, stabilizes, &mine->peclet) && stabilizes)
+        const bool adds_diffusion = job->recipe->is_coarse;
+        if (supg_stabilizes(mine->stabilizer, at, own.component))
+            convection_watch(at, own, false, &mine->stabilized_peclet);
+        else if (convection_watch(at, own, adds_diffusion, &mine->peclet) && adds_diffusion)
             mine->constant = NULL;
     }
 }
@@ -123,6 +126,46 @@ static uint8_t parts_coupled(const tensor_block *block)
     return (uint8_t)parts;
 }
 
+static void list_blocks(const builder *job, worker *mine)
+{
+    const space *of = job->made->of;
+    tensor_block *block = mine->blocks;
+    for (int test = 0; test < of->component_count; test++)
+        for (int trial = 0; trial < of->component_count; trial++)
+            *block++ = tensor_between(&mine->pointwise, of->first_selected + test,
+                                      of->first_selected + trial);
+}
+
+static bool is_stabilized(const worker *mine)
+{
+    return mine->stabilizer && mine->stabilizer->fields;
+}
+
+static bool differentiates_shift(const builder *job)
+{
+    return job->recipe->values && job->recipe->is_newton && !job->recipe->is_coarse;
+}
+
+/* Notes what streamline diffusion will add to the blocks. Only the nodes' own weights have room for
+ * its divergence. */
+static void foresee_stabilization(const builder *job, walk *at, worker *mine, bool *varies)
+{
+    const space *of = job->made->of;
+    supg_begin(mine->stabilizer, at);
+    if (!is_stabilized(mine))
+        return;
+    mine->seen.is_unsymmetric = mine->seen.has_values = true;
+    for (int test = 0; test < of->component_count; test++)
+        for (int trial = 0; trial < of->component_count; trial++) {
+            *varies |= supg_has_divergence(mine->stabilizer, at, of->first_selected + test,
+                                           block_between(job, mine, test, trial));
+            if (differentiates_shift(job) &&
+                supg_follows(mine->stabilizer, at, of->first_selected + test,
+                             of->first_selected + trial))
+                mine->seen.couples[IN_CELLS][test][trial] |= 1U << 2 * STRATA_GRADIENT;
+        }
+}
+
 /* Probes the walk's block and notes its structure. `*varies` is set if one tensor cannot stand for
  * the batch. */
 static strata_status probe(const builder *job, walk *at, worker *mine, bool *varies)
@@ -134,13 +177,15 @@ static strata_status probe(const builder *job, walk *at, worker *mine, bool *var
     operator_structure *seen = &mine->seen;
     if (!seen->is_unsymmetric && !model_is_variational(problem))
         seen->is_unsymmetric = !tensor_is_symmetric(&mine->pointwise, at->batch.watched);
+    list_blocks(job, mine);
+    if (mine->stabilizer)
+        foresee_stabilization(job, at, mine, varies);
     *varies |= at->batch.varies || at->is_curved;
-    mine->constant = is_facet || *varies || job->recipe->permeability ? NULL : at->batch.inside;
-    tensor_block *block = mine->blocks;
+    const bool is_own = is_facet || *varies || job->recipe->permeability || is_stabilized(mine);
+    mine->constant = is_own ? NULL : at->batch.inside;
+    const tensor_block *block = mine->blocks;
     for (int test = 0; test < of->component_count; test++)
         for (int trial = 0; trial < of->component_count; trial++, block++) {
-            *block = tensor_between(&mine->pointwise, of->first_selected + test,
-                                    of->first_selected + trial);
             seen->couples[is_facet][test][trial] |= parts_coupled(block);
             if (is_facet)
                 *varies |= block->any_gradient;
@@ -233,7 +278,34 @@ static lanes *element_numbers(const cell_operator *made, const walk *at, entity_
            point * pass.tensor->numbers;
 }
 
-static void add_blocks(const builder *job, const walk *at, worker *mine, entity_t index)
+static lanes *block_weights(const cell_operator *made, const operator_block *block, entity_t index)
+{
+    return (lanes *)made->weights + made->first_weight[index] +
+           block->first_weight[made->varies[index]];
+}
+
+/* Adds the divergence of streamline diffusion to the weights, and the rest of it to the tensor. */
+static strata_status stabilize(const builder *job, walk *at, worker *mine, entity_t index)
+{
+    const cell_operator *made = job->made;
+    supg *stabilizer = mine->stabilizer;
+    for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
+         block++) {
+        const tensor_block *part = block_between(job, mine, block->test, block->trial);
+        const int test = made->of->first_selected + block->test;
+        if (made->varies[index] && supg_has_divergence(stabilizer, at, test, part))
+            job->kernels->add_divergence_to_slots(
+                at, part, stabilizer->shifts[at->batch.problem->field_of[test]], block->couplings,
+                block->slots, block_weights(made, block, index));
+    }
+    supg_add_to_tensor(stabilizer, at, &mine->pointwise);
+    if (differentiates_shift(job))
+        TRY(supg_add_shift_derivative(stabilizer, at, &job->recipe->terms, &mine->pointwise));
+    list_blocks(job, mine);
+    return STRATA_OK;
+}
+
+static strata_status add_blocks(const builder *job, walk *at, worker *mine, entity_t index)
 {
     const cell_operator *made = job->made;
     const bool varies = made->varies[index];
@@ -241,11 +313,12 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
         watch_convection(job, at, mine);
         watch_shapes(job, at, mine);
     }
+    if (is_stabilized(mine))
+        TRY(stabilize(job, at, mine, index));
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
         const tensor_block *part = block_between(job, mine, block->test, block->trial);
-        lanes *weights =
-            (lanes *)made->weights + made->first_weight[index] + block->first_weight[varies];
+        lanes *weights = block_weights(made, block, index);
         if (!part->any)
             continue;
         if (made->elements)
@@ -257,6 +330,7 @@ static void add_blocks(const builder *job, const walk *at, worker *mine, entity_
         else
             job->kernels->add_to_stencil(at, part, block->couplings, weights);
     }
+    return STRATA_OK;
 }
 
 /* The gradients of P1 are constant on a micro cell, so one point keeps the order of convergence. */
@@ -277,8 +351,7 @@ static strata_status fill_constant_part(const builder *job, walk *at, worker *mi
         job->made->holds[at->group->cells[lane]] |= mine->holds;
     if (varies && !job->recipe->freezes)
         mine->saw_variation = job->is_found_to_vary[index] = true;
-    add_blocks(job, at, mine, index);
-    return STRATA_OK;
+    return add_blocks(job, at, mine, index);
 }
 
 static strata_status fill_part(const builder *job, walk *at, worker *mine, entity_t index,
@@ -290,7 +363,7 @@ static strata_status fill_part(const builder *job, walk *at, worker *mine, entit
     walk_start(at, side ? job->exact : rule_for_cells(job), side, on_facet);
     while (walk_next(at)) {
         TRY(probe(job, at, mine, &varies));
-        add_blocks(job, at, mine, index);
+        TRY(add_blocks(job, at, mine, index));
     }
     return STRATA_OK;
 }
@@ -334,6 +407,7 @@ static void keep_extremes(const builder *job)
     const peclet_record *largest = &job->workers->peclet;
     for (const worker *mine = job->workers; mine < job->workers + parallel_threads(); mine++) {
         largest = peclet_is_larger(&mine->peclet, largest) ? &mine->peclet : largest;
+        made->stabilized_peclet = MAX(made->stabilized_peclet, mine->stabilized_peclet.number);
         made->bulk_ratio = MAX(made->bulk_ratio, mine->bulk_ratio);
         made->may_jump |= mine->may_jump;
     }
@@ -380,11 +454,15 @@ static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
     tensor blank = {NULL};
     if (job->recipe->values)
         measure_state(job, whole, blank.typical);
+    supg *stabilizers = NULL;
+    if (job->recipe->schur == SCHUR_NONE)
+        TRY(supg_create(memory, whole->region->problem, walk_capacity(max_points), &stabilizers));
     ALLOCATE(memory, job->workers, parallel_threads());
     for (int thread = 0; thread < parallel_threads(); thread++) {
         worker *mine = &job->workers[thread];
         *mine = (worker){blank, .state = job->made->work->in[thread],
-                         .past = job->past_cubes ? job->past_cubes[thread] : NULL};
+                         .past = job->past_cubes ? job->past_cubes[thread] : NULL,
+                         .stabilizer = stabilizers ? &stabilizers[thread] : NULL};
         ALLOCATE(memory, mine->blocks, whole->component_count * whole->component_count);
         TRY(tensor_create(memory, whole->region->problem, walk_capacity(max_points),
                           &mine->pointwise));
@@ -422,9 +500,10 @@ strata_status operator_create(pool *memory, const space *of, const cell_loop_wor
     ALLOCATE(scratch, job.is_found_to_vary, batches);
     TRY(survey(scratch, &job));
     learn(&job);
+    const bool needs_stencils = recipe->freezes || (job.workers->stabilizer && of->degree > 1);
     do {
         TRY(storage_lay_out(memory,
-                            &(storage_request){recipe->freezes ? AS_STENCILS : recipe->storage,
+                            &(storage_request){needs_stencils ? AS_STENCILS : recipe->storage,
                                                &job.assumed, job.varies_on_facets,
                                                rule_for_cells(&job), job.exact},
                             made));

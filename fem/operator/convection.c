@@ -29,7 +29,7 @@ static tensor_block convective_part(convected own)
     return block;
 }
 
-bool convection_watch(const walk *at, convected own, bool stabilizes, peclet_record *largest)
+bool convection_watch(const walk *at, convected own, bool adds_diffusion, peclet_record *largest)
 {
     const int dimension = at->of->cells->dimension;
     if (!own.block->any_value)
@@ -39,12 +39,12 @@ bool convection_watch(const walk *at, convected own, bool stabilizes, peclet_rec
         return false;
     const tensor_kernels *kernels = SIMD_PICK(tensor_kernels_table);
     lanes thinness;
-    if (stabilizes && kernels->find_thinness(at, &thinness)) {
+    if (adds_diffusion && kernels->find_thinness(at, &thinness)) {
         complete_diffusion(own, dimension);
         block = convective_part(own);
     }
     int point = 0;
-    const double peclet = kernels->peclet(at, &block, stabilizes ? &thinness : NULL, &point);
+    const double peclet = kernels->peclet(at, &block, adds_diffusion ? &thinness : NULL, &point);
     if (peclet > largest->number) {
         *largest = (peclet_record){peclet, .batch = (entity_t)(at->group - at->of->cells->batches)};
         for (int axis = 0; axis < 3; axis++)

@@ -19,9 +19,9 @@ typedef struct convected {
     bool is_jacobian; /* then u grad v has the slope of the diffusion, and is no convection */
 } convected;
 
-/* Updates the record and, with `stabilizes`, the tensor and the block. False if there is no
+/* Updates the record and, with `adds_diffusion`, the tensor and the block. False if there is no
  * convection. */
-bool convection_watch(const walk *at, convected own, bool stabilizes, peclet_record *largest);
+bool convection_watch(const walk *at, convected own, bool adds_diffusion, peclet_record *largest);
 
 /* Whether one record beats another, whatever thread has found it. */
 static inline bool peclet_is_larger(const peclet_record *one, const peclet_record *other)

@@ -53,12 +53,17 @@ static strata_status add_difference(const difference *job, term_set terms, doubl
     return STRATA_OK;
 }
 
+double tensor_state_step(double value, double typical)
+{
+    return STATE_STEP * (fabs(value) + (typical > 0 ? typical : 1));
+}
+
 static strata_status differentiate_by_state(const difference *job, term_set terms, double typical)
 {
     tensor *pointwise = job->pointwise;
     double *values = job->batch->state + job->trial_row * pointwise->size;
     for (int q = 0; q < pointwise->size; q++) {
-        pointwise->steps[q] = STATE_STEP * (fabs(values[q]) + (typical > 0 ? typical : 1));
+        pointwise->steps[q] = tensor_state_step(values[q], typical);
         pointwise->slope[q] = 1;
     }
     return add_difference(job, terms, values, 1);

@@ -32,8 +32,9 @@ typedef enum operator_storage { BEST_STORAGE, AS_STENCILS, AS_ELEMENTS } operato
 typedef struct operator_recipe {
     term_weights terms;
     double time;
-    bool stabilizes; /* adds diffusion where the cell Peclet number is over 1: for coarse levels */
-    bool freezes;    /* no cell batch varies: the form is taken at the middle of each cell */
+    bool is_coarse; /* adds diffusion where the cell Peclet number is over 1, unless the case
+                       stabilizes */
+    bool freezes;   /* no cell batch varies: the form is taken at the middle of each cell */
     schur_model schur;
 
     /* Unless NULL, the Laplacian's coefficient in each cell of the mesh that is refined so often,
@@ -65,11 +66,13 @@ typedef struct cell_operator {
     bool is_symmetric;
     uint16_t
         *holds; /* for each cell, the components whose value, not only gradient, a term reads */
-    double peclet, peclet_at[3]; /* the largest on this rank */
-    double bulk_ratio;           /* likewise: see level_traits */
-    bool may_jump;               /* a coefficient of this rank is not continuous */
-    struct cell_shape *shapes;   /* by seat: see shapes.h */
-    struct cell_means *means;    /* likewise, or NULL if no batch varies */
+    double peclet,
+        peclet_at[3]; /* the largest on this rank, of the fields with no streamline diffusion */
+    double stabilized_peclet;  /* that of the others */
+    double bulk_ratio;         /* likewise: see level_traits */
+    bool may_jump;             /* a coefficient of this rank is not continuous */
+    struct cell_shape *shapes; /* by seat: see shapes.h */
+    struct cell_means *means;  /* likewise, or NULL if no batch varies */
 
     /* For each batch and lattice index, a bit for each lane: the point is a node of a quadratic
      * micro cell that a jump of the diffusion cuts. */

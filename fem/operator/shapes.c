@@ -109,6 +109,7 @@ void shapes_survey(const cell_operator *op, int meshes, level_traits *traits)
     traits->distortion = quantile(counts, FEW_CELLS * all);
     traits->oblique_distortion = quantile(oblique, FEW_CELLS * all);
     traits->bulk_ratio = sharing_reduced(&of->shared, RANKS_MAX, MAX(op->bulk_ratio, 1));
+    traits->stabilized_peclet = sharing_reduced(&of->shared, RANKS_MAX, op->stabilized_peclet);
     count_t varying = 0;
     for (entity_t index = 0; index < cells->batch_count; index++)
         varying += op->varies[index] ? cells->batches[index].width : 0;

@@ -17,7 +17,7 @@ strata_status tensor_create(pool *memory, const model *problem, int capacity, te
     return STRATA_OK;
 }
 
-static lanes *entry_at(const tensor *pointwise, int test_row, int trial_row)
+lanes *tensor_entry(const tensor *pointwise, int test_row, int trial_row)
 {
     const count_t index = (count_t)trial_row * pointwise->problem->row_count + test_row;
     return pointwise->is_set[index] ? (lanes *)(pointwise->entries + index * pointwise->size)
@@ -117,8 +117,8 @@ tensor_block tensor_between(const tensor *pointwise, int test_component, int tri
     tensor_block block = {0};
     for (int r = 0; r <= problem->dimension; r++)
         for (int s = 0; s <= problem->dimension; s++) {
-            block.entry[r][s] = entry_at(pointwise, problem->row_of[test_component][r],
-                                         problem->row_of[trial_component][s]);
+            block.entry[r][s] = tensor_entry(pointwise, problem->row_of[test_component][r],
+                                             problem->row_of[trial_component][s]);
             block.any |= block.entry[r][s] != NULL;
             block.any_value |= block.entry[r][s] && (r == 0 || s == 0);
             block.any_gradient |= block.entry[r][s] && (r > 0 || s > 0);
@@ -131,8 +131,8 @@ bool tensor_is_symmetric(const tensor *pointwise, unsigned watched)
     const tensor_kernels *kernels = SIMD_PICK(tensor_kernels_table);
     for (int row = 0; row < pointwise->problem->row_count; row++)
         for (int column = 0; column < row; column++) {
-            const lanes *entry = entry_at(pointwise, row, column),
-                        *mirror = entry_at(pointwise, column, row);
+            const lanes *entry = tensor_entry(pointwise, row, column),
+                        *mirror = tensor_entry(pointwise, column, row);
             if (!entry != !mirror ||
                 (entry && !kernels->agree(entry, mirror, pointwise->size / LANES, watched)))
                 return false;

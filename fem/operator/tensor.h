@@ -39,6 +39,12 @@ typedef struct tensor_kernels {
     void (*add_to_slots)(const walk *at, const tensor_block *block, const pattern *couplings,
                          const slot_table *slots, lanes *weights);
 
+    /* The same for -div F s . grad v, where F is what the block multiplies grad v by: see
+     * supg_tensor.h. */
+    void (*add_divergence_to_slots)(const walk *at, const tensor_block *block, const lanes *shift,
+                                    const pattern *couplings, const slot_table *slots,
+                                    lanes *weights);
+
     /* Adds the block at the walk's points to the numbers of elements, which start at the first of
      * those points.  */
     void (*add_to_elements)(const walk *at, const tensor_block *block, const element_tensor *places,
@@ -77,6 +83,12 @@ static inline int tensor_reacting_component(const model *problem)
  * permeability for each lane takes the place of one over the reaction. */
 void tensor_keep_schur(tensor *pointwise, bool is_laplacian, double domain_size,
                        const double *permeability);
+
+/* The step of a central difference by a value of the state, which has that typical size. */
+double tensor_state_step(double value, double typical);
+
+/* NULL if the entry is zero. */
+lanes *tensor_entry(const tensor *pointwise, int test_row, int trial_row);
 
 /* Room for an entry, which is then set, and zero unless it was set before. */
 double *tensor_touch(tensor *pointwise, int test_row, int trial_row);

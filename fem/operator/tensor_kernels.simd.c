@@ -1,7 +1,9 @@
 /* From a form's pointwise tensor to the weights of its operator, a cell in each lane. */
 #include "fem/integrate/lanes.h"
+#include "fem/integrate/supg.h"
 #include "fem/operator/tensor.h"
 
+#include <assert.h>
 #include <float.h>
 
 static bool none_in(const lanes *flags, unsigned watched)
@@ -132,6 +134,76 @@ static void add_to_slots(const walk *at, const tensor_block *block, const patter
         WITH_DIMENSION(dimension, add_micro_cells, 1, at, block, couplings, slots, weights);
 }
 
+/* A basis function's jet in space. */
+ALWAYS_INLINE void push_forward(int dimension, const frame *map, const double kuhn[JET],
+                                lanes jet[JET])
+{
+    jet[0] = (lanes){0} + kuhn[0];
+    UNROLLED for (int i = 0; i < dimension; i++)
+    {
+        jet[1 + i] = (lanes){0};
+        UNROLLED for (int a = 0; a < dimension; a++) jet[1 + i] += map->inverse[a][i] * kuhn[1 + a];
+    }
+}
+
+/* What the block multiplies grad v by, for one trial function. */
+ALWAYS_INLINE void find_flux(int dimension, const walk *at, const tensor_block *block,
+                             const micro_cell_basis *trial, int b, lanes *flux)
+{
+    for (int row = 0; row < at->rows; row++) {
+        lanes jet[JET];
+        push_forward(dimension, walk_frame(at, row), trial->jets[row % at->set->points][b], jet);
+        UNROLLED for (int i = 0; i < dimension; i++)
+        {
+            lanes sum = {0};
+            UNROLLED for (int s = 0; s <= dimension; s++) if (block->entry[1 + i][s]) sum +=
+                block->entry[1 + i][s][row] * jet[s];
+            flux[i * at->rows + row] = sum;
+        }
+    }
+}
+
+ALWAYS_INLINE void add_divergence_in(int dimension, const walk *at, const tensor_block *block,
+                                     const lanes *shift, const pattern *couplings,
+                                     const slot_table *slots, lanes *weights)
+{
+    const micro_cell_rule *set = at->set;
+    const micro_cell_basis *test = &set->basis[couplings->test_degree];
+    const micro_cell_basis *trial = &set->basis[couplings->trial_degree];
+    const int rows = test->nodes, columns = trial->nodes;
+    assert(at->rows <= BLOCK_ROWS && !slots->is_symmetric);
+    lanes tested[MAX_NODES][BLOCK_ROWS], flux[3 * BLOCK_ROWS];
+    for (int a = 0; a < rows; a++)
+        for (int row = 0; row < at->rows; row++) {
+            lanes jet[JET], along = {0};
+            push_forward(dimension, walk_frame(at, row), test->jets[row % set->points][a], jet);
+            UNROLLED for (int i = 0; i < dimension; i++) along +=
+                shift[i * at->rows + row] * jet[1 + i];
+            tested[a][row] = at->weights[row] * along;
+        }
+    const int32_t *slot = slots->of_micro_cell[set - at->points->sets] + at->first * rows * columns;
+    for (int b = 0; b < columns; b++) {
+        lanes residual[BLOCK_ROWS] = {{0}};
+        find_flux(dimension, at, block, trial, b, flux);
+        SIMD_NAME(supg_kernels_table).subtract_divergence(at, flux, residual);
+        for (int micro_cell = 0; micro_cell < at->micro_cells; micro_cell++)
+            for (int a = 0; a < rows; a++) {
+                lanes sum = {0};
+                for (int row = micro_cell * set->points, q = 0; q < set->points; q++, row++)
+                    sum += tested[a][row] * residual[row];
+                weights[slot[(micro_cell * rows + a) * columns + b]] += sum;
+            }
+    }
+}
+
+static void add_divergence_to_slots(const walk *at, const tensor_block *block, const lanes *shift,
+                                    const pattern *couplings, const slot_table *slots,
+                                    lanes *weights)
+{
+    WITH_DIMENSION(at->of->cells->dimension, add_divergence_in, at, block, shift, couplings, slots,
+                   weights);
+}
+
 ALWAYS_INLINE void add_points(int dimension, int first, const walk *at, const tensor_block *block,
                               const element_tensor *places, int test, int trial, lanes *numbers)
 {
@@ -253,4 +325,5 @@ static double peclet(const walk *at, const tensor_block *block, const lanes *thi
 }
 
 const tensor_kernels SIMD_NAME(tensor_kernels_table) = {
-    is_zero, agree, add_to_stencil, add_to_slots, add_to_elements, find_thinness, peclet};
+    is_zero,         agree,         add_to_stencil, add_to_slots, add_divergence_to_slots,
+    add_to_elements, find_thinness, peclet};

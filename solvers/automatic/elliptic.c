@@ -155,7 +155,9 @@ strata_status plan_elliptic(planner *self)
     if (!self->system->is_symmetric)
         text_format(outer, sizeof outer, "%s, restart: %d", flexible_gmres(self), SHORT_RESTART);
     const int before = self->plan->count;
-    if (self->is_flat || planner_is_hard(self))
+    if (planner_is_convective(self))
+        TRY(plan_convective(self, flexible_gmres(self)));
+    else if (self->is_flat || planner_is_hard(self))
         TRY(plan_hard_elliptic(self, outer, bottom_solver(self)));
     else if (self->levels > 1)
         TRY(add_fast_multigrid(self, outer));

@@ -102,4 +102,9 @@ strata_status plan_flow(planner *self);
  * factorization where that is predicted to take less. */
 strata_status plan_hard_elliptic(planner *self, const char *outer, const char *bottom_solver);
 
+/* Whether some level has streamline diffusion for convection that it does not resolve; and the
+ * first candidate then, with that Krylov method outside. Collective. */
+bool planner_is_convective(const planner *self);
+strata_status plan_convective(planner *self, const char *outer);
+
 #endif

@@ -8,6 +8,7 @@
 #include "core/base/system.h"
 #include "fem/hierarchy/bernstein.h"
 #include "fem/hierarchy/linear_system.h"
+#include "fem/integrate/supg.h"
 #include "fem/integrate/terms.h"
 
 #include <string.h>
@@ -29,7 +30,8 @@ static void find_what_moves(step_system *self, const model *problem)
             self->boundary_moves |= uses_time(problem->conditions[i].fixed[c]);
     self->operator_moves = model_terms_use(problem, ~(1U << STRATA_LOAD)) & USES_TIME;
     self->load_moves = self->boundary_moves || model_terms_use(problem, ~0U) & USES_TIME;
-    self->rate_moves = model_terms_use(problem, 1U << STRATA_RATE) & USES_TIME;
+    self->rate_moves =
+        (model_terms_use(problem, 1U << STRATA_RATE) | supg_uses_anywhere(problem)) & USES_TIME;
 }
 
 static bool are_equal(const cell_operator *one, const cell_operator *other)

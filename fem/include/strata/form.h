@@ -69,7 +69,7 @@ STRATA_API strata_status strata_form_add_field(strata_form *form, int id, const 
 STRATA_API strata_status strata_form_add_pressure(strata_form *form, int id, const char *name);
 
 /* A top-level key whose value is one of `words`, such as "strain|stress". The first is the default.
- */
+ * With "false|true" it is a switch, like the other keys that are true or false. */
 STRATA_API strata_status strata_form_add_choice(strata_form *form, int id, const char *name,
                                                 const char *words, const char *help);
 
@@ -119,6 +119,17 @@ STRATA_API strata_status strata_form_add_energy(strata_form *form, int density);
 /* Holds the form's one scalar field between two scalar coefficients, as their nodes interpolate
  * them. Where the case gives none and the fallback is NULL, that bound is absent. */
 STRATA_API strata_status strata_form_add_bounds(strata_form *form, int lower, int upper);
+
+/* Stabilizes the convection of a field by streamline diffusion (SUPG), unless the choice has its
+ * first word. If the field's cell terms give f v + F . grad v, loads and rates included, each cell
+ * adds (f - div F) tau velocity . grad v. A field of degree 1 leaves div F out, so write the
+ * convection as a part of f.
+ *
+ * `velocity` is a vector: a field, or a coefficient of the cells. With the size of the cell along
+ * the flow it sets tau, as do the coefficients `diffusion` and `reaction`. Either of those two may
+ * be negative, for none. */
+STRATA_API strata_status strata_form_stabilize(strata_form *form, int choice, int field,
+                                               int velocity, int diffusion, int reaction);
 
 /* Declares that the STRATA_RATE terms are an inertia: they get second time derivatives. A case with
  * `modes` then reports frequencies too, and one with `time` is refused. */
