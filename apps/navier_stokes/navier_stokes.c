@@ -23,12 +23,7 @@ static strata_status carry(strata_batch *batch, void *user)
 
 strata_status navier_stokes_declare(strata_form *form)
 {
-    enum { STABILIZE = STOKES_IDS };
     stokes_declare(form);
-    strata_form_add_choice(
-        form, STABILIZE, "stabilize", "false|true",
-        "Streamline diffusion (SUPG), for a flow that the mesh does not resolve.");
-    strata_form_stabilize(form, STABILIZE, STOKES_VELOCITY, STOKES_VELOCITY, STOKES_VISCOSITY,
-                          STOKES_REACTION);
-    return strata_form_add_cell_term(form, STRATA_QUASILINEAR, STRATA_EVERYWHERE, carry, NULL);
+    strata_form_add_cell_term(form, STRATA_QUASILINEAR, STRATA_EVERYWHERE, carry, NULL);
+    return navier_stokes_stabilize(form);
 }

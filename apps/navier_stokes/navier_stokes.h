@@ -6,6 +6,9 @@
 
 strata_status navier_stokes_declare(strata_form *form);
 
+/* The part of that which adds the key `stabilize`. */
+strata_status navier_stokes_stabilize(strata_form *form);
+
 /* The equation in one line, and a commented case to start from. */
 extern const char navier_stokes_equation[], navier_stokes_starter[];
 

@@ -5,7 +5,14 @@
 #include <strata/form.h>
 
 /* Some of its ids, for forms that build on this one. Their own start at STOKES_IDS. */
-enum { STOKES_VELOCITY, STOKES_VISCOSITY = 3, STOKES_REACTION, STOKES_IDS = 16 };
+enum {
+    STOKES_VELOCITY,
+    STOKES_PRESSURE,
+    STOKES_VISCOSITY = 3,
+    STOKES_REACTION,
+    STOKES_PENALTY = 7,
+    STOKES_IDS = 16
+};
 
 strata_status stokes_declare(strata_form *form);
 

@@ -295,6 +295,14 @@ const double *strata_batch_normal(strata_batch *batch)
     return batch->normal;
 }
 
+const double *strata_batch_cell_size(strata_batch *batch)
+{
+    if (batch->load_cell_size)
+        batch->load_cell_size(batch->owner);
+    batch->varies = true;
+    return batch->cell_size;
+}
+
 const double *strata_batch_hoop(strata_batch *batch)
 {
     if (!batch->hoop)

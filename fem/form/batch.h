@@ -51,11 +51,15 @@ struct strata_batch {
     const condition *on_facet; /* chooses the facet terms; NULL for those of the cell */
     unsigned watched;          /* bit q % 8: point q counts, and is not padding */
     double *position, *normal;
-    double *cell_size;       /* only for a quantity that reads it */
+    double *cell_size;       /* only for a quantity that reads it, or see below */
     label_t facet_condition; /* likewise */
     double *state;           /* the jets of the fields, in the model's rows */
     double *rate;            /* the same of their time derivatives, up to the terms' weight */
     bool has_past; /* `rate` is then the change from the state at the start of a time step */
+
+    /* Unless NULL, sets `cell_size` when a term asks for it. */
+    void (*load_cell_size)(void *owner);
+    void *owner;
 
     /* What the terms did since batch_begin. */
     bool varies;   /* they read something that depends on the position or the state, or have the

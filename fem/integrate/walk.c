@@ -9,6 +9,26 @@ int walk_capacity(int max_points)
     return LANES * MAX(BLOCK_ROWS, max_points);
 }
 
+double fine_cell_size(const space *of, entity_t cell)
+{
+    const int dimension = of->cells->dimension;
+    const count_t given =
+        subdomain_whole_cell(of->cells->own, cell) >> dimension * of->region->refinements;
+    const double measure = mesh_cell_measure(of->region->problem->grid, (entity_t)given);
+    const double cube = measure * (dimension == 3 ? 6 : dimension);
+    return ldexp(pow(cube, 1.0 / dimension), -space_refinements(of));
+}
+
+static void load_cell_sizes(void *owner)
+{
+    walk *self = owner;
+    for (int lane = 0; self->sized != self->group && lane < LANES; lane++)
+        self->batch.cell_size[lane] = fine_cell_size(self->of, self->group->cells[lane]);
+    self->sized = self->group;
+    for (int q = LANES; q < self->batch.size; q++)
+        self->batch.cell_size[q] = self->batch.cell_size[q - LANES];
+}
+
 strata_status walks_create(pool *memory, const space *of, int max_points, double time, walk **walks)
 {
     const model *problem = of->region->problem;
@@ -20,6 +40,8 @@ strata_status walks_create(pool *memory, const space *of, int max_points, double
         self->kernels = SIMD_PICK(walk_kernels_table);
         TRY(batch_create(memory, problem, capacity, &self->batch));
         self->batch.time = time;
+        self->batch.load_cell_size = load_cell_sizes;
+        self->batch.owner = self;
         ALLOCATE(memory, self->frames, rows);
         ALLOCATE(memory, self->weights, rows);
         ALLOCATE(memory, self->values, rows * MAX(problem->row_count, MAX_QUANTITY_COMPONENTS));
@@ -74,23 +96,6 @@ bool walk_next(walk *self)
 void walk_first_micro_cell(walk *self)
 {
     advance(self, 1);
-}
-
-double fine_cell_size(const space *of, entity_t cell)
-{
-    const int dimension = of->cells->dimension;
-    const count_t given =
-        subdomain_whole_cell(of->cells->own, cell) >> dimension * of->region->refinements;
-    const double measure = mesh_cell_measure(of->region->problem->grid, (entity_t)given);
-    const double cube = measure * (dimension == 3 ? 6 : dimension);
-    return ldexp(pow(cube, 1.0 / dimension), -space_refinements(of));
-}
-
-static void load_cell_sizes(walk *self)
-{
-    for (int q = 0; q < self->batch.size; q++)
-        self->batch.cell_size[q] = q < LANES ? fine_cell_size(self->of, self->group->cells[q])
-                                             : self->batch.cell_size[q - LANES];
 }
 
 void walk_load_state(walk *self, const lanes *cubes, variable_set uses)

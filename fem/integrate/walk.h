@@ -32,6 +32,7 @@ typedef struct walk {
 
     /* The cell batch. */
     const cell_batch *group;
+    const cell_batch *sized; /* the one whose sizes the batch has */
     bool is_curved;
     lanes origin[3],
         axes[3][3]; /* corner 0, and the step along each Kuhn axis of a straight cell */

@@ -438,6 +438,13 @@ static void measure_state(const builder *job, const space *whole, double typical
     }
 }
 
+/* The smoothers of a flow are pointwise, and need diffusion across the flow on coarser levels too.
+ */
+static bool takes_streamline_diffusion(const operator_recipe *recipe, const model *problem)
+{
+    return recipe->schur == SCHUR_NONE && !(recipe->is_coarse && problem->form->has_pressure);
+}
+
 /* The rules outlast the workers, since elements keep them. */
 static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
 {
@@ -455,7 +462,7 @@ static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
     if (job->recipe->values)
         measure_state(job, whole, blank.typical);
     supg *stabilizers = NULL;
-    if (job->recipe->schur == SCHUR_NONE)
+    if (takes_streamline_diffusion(job->recipe, whole->region->problem))
         TRY(supg_create(memory, whole->region->problem, walk_capacity(max_points), &stabilizers));
     ALLOCATE(memory, job->workers, parallel_threads());
     for (int thread = 0; thread < parallel_threads(); thread++) {

@@ -18,7 +18,8 @@ typedef struct candidate {
     const char *name; /* in words, for the notice */
     int patience; /* the further iterations that the next candidate is worth; 0 if only a failure is
                    */
-    bool is_tentative; /* the next candidate is the same method, so moving on needs no notice */
+    bool is_tentative; /* moving on needs no notice: the next is the same method, or only a trial
+                          can tell which of the two suits */
     bool is_final;     /* once it is set up, no other could do better */
 } candidate;
 

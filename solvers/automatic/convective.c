@@ -16,7 +16,7 @@
 
 #include <math.h>
 
-enum { PROBED_UNKNOWNS = 5000 };
+enum { PROBED_UNKNOWNS = 5000, TRIAL_PATIENCE = 25 };
 
 /* Cell Peclet numbers: up to which Jacobi smooths a level; and up to which the cycle bears closed
  * streamlines, on regular cells and on others. */
@@ -28,6 +28,13 @@ static const double LONGEST_OPEN = 5;
 bool planner_is_convective(const planner *self)
 {
     return ldexp(self->traits.stabilized_peclet, self->system->levels_below) > 4 * RESOLVED;
+}
+
+void planner_make_trial(planner *self)
+{
+    candidate *last = &self->plan->candidates[self->plan->count - 1];
+    last->patience = TRIAL_PATIENCE;
+    last->is_tentative = true;
 }
 
 /* The sums of |a_ij - a_ji| / 2: the part of each row that is convection. */
@@ -118,7 +125,8 @@ strata_status plan_convective(planner *self, const char *outer)
     double longest;
     TRY(find_longest_path(self, &longest));
     const double most = planner_is_hard(self) ? MAX_IF_CLOSED_AND_HARD : MAX_IF_CLOSED;
-    if (longest > LONGEST_OPEN && self->traits.stabilized_peclet > most && self->affordable == 1) {
+    const bool may_factorize = self->traits.stabilized_peclet > most && self->affordable == 1;
+    if (longest > LONGEST_OPEN && may_factorize) {
         planner_add(self, "a direct solver", "{method: direct}")->is_final = true;
         return STRATA_OK;
     }
@@ -129,5 +137,7 @@ strata_status plan_convective(planner *self, const char *outer)
                     may_be_closed ? LONG_RESTART : CONVECTION_RESTART, cycle));
     self->patience = self->affordable == 1 ? HARD_PATIENCE : 0;
     planner_add(self, "FGMRES with multigrid", yaml);
+    if (isnan(longest) && may_factorize)
+        planner_make_trial(self);
     return STRATA_OK;
 }

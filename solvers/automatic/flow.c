@@ -124,6 +124,8 @@ strata_status plan_flow(planner *self)
     const bool factorizes = self->affordable == 1 || paying == 1;
     if (paying != 1)
         TRY(add_first_choice(self, paying));
+    if (factorizes && self->plan->count > 0 && planner_is_convective(self))
+        planner_make_trial(self);
     if (factorizes) {
         TRY(add_flow(self, "a direct solver", STOKES_RESTART, "direct"));
         self->plan->candidates[self->plan->count - 1].is_final = true;

@@ -107,4 +107,7 @@ strata_status plan_hard_elliptic(planner *self, const char *outer, const char *b
 bool planner_is_convective(const planner *self);
 strata_status plan_convective(planner *self, const char *outer);
 
+/* Lets the last candidate give way soon, and with no notice, to the factorization after it. */
+void planner_make_trial(planner *self);
+
 #endif

@@ -11,12 +11,17 @@ static const option options[] = {
     {NULL}};
 
 /* Convection moves the eigenvalues of the l1-scaled operator into the disc between 0 and 1. Jacobi
- * damps all of that disc, where a Chebyshev polynomial grows away from the real axis. */
-static const char *default_smoother(const level *system)
+ * damps all of that disc, where a Chebyshev polynomial grows away from the real axis. Streamline
+ * diffusion leaves errors across the flow that no pointwise smoother damps. */
+static const char *default_smoother(level *system)
 {
     if (system->is_saddle_point)
         return "vanka";
-    return system->is_symmetric ? "chebyshev" : "{method: jacobi, scaling: l1, degree: 4}";
+    if (system->is_symmetric)
+        return "chebyshev";
+    if (system->fields[0].components == 1 && level_find_traits(system).stabilized_peclet > 1)
+        return "ilut";
+    return "{method: jacobi, scaling: l1, degree: 4}";
 }
 
 static strata_status setup(solver *self)

@@ -5,6 +5,7 @@
  * k, r and f come from the form's terms, on a sample of the fixed facets. */
 #include "apps/framework/diagnostics/checks.h"
 
+#include "fem/integrate/supg.h"
 #include "mesh/space.h"
 
 enum { SAMPLES = 256 };
@@ -28,6 +29,20 @@ typedef struct wall_probe {
     double least, most; /* of the fixed values and of f / r */
     layer worst;        /* of those that the cells do not resolve, the one that turns most */
 } wall_probe;
+
+/* Where stabilized convection carries u further than a node before it reacts, u is not near f / r.
+ */
+static bool is_carried_past(strata_batch *batch, double reaction, double spacing)
+{
+    if (!supg_fields(batch->problem, batch->inside))
+        return false;
+    double velocity[3 * POINTS] = {0}, squares = 0;
+    batch_evaluate(batch, batch_coefficient(batch, batch->problem->form->transports[0].velocity),
+                   velocity);
+    for (int i = IN_THE_CELL; i < 3 * POINTS; i += POINTS)
+        squares += velocity[i] * velocity[i];
+    return sqrt(squares) > reaction * spacing;
+}
 
 static void probe_facet(wall_probe *job, entity_t facet, const quantity *fixed)
 {
@@ -69,15 +84,16 @@ static void probe_facet(wall_probe *job, entity_t facet, const quantity *fixed)
         const double *flux = job->outputs + row[1 + i] * POINTS;
         k += (flux[UNIT_SLOPE] - flux[AT_REST]) * normal[i] / area;
     }
-    if (!(r > 0 && k > 0))
+    const double spacing =
+        fabs(space_dot(inward, normal)) / area / (of->micro_cells.edges * of->degree);
+    if (!(r > 0 && k > 0) || is_carried_past(batch, r, spacing))
         return;
     const double beside = -value[AT_REST] / r, inside = -value[IN_THE_CELL] / r;
     job->least = fmin(fmin(job->least, wall[AT_REST]), fmin(beside, inside));
     job->most = fmax(fmax(job->most, wall[AT_REST]), fmax(beside, inside));
     found.turn = fabs(beside - wall[AT_REST]) - 1e-9 * fabs(beside);
     found.depth = sqrt(k / r);
-    found.depths_between_nodes =
-        fabs(space_dot(inward, normal)) / area / (of->micro_cells.edges * of->degree) / found.depth;
+    found.depths_between_nodes = spacing / found.depth;
     if (found.depths_between_nodes > MAX_DEPTHS_BETWEEN_NODES && found.turn > job->worst.turn)
         job->worst = found;
 }

@@ -48,6 +48,11 @@ static strata_status refuse_form(const model *problem, const node *root)
                       name);
     if (model_has(problem, form->lower) || model_has(problem, form->upper))
         return REFUSE(where, "`modes` cannot go with the bounds of the problem \"%s\"", name);
+    for (const form_transport *of = form->transports; of < form->transports + MAX_FIELDS; of++)
+        if (of->is_declared && problem->choices[of->choice] > 0)
+            return REFUSE(node_find(root, form->inputs[of->choice].name)->key_where,
+                          "`%s` cannot go with `modes`\n  modes need a problem with no convection",
+                          form->inputs[of->choice].name);
     if (!model_is_nonlinear(problem))
         return STRATA_OK;
     for (label_t i = 0; i < problem->material_count; i++)

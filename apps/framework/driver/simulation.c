@@ -37,6 +37,19 @@ strata_status simulation_read_case(pool *memory, const char *path, int count,
     return STRATA_OK;
 }
 
+static strata_status check_stabilize(const simulation *run, const option *choices)
+{
+    const node *given = node_find(run->root, "stabilize");
+    while (choices->name && !text_is(choices->name, "stabilize"))
+        choices++;
+    if (!given || choices->name)
+        return STRATA_OK;
+    return REFUSE(given->key_where,
+                  "the problem \"%s\" has no convection to `stabilize`\n  that key is for poisson "
+                  "and navier-stokes",
+                  run->kind->name);
+}
+
 /* The problem comes first, since it may add keys. */
 static strata_status resolve_case(simulation *run, strata_form **form)
 {
@@ -50,6 +63,7 @@ static strata_status resolve_case(simulation *run, strata_form **form)
         TRY(node_put_yaml(run->memory, root, "problem", "unnamed"));
     TRY(app_create_form(run->memory, run->kind, form));
     TRY(schema_choices(run->memory, *form, &tables[1]));
+    TRY(check_stabilize(run, tables[1]));
     TRY(options_resolve(run->memory, root, tables));
     node_find(root, "problem")->text = run->kind->name;
     return solver_resolve(run->memory, node_find(root, "solver"));

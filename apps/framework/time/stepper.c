@@ -11,6 +11,7 @@
 #include "apps/framework/time/continuation.h"
 #include "core/algebra/vector.h"
 #include "fem/hierarchy/linear_system.h"
+#include "fem/integrate/supg.h"
 #include "fem/integrate/terms.h"
 
 #include <math.h>
@@ -100,15 +101,18 @@ static strata_status step_runge_kutta(stepper *self, time_step step)
 }
 
 /* Crank-Nicolson needs the mean of M at both times, and the system has M at the later one. The
- * difference is of the order h, so it may act on the extrapolated change, which `next` has. */
+ * difference is of the order h, so it may act on the extrapolated change, which `next` has.
+ * Under streamline diffusion M follows the state too, so the first M is that at u0. */
 static strata_status centre_rate_terms(stepper *self, time_step step)
 {
-    term_sum rate = {fe_level_state(self->system.posed, self->next), {{[STRATA_RATE] = 1}}};
+    const cell_loop_finish add = {self->rhs, .keep = 1, .weight = -1 / step.size};
+    term_sum rate = {fe_level_state(self->system.posed, self->values), {{[STRATA_RATE] = 1}}};
+    rate.at.past = self->next;
+    TRY(terms_integrate(&rate, add));
+    rate.at.values = self->next;
     rate.at.past = self->values;
-    TRY(terms_integrate(&rate, (cell_loop_finish){self->rhs, .keep = 1, .weight = 1 / step.size}));
     rate.at.time = step.end;
-    return terms_integrate(&rate,
-                           (cell_loop_finish){self->rhs, .keep = 1, .weight = -1 / step.size});
+    return terms_integrate(&rate, add);
 }
 
 /* Only the mean of the old and the new pressure enters the step, so an error in the first would
@@ -133,7 +137,8 @@ static strata_status step_trapezoid(stepper *self, time_step step)
     TRY(faint_steps_steady_defect(&self->faint, self->values, self->rhs));
     /* Latent heat spoils the extrapolation, so an enthalpy is taken at the step's middle. */
     const bool lags = self->system.rate_moves && self->system.stored;
-    if (self->system.rate_moves && !lags && step.ratio > 0)
+    const bool follows_state = supg_uses_anywhere(of->region->problem) & USES_FIELDS;
+    if ((self->system.rate_moves || follows_state) && !lags && step.ratio > 0)
         TRY(centre_rate_terms(self, step));
     vector_fill(of->size - primal, 0, self->rhs + primal); /* the constraint holds at the end */
     TRY(solve(self, step.end, 2 / step.size, (past_state[2]){{1, self->values}},

@@ -178,6 +178,10 @@ STRATA_API double *strata_batch_out(strata_batch *batch, int field, strata_part 
 STRATA_API const double *strata_batch_position(strata_batch *batch);
 STRATA_API const double *strata_batch_normal(strata_batch *batch);
 
+/* The size of the fine cell at each point, which expressions know as `cell_size`. On a coarser
+ * level of a solver it is that level's. */
+STRATA_API const double *strata_batch_cell_size(strata_batch *batch);
+
 /* With mesh.axisymmetric, 1 / r at each point, or 0 on the axis; on any other mesh, NULL.
  *
  * Strata puts 2 pi r into every integral, which is all that a scalar field needs. The gradient of a
