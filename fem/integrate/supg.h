@@ -57,7 +57,12 @@ void supg_find_shift(supg *self, walk *at, int field, lanes *shift);
 /* Sets `fields` and their `shifts`. Facets have none. */
 void supg_begin(supg *self, walk *at);
 
-/* Whether a component is of one of those fields. Accepts NULL. */
+/* Whether there is any such field, and whether a component is of one. Both accept NULL. */
+static inline bool supg_acts(const supg *self)
+{
+    return self && self->fields;
+}
+
 static inline bool supg_stabilizes(const supg *self, const walk *at, int component)
 {
     return self && self->fields >> at->batch.problem->field_of[component] & 1;

@@ -136,34 +136,9 @@ static void list_blocks(const builder *job, worker *mine)
                                       of->first_selected + trial);
 }
 
-static bool is_stabilized(const worker *mine)
+static supg_job stabilizing(const builder *job, walk *at, worker *mine)
 {
-    return mine->stabilizer && mine->stabilizer->fields;
-}
-
-static bool differentiates_shift(const builder *job)
-{
-    return job->recipe->values && job->recipe->is_newton && !job->recipe->is_coarse;
-}
-
-/* Notes what streamline diffusion will add to the blocks. Only the nodes' own weights have room for
- * its divergence. */
-static void foresee_stabilization(const builder *job, walk *at, worker *mine, bool *varies)
-{
-    const space *of = job->made->of;
-    supg_begin(mine->stabilizer, at);
-    if (!is_stabilized(mine))
-        return;
-    mine->seen.is_unsymmetric = mine->seen.has_values = true;
-    for (int test = 0; test < of->component_count; test++)
-        for (int trial = 0; trial < of->component_count; trial++) {
-            *varies |= supg_has_divergence(mine->stabilizer, at, of->first_selected + test,
-                                           block_between(job, mine, test, trial));
-            if (differentiates_shift(job) &&
-                supg_follows(mine->stabilizer, at, of->first_selected + test,
-                             of->first_selected + trial))
-                mine->seen.couples[IN_CELLS][test][trial] |= 1U << 2 * STRATA_GRADIENT;
-        }
+    return (supg_job){job->made, job->recipe, mine->stabilizer, at, &mine->pointwise};
 }
 
 /* Probes the walk's block and notes its structure. `*varies` is set if one tensor cannot stand for
@@ -179,9 +154,12 @@ static strata_status probe(const builder *job, walk *at, worker *mine, bool *var
         seen->is_unsymmetric = !tensor_is_symmetric(&mine->pointwise, at->batch.watched);
     list_blocks(job, mine);
     if (mine->stabilizer)
-        foresee_stabilization(job, at, mine, varies);
+        supg_begin(mine->stabilizer, at);
+    const bool is_stabilized = supg_acts(mine->stabilizer);
+    if (is_stabilized)
+        *varies |= supg_foresee(stabilizing(job, at, mine), seen);
     *varies |= at->batch.varies || at->is_curved;
-    const bool is_own = is_facet || *varies || job->recipe->permeability || is_stabilized(mine);
+    const bool is_own = is_facet || *varies || job->recipe->permeability || is_stabilized;
     mine->constant = is_own ? NULL : at->batch.inside;
     const tensor_block *block = mine->blocks;
     for (int test = 0; test < of->component_count; test++)
@@ -278,33 +256,6 @@ static lanes *element_numbers(const cell_operator *made, const walk *at, entity_
            point * pass.tensor->numbers;
 }
 
-static lanes *block_weights(const cell_operator *made, const operator_block *block, entity_t index)
-{
-    return (lanes *)made->weights + made->first_weight[index] +
-           block->first_weight[made->varies[index]];
-}
-
-/* Adds the divergence of streamline diffusion to the weights, and the rest of it to the tensor. */
-static strata_status stabilize(const builder *job, walk *at, worker *mine, entity_t index)
-{
-    const cell_operator *made = job->made;
-    supg *stabilizer = mine->stabilizer;
-    for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
-         block++) {
-        const tensor_block *part = block_between(job, mine, block->test, block->trial);
-        const int test = made->of->first_selected + block->test;
-        if (made->varies[index] && supg_has_divergence(stabilizer, at, test, part))
-            job->kernels->add_divergence_to_slots(
-                at, part, stabilizer->shifts[at->batch.problem->field_of[test]], block->couplings,
-                block->slots, block_weights(made, block, index));
-    }
-    supg_add_to_tensor(stabilizer, at, &mine->pointwise);
-    if (differentiates_shift(job))
-        TRY(supg_add_shift_derivative(stabilizer, at, &job->recipe->terms, &mine->pointwise));
-    list_blocks(job, mine);
-    return STRATA_OK;
-}
-
 static strata_status add_blocks(const builder *job, walk *at, worker *mine, entity_t index)
 {
     const cell_operator *made = job->made;
@@ -313,12 +264,14 @@ static strata_status add_blocks(const builder *job, walk *at, worker *mine, enti
         watch_convection(job, at, mine);
         watch_shapes(job, at, mine);
     }
-    if (is_stabilized(mine))
-        TRY(stabilize(job, at, mine, index));
+    if (supg_acts(mine->stabilizer)) {
+        TRY(supg_add_to_operator(stabilizing(job, at, mine), index));
+        list_blocks(job, mine);
+    }
     for (const operator_block *block = made->blocks; block < made->blocks + made->block_count;
          block++) {
         const tensor_block *part = block_between(job, mine, block->test, block->trial);
-        lanes *weights = block_weights(made, block, index);
+        lanes *weights = operator_block_weights(made, block, index);
         if (!part->any)
             continue;
         if (made->elements)
@@ -438,13 +391,6 @@ static void measure_state(const builder *job, const space *whole, double typical
     }
 }
 
-/* The smoothers of a flow are pointwise, and need diffusion across the flow on coarser levels too.
- */
-static bool takes_streamline_diffusion(const operator_recipe *recipe, const model *problem)
-{
-    return recipe->schur == SCHUR_NONE && !(recipe->is_coarse && problem->form->has_pressure);
-}
-
 /* The rules outlast the workers, since elements keep them. */
 static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
 {
@@ -462,7 +408,7 @@ static strata_status prepare_workers(pool *lasting, pool *memory, builder *job)
     if (job->recipe->values)
         measure_state(job, whole, blank.typical);
     supg *stabilizers = NULL;
-    if (takes_streamline_diffusion(job->recipe, whole->region->problem))
+    if (supg_belongs_in(job->recipe, whole->region->problem))
         TRY(supg_create(memory, whole->region->problem, walk_capacity(max_points), &stabilizers));
     ALLOCATE(memory, job->workers, parallel_threads());
     for (int thread = 0; thread < parallel_threads(); thread++) {

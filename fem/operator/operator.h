@@ -32,8 +32,8 @@ typedef enum operator_storage { BEST_STORAGE, AS_STENCILS, AS_ELEMENTS } operato
 typedef struct operator_recipe {
     term_weights terms;
     double time;
-    bool is_coarse; /* adds diffusion where the cell Peclet number is over 1, unless the case
-                       stabilizes */
+    bool is_coarse; /* adds diffusion where the cell Peclet number is over 1, unless streamline
+                       diffusion does */
     bool freezes;   /* no cell batch varies: the form is taken at the middle of each cell */
     schur_model schur;
 
@@ -113,6 +113,13 @@ strata_status operator_assemble(pool *memory, const cell_operator *op, const spa
 strata_status operator_assemble_clusters(pool *memory, const cell_operator *op,
                                          const count_t *cluster_of, bool is_diagonal,
                                          sparse **rows);
+
+/* The weights of a block in a cell batch, for their makers. */
+static inline lanes *operator_block_weights(const cell_operator *op, const operator_block *block,
+                                            entity_t index)
+{
+    return (lanes *)op->weights + op->first_weight[index] + block->first_weight[op->varies[index]];
+}
 
 /* The weight of entry e at a lattice index, in a block of a cell batch. */
 static inline const lanes *operator_weight(const cell_operator *op, entity_t index,

@@ -2,9 +2,23 @@
 
 #include <string.h>
 
-bool supg_has_divergence(const supg *self, const walk *at, int test, const tensor_block *block)
+/* The smoothers of a flow are pointwise, so its coarser levels need diffusion across the flow too.
+ */
+bool supg_belongs_in(const operator_recipe *recipe, const model *problem)
 {
-    if (!supg_stabilizes(self, at, test) || at->of->components[test].degree == 1)
+    return recipe->schur == SCHUR_NONE && !(recipe->is_coarse && problem->form->has_pressure);
+}
+
+/* On a coarser level the residual of the state is no longer small, and would only do harm. */
+static bool differentiates_shift(const operator_recipe *recipe)
+{
+    return recipe->values && recipe->is_newton && !recipe->is_coarse;
+}
+
+static bool has_divergence(const supg_job *job, int test, const tensor_block *block)
+{
+    if (!supg_stabilizes(job->stabilizer, job->at, test) ||
+        job->at->of->components[test].degree == 1)
         return false;
     for (int r = 1; r < JET; r++)
         for (int s = 0; s < JET; s++)
@@ -13,13 +27,32 @@ bool supg_has_divergence(const supg *self, const walk *at, int test, const tenso
     return false;
 }
 
-bool supg_follows(const supg *self, const walk *at, int test, int trial)
+static bool shift_follows(const supg_job *job, int test, int trial)
 {
-    const model *problem = at->batch.problem;
-    return supg_stabilizes(self, at, test) &&
-           (supg_uses(problem, at->batch.inside, problem->field_of[test]) >>
-                variable_of_component(trial, 0) &
-            ((1U << JET) - 1));
+    const strata_batch *batch = &job->at->batch;
+    if (!differentiates_shift(job->recipe) || !supg_stabilizes(job->stabilizer, job->at, test))
+        return false;
+    const variable_set uses =
+        supg_uses(batch->problem, batch->inside, batch->problem->field_of[test]);
+    return uses >> variable_of_component(trial, 0) & ((1U << JET) - 1);
+}
+
+/* The part with f turns each coupling to a test function's value into one to its gradient too. */
+bool supg_foresee(supg_job job, operator_structure *seen)
+{
+    enum { FROM_VALUE = 1 << 2 * STRATA_GRADIENT, FROM_GRADIENT = FROM_VALUE << 1 };
+    const int first = job.made->of->first_selected, count = job.made->of->component_count;
+    bool needs_nodes = false;
+    seen->is_unsymmetric = seen->has_values = true;
+    for (int test = 0; test < count; test++)
+        for (int trial = 0; trial < count; trial++) {
+            const tensor_block block = tensor_between(job.pointwise, first + test, first + trial);
+            needs_nodes |= has_divergence(&job, first + test, &block);
+            if ((block.any_value && supg_stabilizes(job.stabilizer, job.at, first + test)) ||
+                shift_follows(&job, first + test, first + trial))
+                seen->couples[IN_CELLS][test][trial] |= FROM_VALUE | FROM_GRADIENT;
+        }
+    return needs_nodes;
 }
 
 /* Adds scalar times vector to the entries between a component's gradient and a trial row. */
@@ -35,7 +68,7 @@ static void add_product(const walk *at, const lanes *scalar, const lanes *vector
     }
 }
 
-void supg_add_to_tensor(const supg *self, const walk *at, tensor *pointwise)
+static void add_to_tensor(const supg *self, const walk *at, tensor *pointwise)
 {
     const model *problem = pointwise->problem;
     for (int c = 0; c < problem->component_count; c++)
@@ -85,13 +118,35 @@ static void follow_state(supg *self, walk *at, int field, part_set written, tens
         }
 }
 
-strata_status supg_add_shift_derivative(supg *self, walk *at, const term_weights *weights,
-                                        tensor *pointwise)
+/* An operator that is frozen at the middles of its cells has no room for this. */
+static void add_divergence(const supg_job *job, entity_t index)
 {
+    const cell_operator *made = job->made;
+    const int first = made->of->first_selected;
+    for (int b = 0; made->varies[index] && b < made->block_count; b++) {
+        const operator_block *block = &made->blocks[b];
+        const int test = first + block->test;
+        const tensor_block part = tensor_between(job->pointwise, test, first + block->trial);
+        if (has_divergence(job, test, &part))
+            SIMD_PICK(tensor_kernels_table)
+                ->add_divergence_to_slots(
+                    job->at, &part,
+                    job->stabilizer->shifts[job->pointwise->problem->field_of[test]],
+                    block->couplings, block->slots, operator_block_weights(made, block, index));
+    }
+}
+
+strata_status supg_add_to_operator(supg_job job, entity_t index)
+{
+    add_divergence(&job, index);
+    add_to_tensor(job.stabilizer, job.at, job.pointwise);
+    if (!differentiates_shift(job.recipe))
+        return STRATA_OK;
     part_set written;
-    TRY(batch_run_terms(&at->batch, weights, ALL_TERMS, NULL, pointwise->ahead, &written));
-    for (int field = 0; field < pointwise->problem->field_count; field++)
-        if (self->fields >> field & 1)
-            follow_state(self, at, field, written, pointwise);
+    TRY(batch_run_terms(&job.at->batch, &job.recipe->terms, ALL_TERMS, NULL, job.pointwise->ahead,
+                        &written));
+    for (int field = 0; field < job.pointwise->problem->field_count; field++)
+        if (job.stabilizer->fields >> field & 1)
+            follow_state(job.stabilizer, job.at, field, written, job.pointwise);
     return STRATA_OK;
 }

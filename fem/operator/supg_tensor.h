@@ -6,22 +6,26 @@
 #define FEM_OPERATOR_SUPG_TENSOR_H
 
 #include "fem/integrate/supg.h"
+#include "fem/operator/storage.h"
 #include "fem/operator/tensor.h"
 
-/* All of these come after supg_begin, and take components of the model. */
+/* A block of points of an operator in the making, after supg_begin, with the form's own tensor. */
+typedef struct supg_job {
+    const cell_operator *made;
+    const operator_recipe *recipe;
+    supg *stabilizer;
+    walk *at;
+    tensor *pointwise;
+} supg_job;
 
-/* Whether a block of the form's tensor with that test component has a part with div F. */
-bool supg_has_divergence(const supg *self, const walk *at, int test, const tensor_block *block);
+/* Whether an operator has the streamline diffusion of its model. */
+bool supg_belongs_in(const operator_recipe *recipe, const model *problem);
 
-/* Whether the shift of the test component depends on the trial component. */
-bool supg_follows(const supg *self, const walk *at, int test, int trial);
+/* Notes what the next function will add. True if that needs weights for each node. */
+bool supg_foresee(supg_job job, operator_structure *seen);
 
-/* Adds the part with f to the form's tensor. */
-void supg_add_to_tensor(const supg *self, const walk *at, tensor *pointwise);
-
-/* Adds what Newton's method has besides: the residual at the state, times the shift's derivative.
- */
-strata_status supg_add_shift_derivative(supg *self, walk *at, const term_weights *weights,
-                                        tensor *pointwise);
+/* Adds the part with div F to the weights of that cell batch, and the rest to the tensor. Newton's
+ * method also gets the residual at the state, times the derivative of the shift. */
+strata_status supg_add_to_operator(supg_job job, entity_t index);
 
 #endif

@@ -5,8 +5,9 @@
  * convection are smoothed by an incomplete factorization that follows the flow.
  *
  * Round a closed streamline only diffusion damps an error. A coarser level overrates that, since
- * its own scheme diffuses more, and Krylov steps on each level make up for it. At the highest
- * Peclet numbers nothing is left that two meshes agree on, and a factorization takes over. */
+ * its own scheme diffuses more, and Krylov steps on each level make up for it, as they do for the
+ * streamlines that the ranks cut. At the highest Peclet numbers nothing is left that two meshes
+ * agree on, and a factorization takes over. */
 #include "solvers/automatic/planner.h"
 
 #include "core/algebra/vector.h"
@@ -19,7 +20,7 @@
 enum { PROBED_UNKNOWNS = 5000, TRIAL_PATIENCE = 25 };
 
 /* Cell Peclet numbers: up to which Jacobi smooths a level; and up to which the cycle bears closed
- * streamlines, on regular cells and on others. */
+ * streamlines, on regular cells of one rank and otherwise. */
 static const double RESOLVED = 0.5, MAX_IF_CLOSED = 500, MAX_IF_CLOSED_AND_HARD = 50;
 
 /* An open streamline is at most this many times as long as the mesh. */
@@ -79,8 +80,9 @@ static strata_status find_longest_path(const planner *self, double *length)
     *length = self->system->constants.count > 0 ? INFINITY : NAN;
     if (isinf(*length) || self->cheap == 0)
         return STRATA_OK;
-    level *coarse = self->system;
-    for (transfer *link; coarse != self->bottom && coarse->free_size > PROBED_UNKNOWNS;)
+    level *coarse = self->system; /* one of degree 1, whose steps are those of the fronts */
+    for (transfer *link; coarse != self->bottom && (coarse->free_size > PROBED_UNKNOWNS ||
+                                                    coarse->meshes <= coarse->levels_below);)
         TRY(level_coarser(coarse, &coarse, &link));
     const strata_status status = measure_longest_path(coarse, length);
     if (status != STRATA_NOT_CONVERGED)
@@ -112,7 +114,7 @@ static strata_status write_cycle(const planner *self, bool may_be_closed, const 
     TRY(text_create(
         self->memory, yaml,
         "{method: multigrid, levels: %d, cycle: %s, galerkin: %s, smoother: %s, coarse: %s}",
-        self->levels - resolved, may_be_closed ? "k" : "v",
+        self->levels - resolved, may_be_closed || planner_is_spread(self) ? "k" : "v",
         self->traits.even_meshes == 0 ? "true" : "false", smoother, *yaml));
     if (resolved == 0)
         return STRATA_OK;
@@ -124,7 +126,8 @@ strata_status plan_convective(planner *self, const char *outer)
 {
     double longest;
     TRY(find_longest_path(self, &longest));
-    const double most = planner_is_hard(self) ? MAX_IF_CLOSED_AND_HARD : MAX_IF_CLOSED;
+    const double most =
+        planner_is_hard(self) || planner_is_spread(self) ? MAX_IF_CLOSED_AND_HARD : MAX_IF_CLOSED;
     const bool may_factorize = self->traits.stabilized_peclet > most && self->affordable == 1;
     if (longest > LONGEST_OPEN && may_factorize) {
         planner_add(self, "a direct solver", "{method: direct}")->is_final = true;

@@ -126,11 +126,12 @@ static void plan_without_entries(planner *self)
     }
 }
 
-/* One pass of a plain cycle would not reach the discretization error of a hard problem. */
+/* One pass of a plain cycle would not reach the discretization error of a hard or a convective
+ * problem. */
 static void plan_full_multigrid(planner *self)
 {
     const level *system = self->system;
-    if (planner_is_hard(self) || system->levels_below == 0)
+    if (planner_is_hard(self) || planner_is_convective(self) || system->levels_below == 0)
         return;
     if (single_precision_pays(system) && !system->is_saddle_point)
         planner_add(self, "full multigrid in single precision",

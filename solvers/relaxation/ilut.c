@@ -20,10 +20,10 @@
 static const double SMALLEST_PIVOT = 1e-10, SAFE_PIVOT = 0.1;
 
 static const option options[] = {
-    {"drop", OPTION_NUMBER, "0.01",
+    {"drop", OPTION_NUMBER, "0.003",
      "New entries up to this share of their row's diagonal entry are left out of the factors.",
      NULL, 0, 1},
-    {"fill", OPTION_NUMBER, "4", "The factors have at most about so many times the entries of A.",
+    {"fill", OPTION_NUMBER, "6", "The factors have at most about so many times the entries of A.",
      NULL, 0.1, 1000},
     {NULL}};
 

@@ -4,6 +4,7 @@
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/hierarchy/refinement.h"
+#include "fem/integrate/supg.h"
 #include "solvers/eigen/eigen.h"
 
 #include <math.h>
@@ -36,7 +37,8 @@ static double varying_share(const model *problem, bool *is_symmetric)
     }
     const bool is_nonlinear = model_is_nonlinear(problem);
     *is_symmetric = !convects && (!is_nonlinear || model_is_variational(problem));
-    return is_nonlinear ? 1 : (double)count / cells;
+    const bool has_divergence = supg_is_used(problem) && problem->fields[0].degree == 2;
+    return is_nonlinear || has_divergence ? 1 : (double)count / cells;
 }
 
 /* What the estimate needs to know of a case. */
@@ -113,6 +115,17 @@ static double bytes_of_given_mesh(const model *problem, bool is_chosen)
     return matrix * (!is_chosen ? 1 : coupled > 1 || problem->dimension < 3 ? 4.5 : 2.5);
 }
 
+/* Strata's choice for strong convection has the matrix of each level, and its incomplete factors.
+ */
+static double factor_bytes(const model *problem, const node *solver_tree, double entries)
+{
+    static const double MATRICES = 4.5;
+    const bool is_chosen = !node_find(solver_tree, "method") && !problem->form->has_pressure;
+    return is_chosen && supg_is_used(problem)
+               ? MATRICES * entries * (sizeof(double) + sizeof(column_t))
+               : 0;
+}
+
 static case_size estimate(const model *problem, const node *solver_tree, bool is_transient,
                           int modes, int refine)
 {
@@ -146,7 +159,7 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
         (modes > 0 ? sizeof(double) * (eigen_count_vectors(modes, problem->component_count) +
                                        ldexp(modes, -dimension))
                    : 0) +
-        (is_shallow ? TRANSFER_BYTES : 0) +
+        (is_shallow ? TRANSFER_BYTES : 0) + factor_bytes(problem, solver_tree, entries) +
         (problem->form->has_pressure
              ? solver_flow_bytes_per_unknown(solver_tree, entries, shape.is_symmetric, refine)
              : solver_bytes_per_unknown(solver_tree, entries, shape.is_symmetric, 1));
