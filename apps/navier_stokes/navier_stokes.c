@@ -24,5 +24,6 @@ static strata_status carry(strata_batch *batch, void *user)
 strata_status navier_stokes_declare(strata_form *form)
 {
     stokes_declare(form);
-    return strata_form_add_cell_term(form, STRATA_QUASILINEAR, STRATA_EVERYWHERE, carry, NULL);
+    strata_form_add_cell_term(form, STRATA_QUASILINEAR, STRATA_EVERYWHERE, carry, NULL);
+    return navier_stokes_stabilize(form);
 }

@@ -1,7 +1,8 @@
 /* capacity u_t - div(diffusion grad u) + convection . grad u + reaction u = source */
 #include "apps/poisson/poisson.h"
 
-enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE, FLUX, TRANSFER, AMBIENT, EMISSIVITY };
+enum { U, CAPACITY, DIFFUSION, CONVECTION, REACTION, SOURCE };
+enum { FLUX = SOURCE + 1, TRANSFER, AMBIENT, EMISSIVITY, STABILIZE };
 
 /* diffusion grad u . grad v */
 static strata_status diffuse(strata_batch *batch, void *user)
@@ -95,5 +96,9 @@ strata_status poisson_declare(strata_form *form)
     poisson_add_radiation(form, &radiate);
     strata_form_add_coefficient(form, CONVECTION, "convection", STRATA_VECTOR, "0",
                                 "The velocity that carries u.");
+    strata_form_add_choice(
+        form, STABILIZE, "stabilize", "false|true",
+        "Streamline diffusion (SUPG), for convection that the mesh does not resolve.");
+    strata_form_stabilize(form, STABILIZE, U, CONVECTION, DIFFUSION, REACTION);
     return strata_form_add_cell_term(form, STRATA_LINEAR, CONVECTION, multiply, &convect);
 }

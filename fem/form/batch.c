@@ -80,6 +80,8 @@ void batch_list_variables(strata_batch *batch, variable_set uses, double time, c
     variables[VARIABLE_T] = batch->times;
     for (int q = 0; uses & USES_TIME && q < n; q++)
         batch->times[q] = time;
+    if (uses >> VARIABLE_CELL_SIZE & 1)
+        strata_batch_cell_size(batch);
     if (uses & USES_SITE)
         list_site(batch, variables);
     for (int c = 0; c < problem->component_count; c++)
@@ -295,6 +297,14 @@ const double *strata_batch_normal(strata_batch *batch)
             REFUSE(NOWHERE, "term %d of the form asks for the normal, but is on the cells",
                    term_number(batch));
     return batch->normal;
+}
+
+const double *strata_batch_cell_size(strata_batch *batch)
+{
+    if (batch->load_cell_size)
+        batch->load_cell_size(batch->owner);
+    batch->varies = true;
+    return batch->cell_size;
 }
 
 const double *strata_batch_hoop(strata_batch *batch)

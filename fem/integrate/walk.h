@@ -11,6 +11,10 @@
 #include "fem/form/batch.h"
 #include "fem/space/space.h"
 
+/* A block has about this many rows, so that its arrays stay in the first-level cache. Only a micro
+ * cell with more points makes a larger one. */
+enum { BLOCK_ROWS = 32 };
+
 /* The derivative of the map from Kuhn coordinates, in edges of a micro cell, at one point of each
  * cell.
  */
@@ -28,6 +32,7 @@ typedef struct walk {
 
     /* The cell batch. */
     const cell_batch *group;
+    const cell_batch *sized; /* the one whose sizes the batch has */
     bool is_curved;
     lanes origin[3],
         axes[3][3]; /* corner 0, and the step along each Kuhn axis of a straight cell */

@@ -200,6 +200,8 @@ strata_status schema_choices(pool *memory, const strata_form *form, const option
     for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)
         if (input->role == INPUT_CHOICE) {
             *next = (option){input->name, OPTION_CHOICE, NULL, input->help, input->fallback};
+            if (text_is(input->fallback, "false|true"))
+                *next = (option){input->name, OPTION_BOOLEAN, NULL, input->help};
             TRY(text_create(memory, &next++->fallback, "%.*s", (int)strcspn(input->fallback, "|"),
                             input->fallback));
         }
