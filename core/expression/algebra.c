@@ -4,7 +4,9 @@
 
 #include <math.h>
 
-const char *tensor_shape_text(char text[SHAPE_TEXT], const tensor *of)
+enum { SHAPE_TEXT = 24 };
+
+static const char *tensor_shape_text(char text[SHAPE_TEXT], const tensor *of)
 {
     if (of->rank == 0)
         return "a scalar";

@@ -19,10 +19,6 @@ static inline tensor tensor_of(const expression *scalar)
     return (tensor){0, 1, {scalar}};
 }
 
-/* "a scalar", "a vector of 2" or "a 3 by 3 matrix". */
-enum { SHAPE_TEXT = 24 };
-const char *tensor_shape_text(char text[SHAPE_TEXT], const tensor *of);
-
 /* The length of the space's own vectors. A body of revolution has a third axis, the hoop. */
 static inline int algebra_size(const algebra *on)
 {

@@ -450,7 +450,6 @@ strata_status scope_parse_scalar(expression_scope *scope, const node *text,
     if (text->kind != NODE_TEXT)
         return refuse_node(text);
     tensor value;
-    char shape[SHAPE_TEXT];
     TRY(scope_parse(scope, text, &value));
     *parsed = value.at[0];
     if (value.rank == 0)
@@ -460,7 +459,7 @@ strata_status scope_parse_scalar(expression_scope *scope, const node *text,
         first.kind == TOKEN_NAME && token_read(first.start + first.length).kind == TOKEN_END;
     return REFUSE_TEXT(text, first.start,
                        "this is %s, and a scalar is needed: take an entry, as %.*s.%s, or %s",
-                       tensor_shape_text(shape, &value), is_name ? MIN(first.length, 60) : 5,
-                       is_name ? first.start : "(...)", value.rank == 1 ? "x" : "xx",
-                       value.rank == 1 ? "dot(a, b)" : "inner(a, b)");
+                       value.rank == 1 ? "a vector" : "a matrix",
+                       is_name ? MIN(first.length, 60) : 5, is_name ? first.start : "(...)",
+                       value.rank == 1 ? "x" : "xx", value.rank == 1 ? "dot(a, b)" : "inner(a, b)");
 }

@@ -140,6 +140,11 @@ int strata_batch_dimension(const strata_batch *batch)
     return batch->problem->dimension;
 }
 
+double strata_batch_time_step(const strata_batch *batch)
+{
+    return batch->problem->time_step;
+}
+
 static int term_number(const strata_batch *batch)
 {
     return (int)(batch->term - batch->problem->form->terms) + 1;

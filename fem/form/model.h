@@ -77,6 +77,7 @@ typedef struct model {
     int row_of[MAX_COMPONENTS][JET], row_count;
 
     int choices[STRATA_MOST_IDS]; /* by id: which of its words */
+    double time_step;             /* 0 if it is steady */
     bool is_lumped;               /* its terms take the lumped basis; all fields are P1 */
 
     label_t material_count, condition_count;

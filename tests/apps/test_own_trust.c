@@ -174,10 +174,66 @@ static void a_net_source_that_was_projected_out_is_no_success(void **state)
                  "add up to");
 }
 
+/* grad u . grad v, and one of several terms in u. The last is linear. */
+static strata_status react(strata_batch *batch, void *user)
+{
+    const int n = strata_batch_size(batch), which = *(const int *)user;
+    const double *u = strata_batch_in(batch, U, STRATA_VALUE);
+    double *times_v = strata_batch_out(batch, U, STRATA_VALUE);
+    memcpy(strata_batch_out(batch, U, STRATA_GRADIENT), strata_batch_in(batch, U, STRATA_GRADIENT),
+           (size_t)(n * strata_batch_dimension(batch)) * sizeof *u);
+    for (int q = 0; q < n; q++) {
+        const double terms[] = {u[q] * u[q], u[q] - 1, fmax(u[q], 0), u[q] + 1e-12 * pow(u[q], 4),
+                                (1 + strata_batch_time_step(batch)) * u[q]};
+        times_v[q] = terms[which];
+    }
+    return STRATA_OK;
+}
+
+static strata_status keep(strata_batch *batch, void *user)
+{
+    (void)user;
+    memcpy(strata_batch_out(batch, U, STRATA_VALUE), strata_batch_in(batch, U, STRATA_VALUE),
+           (size_t)strata_batch_size(batch) * sizeof(double));
+    return STRATA_OK;
+}
+
+static strata_status decay(int which, double *mean)
+{
+    strata_form *form;
+    strata_case *problem;
+    assert_ok(strata_form_create(&form));
+    strata_form_add_field(form, U, "u", STRATA_SCALAR, 1);
+    strata_form_add_cell_term(form, STRATA_RATE, STRATA_EVERYWHERE, keep, NULL);
+    strata_form_add_cell_term(form, STRATA_LINEAR, STRATA_EVERYWHERE, react, &which);
+    assert_ok(strata_case_create(
+        "{mesh: {box: {cells: [4]}}, initial: {u: 1}, measure: {mean: {mean: u}}, "
+        "time: {end: 0.5, step: 0.5, scheme: backward-euler}}",
+        form, &problem));
+    strata_status status = strata_case_solve(problem);
+    if (status == STRATA_OK)
+        status = strata_case_measure(problem, "mean", 0, mean);
+    strata_case_destroy(problem);
+    strata_form_destroy(form);
+    return status;
+}
+
+static void a_term_that_is_not_linear_as_declared_is_refused(void **state)
+{
+    (void)state;
+    double mean;
+    for (int which = 0; which < 4; which++)
+        assert_fails(decay(which, &mean), STRATA_BAD_INPUT,
+                     "term 2 of the form is declared STRATA_LINEAR");
+    assert_ok(decay(4, &mean));
+    assert_near(mean, 1 / (1 + 0.5 * 1.5), 1e-8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(coupled_fields_may_have_any_units),
+        cmocka_unit_test(a_term_that_is_not_linear_as_declared_is_refused),
         cmocka_unit_test(a_term_with_a_dead_band_holds_the_level),
         cmocka_unit_test(a_net_source_that_was_projected_out_is_no_success)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -27,6 +27,7 @@ static strata_status parse(pool *memory, const char *lines, expression_scope **s
     for (int i = 0; i < LENGTH(names) && *lines; i++)
         assert_ok(node_put(memory, definitions, names[i], take_line(memory, &lines)));
     assert_ok(expression_scope_create(memory, scope));
+    expression_scope_set_space(*scope, (expression_space){2});
     assert_ok(expression_scope_add_field(*scope, "u", false, 1));
     assert_ok(expression_scope_add_field(*scope, "v", true, 2));
     TRY(expression_scope_define(*scope, definitions));

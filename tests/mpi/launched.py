@@ -282,6 +282,13 @@ measure: {drag: {force: xmax}, flow: {flux: ymax}}
             self.assertAlmostEqual(self.solve_on(3, *changes, *other)["measures"]["total"],
                                    self.solve(*changes, *other)["measures"]["total"], delta=1e-4)
 
+    def test_a_written_form(self) -> None:
+        self.strata("new", "weak", "weak")
+        (self.folder / "weak/case.yaml").replace(self.folder / "case.yaml")
+        spread, alone = self.solve_on(3)["measures"], self.solve()["measures"]
+        for name, value in alone.items():
+            self.assertAlmostEqual(spread[name], value, 6)
+
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
         self.assertEqual([run["ranks"] for run in json.loads(study.stdout)["runs"]], [2] * 4)

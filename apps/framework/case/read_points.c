@@ -19,7 +19,9 @@ static strata_status read_place(const model *problem, const node *item, point_lo
 
 static strata_status read_value(model *problem, const node *item, point_load *load)
 {
-    TRY(read_field_name(problem, node_find(item, "field"), "load", &load->field));
+    TRY(read_field_name(problem, item, "load",
+                        1U << (node_find(item, "force") ? STRATA_VECTOR : STRATA_SCALAR),
+                        &load->field));
     const model_field *field = &problem->fields[load->field];
     const char *key = field->is_vector ? "force" : "source";
     const node *value = node_find(item, key);

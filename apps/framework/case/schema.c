@@ -57,7 +57,8 @@ const option point_options[] = {
     {"at", OPTION_ANY, NULL, "The point, anywhere in the mesh or on its boundary."},
     {"source", OPTION_TEXT, NULL, "What flows in there, in all: for a scalar field."},
     {"force", OPTION_ANY, NULL, "The force that acts there: for a solid or a flow."},
-    {"field", OPTION_TEXT, NULL, "The field whose equation gets it; the first by default."},
+    {"field", OPTION_TEXT, NULL,
+     "The field whose equation gets it; by default the first of that shape."},
     {NULL}};
 
 static const option time_options[] = {
@@ -166,7 +167,9 @@ const option measure_options[] = {
      "The integral of diffusion du/dn over a group: what flows in through it. For a vector field, "
      "of its outward normal part."},
     {"force", OPTION_TEXT, NULL, "The force that a fluid or a solid exerts on a group."},
-    {"field", OPTION_TEXT, NULL, "The field that `flux` or `force` is of; the first by default."},
+    {"field", OPTION_TEXT, NULL,
+     "The field that `flux` or `force` is of. With several, the first that has one is taken, with "
+     "a warning."},
     {NULL}};
 
 static strata_status list_inputs(pool *memory, const strata_form *form, input_role role,

@@ -77,11 +77,37 @@ strata_status read_group(const mesh *grid, const char *name, place where, unsign
     return STRATA_OK;
 }
 
-strata_status read_field_name(const model *problem, const node *name, const char *use, int *field)
+/* The first of that shape, or else the first of all. */
+static strata_status choose_field(const model *problem, const node *item, const char *use,
+                                  unsigned shapes, int *field)
+{
+    int fitting = 0;
+    *field = 0;
+    for (int f = form_primal_fields(problem->form) - 1; f >= 0; f--)
+        if (shapes >> problem->fields[f].is_vector & 1) {
+            *field = f;
+            fitting++;
+        }
+    if (fitting < 2)
+        return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    const char *path;
+    TRY(node_path(scratch, item, &path));
+    notice("%s names no field, so its %s is that of %s, the first of %d\n  add `field` with the "
+           "one that you mean",
+           path, use, problem->fields[*field].name, fitting);
+    return STRATA_OK;
+}
+
+strata_status read_field_name(const model *problem, const node *item, const char *use,
+                              unsigned shapes, int *field)
 {
     const int count = form_primal_fields(problem->form);
+    const node *name = node_find(item, "field");
+    if (!name)
+        return choose_field(problem, item, use, shapes, field);
     for (*field = 0; *field < count; ++*field)
-        if (!name || text_is(name->text, problem->fields[*field].name))
+        if (text_is(name->text, problem->fields[*field].name))
             return STRATA_OK;
     SCRATCH_POOL(scratch);
     const char *path;

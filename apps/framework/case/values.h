@@ -23,9 +23,11 @@ strata_status read_target(pool *memory, const node *name, const char *endings, c
 strata_status read_group(const mesh *grid, const char *name, place where, unsigned dimensions,
                          const char *kind, int *group);
 
-/* The field of that name, which is no pressure, or with NULL the first. `use` is what a refusal
- * calls that which a pressure lacks. */
-strata_status read_field_name(const model *problem, const node *name, const char *use, int *field);
+/* The field that a map's `field` names, which is no pressure. Without that key it is the first of
+ * those shapes (a bit each), with a warning if there are several. `use` is what the field is for.
+ */
+strata_status read_field_name(const model *problem, const node *item, const char *use,
+                              unsigned shapes, int *field);
 
 /* A quantity that may not depend on the fields. */
 strata_status read_data(model *problem, const node *value, strata_shape shape,

@@ -64,8 +64,16 @@ static strata_status show_problem(pool *memory, page_style style, const app *kin
     page_heading(style, 2, kind->name);
     page_formula(style, kind->equation);
     page_options(style, "", TABLES(choices));
-    page_paragraph(style, "Under `coefficients`, or for a group of cells under `regions`:");
-    page_options(style, "", TABLES(coefficients));
+    if (kind->reader) {
+        page_options(style, "fields.NAME.", TABLES(kind->reader->field_keys));
+        page_paragraph(style,
+                       "`coefficients` may have any names, and `regions` may replace their values. "
+                       "With one scalar field, "
+                       "`lower` and `upper` are bounds on it. Below, u stands for each field.");
+    } else {
+        page_paragraph(style, "Under `coefficients`, or for a group of cells under `regions`:");
+        page_options(style, "", TABLES(coefficients));
+    }
     page_paragraph(style, "For a group under `boundary`:");
     page_options(style, "", TABLES(fields, boundary));
     if (derived->name)

@@ -123,6 +123,11 @@ static strata_status describe_problem(const app *kind, json_t **schema)
     TRY(schema_fields(scratch, form, 3, true, &fixed));
     TRY(schema_boundary(scratch, form, &natural));
     json_t *keys = with_options(names_of(case_options), choices, false);
+    if (kind->reader) { /* the other maps have the case's own names */
+        keys = report_with(keys, "fields", map_of(map_of_tables(kind->reader->field_keys, NULL)));
+        *schema = where_key_is("problem", kind->name, closed_map(keys));
+        return STRATA_OK;
+    }
     keys = report_with(keys, "coefficients", map_of_tables(coefficients, NULL));
     keys = report_with(keys, "regions", map_of(map_of_tables(coefficients, NULL)));
     keys = report_with(keys, "boundary", map_of(map_of_tables(fixed, natural)));

@@ -198,11 +198,21 @@ static strata_status examine_energy(const diagnosed_case *posed, datum of)
     return examine_load(posed, of);
 }
 
+/* A written form has its coefficients in its terms, which are examined in their place. But those of
+ * a vector in a body of revolution have 1 / r, which is no feature of the data. */
+static bool is_examined(const model *problem, int id)
+{
+    bool has_hoop = false;
+    for (int c = 0; c < problem->component_count; c++)
+        has_hoop |= model_is_radial(problem, c);
+    const strata_form *form = problem->form;
+    return !form->is_written || (id != form->energy && form->inputs[id].is_hidden != has_hoop);
+}
+
 static strata_status examine_coefficient(const diagnosed_case *posed, int id, datum of)
 {
     const model *problem = posed->problem;
-    if (of.count == 0 || of.given->uses & USES_SITE ||
-        (problem->form->is_written && !of.given->written))
+    if (of.count == 0 || of.given->uses & USES_SITE || !is_examined(problem, id))
         return STRATA_OK;
     if (id == problem->form->energy)
         return examine_energy(posed, of);

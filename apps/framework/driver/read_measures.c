@@ -257,7 +257,9 @@ static strata_status read_measure(model *problem, node *item, named_measure *mad
             made->name);
     TRY(check_aids(item, made));
     if (made->kind >= MEASURE_FLUX) {
-        TRY(read_field_name(problem, node_find(item, "field"), "flux", &made->field));
+        TRY(read_field_name(problem, item, made->kind == MEASURE_FLUX ? "flux" : "force",
+                            (made->kind == MEASURE_FLUX) << STRATA_SCALAR | 1U << STRATA_VECTOR,
+                            &made->field));
         return read_flux(problem, what, made);
     }
     TRY(read_expressions(problem, what, made));

@@ -18,6 +18,7 @@
 #include "apps/framework/driver/watched_tables.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
+#include "fem/form/linearity.h"
 #include "fem/form/results.h"
 #include "fem/hierarchy/linear_system.h"
 
@@ -100,6 +101,7 @@ strata_status simulation_prepare_with(pool *memory, node *root, const app *kind,
     run->refine = (int)option_integer(node_find(root, "mesh"), "refine");
     TRY(modes_check_case(run->problem, root));
     TRY(time_plan_read(run->problem, root, &run->time));
+    TRY(model_check_linearity(run->problem));
     TRY(start_read(run->problem, root, &run->time, &run->initial));
     TRY(results_open(run->problem));
     TRY(measures_read(run->problem, root, &run->measured));

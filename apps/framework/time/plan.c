@@ -63,6 +63,7 @@ strata_status time_plan_read(model *problem, const node *root, time_plan *plan)
     plan->scheme = option_is(time, "scheme", "bdf2")             ? BDF2
                    : option_is(time, "scheme", "crank-nicolson") ? CRANK_NICOLSON
                                                                  : BACKWARD_EULER;
+    problem->time_step = plan->step;
     return read_lumping(problem, time);
 }
 

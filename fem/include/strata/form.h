@@ -187,6 +187,10 @@ STRATA_API const double *strata_batch_normal(strata_batch *batch);
  * level of a solver it is that level's. */
 STRATA_API const double *strata_batch_cell_size(strata_batch *batch);
 
+/* The case's time.step, or 0 if it is steady. A step that ends at a switch of the data is shorter.
+ */
+STRATA_API double strata_batch_time_step(const strata_batch *batch);
+
 /* With mesh.axisymmetric, 1 / r at each point, or 0 on the axis; on any other mesh, NULL.
  *
  * Strata puts 2 pi r into every integral, which is all that a scalar field needs. The gradient of a
