@@ -68,8 +68,9 @@ class Installed(OutsideTest):
     def test_new_app_writes_the_tutorial_which_builds_with_cmake(self) -> None:
         self.installed("new", "app", "mine")
         self.folder /= "mine"
-        self.assertEqual({name: text.decode() for name, text in self.files().items()},
-                         files_of_page("write-your-own-pde.md"))
+        shown = files_of_page("write-your-own-pde.md")
+        del shown["oxygen.yaml"]
+        self.assertEqual({name: text.decode() for name, text in self.files().items()}, shown)
         self.refuses(["new", "app"], "is there already")
         self.call("cmake", "-B", "build", f"-DCMAKE_PREFIX_PATH={self.prefix}",
                   f"-DCMAKE_C_FLAGS={' '.join(STRICT)}")
@@ -81,19 +82,22 @@ class Installed(OutsideTest):
         app = self.compile("my_app.c")
         self.check_tutorial_app(app)
         self.assert_has(self.call(app, "help"), "my_app run CASE")
-        self.assert_has(self.call(app, "help", "my_app"), "half + |u|", "How fast oxygen spreads.")
+        self.assert_has(self.call(app, "help", "my_app"), "half + |u|", "How fast the gases spread.")
         self.assert_has(self.call(app, "check", "case.yaml"), "problem: my_app")
         self.call(app, "run", "case.yaml", "--set", "coefficients.half=0", status=2)
         steady, late = (json.loads(self.call(app, "run", "case.yaml", "--json", *flags))["measures"]
                         for flags in (["--quiet"], ["--set=time={end: 2, step: 0.25}"]))
         self.assertAlmostEqual(late["centre"], steady["centre"], delta=1e-4)
+        for name, value in self.report("run", "oxygen.yaml")["measures"].items():
+            self.assertAlmostEqual(steady[name], value, 5)
         for problem in ("my_app", "poisson"):
             self.call(app, "new", problem, problem)
             self.assertEqual(json.loads(self.call(app, "run", f"{problem}/case.yaml",
                                                   "--json"))["problem"], problem)
         runs = json.loads(self.call(
-            app, "study", "case.yaml", "--levels", "2:3", "--json", "--set=boundary.all.u=exp(x)",
-            "--set=exact.u=exp(x)", "--set=coefficients.uptake=0.2 + exp(x)"))["runs"]
+            app, "study", "case.yaml", "--levels", "2:3", "--json", "--set=exact.u=exp(x)",
+            "--set=boundary.all={u: exp(x), c: 3 - exp(x)}",
+            "--set=coefficients.uptake=(0.2 + exp(x))*(4 - exp(x))"))["runs"]
         coarse, fine = (report["errors"]["u"]["l2"] for report in runs)
         self.assertAlmostEqual(math.log2(coarse / fine), 2, delta=0.1)
 
