@@ -14,7 +14,7 @@
 
 /* The divergence spreads a high diffusion over its micro cell. So no point counts with less than
  * this share of the largest there. */
-static const double LEAST_SHARE = 0.25;
+static const double LEAST_SHARE = 0.5;
 
 /* Of the diffusion along the flow. */
 ALWAYS_INLINE void diffusion_along(int dimension, const transport_values *given, int rows, int row,

@@ -85,9 +85,9 @@ static strata_status find_longest_path(const planner *self, double *length)
                                                     coarse->meshes <= coarse->levels_below);)
         TRY(level_coarser(coarse, &coarse, &link));
     const strata_status status = measure_longest_path(coarse, length);
-    if (status != STRATA_NOT_CONVERGED)
+    if (status == STRATA_OK || status == STRATA_SYSTEM_ERROR)
         return status;
-    *length = INFINITY;
+    *length = INFINITY; /* the level is singular */
     return STRATA_OK;
 }
 
@@ -105,8 +105,8 @@ static strata_status write_cycle(const planner *self, bool may_be_closed, const 
 {
     const char *smoother =
         may_be_closed || self->is_stretched ? "{method: ilut, drop: 0.001, fill: 10}" : "ilut";
-    *yaml = "direct";
-    if (self->cheap == 0)
+    *yaml = self->cheap > 0 ? "direct" : "amg";
+    if (self->cheap == 0 && !planner_is_spread(self)) /* BoomerAMG has smoothers of its own */
         TRY(text_create(self->memory, yaml, "{method: amg, smoother: %s}", smoother));
     if (self->levels == 1)
         return STRATA_OK;
@@ -122,6 +122,7 @@ static strata_status write_cycle(const planner *self, bool may_be_closed, const 
                        resolved + 1, *yaml);
 }
 
+/* Where the streamlines are not known, or thin cells may be askew, the cycle is a trial. */
 strata_status plan_convective(planner *self, const char *outer)
 {
     double longest;
@@ -140,7 +141,7 @@ strata_status plan_convective(planner *self, const char *outer)
                     may_be_closed ? LONG_RESTART : CONVECTION_RESTART, cycle));
     self->patience = self->affordable == 1 ? HARD_PATIENCE : 0;
     planner_add(self, "FGMRES with multigrid", yaml);
-    if (isnan(longest) && may_factorize)
+    if ((isnan(longest) && may_factorize) || (planner_is_hard(self) && self->affordable == 1))
         planner_make_trial(self);
     return STRATA_OK;
 }

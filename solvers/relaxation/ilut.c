@@ -19,6 +19,10 @@
  * second. */
 static const double SMALLEST_PIVOT = 1e-10, SAFE_PIVOT = 0.1;
 
+/* Half of the room for the factors is kept for all rows alike. The rest goes to those that need it,
+ * up to so many times their own. */
+enum { LONGEST_ROW = 16 };
+
 static const option options[] = {
     {"drop", OPTION_NUMBER, "0.003",
      "New entries up to this share of their row's diagonal entry are left out of the factors.",
@@ -48,7 +52,8 @@ typedef enum entry_origin { NO_ENTRY, FILLED_IN, OF_MATRIX } entry_origin;
 /* One row in the making. */
 typedef struct elimination {
     double drop;
-    count_t most; /* entries in a row of each factor */
+    count_t room;     /* for the entries of both factors */
+    count_t reserved; /* of that, for each row of either that is still to come */
     column_t *place_of;
 
     column_t row;
@@ -104,10 +109,12 @@ static int by_falling_size(const void *one, const void *other)
 /* Stores the largest of the kept entries from `end` on, and gives the new end. */
 static count_t store_kept(elimination *job, const sparse *both, count_t end)
 {
-    if (job->kept_count > job->most)
+    const count_t spare = job->room - end - 2 * job->reserved * (both->rows - job->row);
+    const count_t most = MIN(job->reserved + MAX(spare, 0), LONGEST_ROW * job->reserved);
+    if (job->kept_count > most)
         qsort(job->kept, (size_t)job->kept_count, sizeof *job->kept, by_falling_size);
     for (count_t k = 0; k < job->kept_count; k++)
-        if (k < job->most) {
+        if (k < most) {
             both->column[end] = job->kept[k].column;
             both->value[end++] = job->kept[k].value;
         } else {
@@ -150,10 +157,11 @@ static strata_status factorize(solver *owner, const sparse *matrix, factors *sel
     SCRATCH_POOL(scratch);
     const count_t size = matrix->rows;
     const double row_length = (double)matrix->start[size] / (double)MAX(size, 1);
-    const double most = ceil(option_number(owner->options, "fill") * row_length / 2);
-    elimination job = {option_number(owner->options, "drop"), MIN((count_t)most, size)};
+    const count_t reserved =
+        MIN((count_t)ceil(option_number(owner->options, "fill") * row_length / 4), size);
+    elimination job = {option_number(owner->options, "drop"), 4 * reserved * size, reserved};
     sparse *both;
-    TRY(sparse_create(owner->memory, size, size, 2 * job.most * size, &both));
+    TRY(sparse_create(owner->memory, size, size, job.room, &both));
     self->both = *both;
     ALLOCATE(owner->memory, self->middle, size);
     ALLOCATE(owner->memory, self->inverse_pivot, size);

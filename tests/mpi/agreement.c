@@ -266,6 +266,22 @@ static void problems_agree(void **unused)
             check_agreement(&problems[i], 1.2);
 }
 
+/* The ranks cut the streamlines that the smoother follows, so it takes more iterations. */
+static void stabilized_problems_agree(void **unused)
+{
+    (void)unused;
+    static const variant stabilized[] = {
+        {"poisson/cases/smith_hutton", {REFINE(3)}},
+        {"poisson/cases/convection",
+         {REFINE(4),
+          {"stabilize", "true"},
+          {"define.k", "0.1"},
+          {"coefficients.convection", "[500*y, -500*x]"}}},
+        {"navier_stokes/cases/kovasznay", {REFINE(1), {"stabilize", "true"}}}};
+    for (int i = 0; i < LENGTH(stabilized); i++)
+        check_agreement(&stabilized[i], 5);
+}
+
 /* Methods that work within a rank, or that are BoomerAMG, are other methods than alone. */
 static void check_solvers(const char *file, const char *grid, const char *const *solvers, int count)
 {
@@ -359,10 +375,12 @@ static void communicators_work_apart(void **unused)
 
 int main(int count, char **words)
 {
-    static const struct CMUnitTest tests[] = {
-        cmocka_unit_test(problems_agree), cmocka_unit_test(solvers_agree),
-        cmocka_unit_test(threads_change_no_bit), cmocka_unit_test(each_node_is_on_one_rank),
-        cmocka_unit_test(communicators_work_apart)};
+    static const struct CMUnitTest tests[] = {cmocka_unit_test(problems_agree),
+                                              cmocka_unit_test(stabilized_problems_agree),
+                                              cmocka_unit_test(solvers_agree),
+                                              cmocka_unit_test(threads_change_no_bit),
+                                              cmocka_unit_test(each_node_is_on_one_rank),
+                                              cmocka_unit_test(communicators_work_apart)};
     takes_all = count > 1 && strcmp(words[1], "--all") == 0;
     return run_together(tests, LENGTH(tests));
 }

@@ -159,6 +159,17 @@ static void minres_solves_an_indefinite_system(void **state)
     assert_at_most(tree_iterations(system, "minres"), 120);
 }
 
+static void ilut_nears_the_inverse_as_it_drops_less(void **state)
+{
+    (void)state;
+    SCRATCH_POOL(memory);
+    level *system = model_levels(memory, (model_problem){2, 2, 3, .convection = 20});
+    assert_int_equal(tree_iterations(system, "{method: ilut, drop: 0, fill: 100}"), 1);
+    const int kept = tree_iterations(system, "ilut");
+    assert_that(kept > 1 && kept < tree_iterations(system, "{method: ilut, drop: 1}"));
+    assert_that(kept < tree_iterations(system, "{method: ilut, fill: 0.5}"));
+}
+
 static void line_and_ilu_are_exact_on_a_rod(void **state)
 {
     (void)state;
@@ -250,6 +261,7 @@ int main(void)
         cmocka_unit_test(the_spectral_bound_is_safe_and_close),
         cmocka_unit_test(minimal_residual_methods_take_the_same_steps),
         cmocka_unit_test(minres_solves_an_indefinite_system),
+        cmocka_unit_test(ilut_nears_the_inverse_as_it_drops_less),
         cmocka_unit_test(line_and_ilu_are_exact_on_a_rod),
         cmocka_unit_test(lines_follow_the_strong_direction_in_order),
         cmocka_unit_test(optimal_sor_needs_the_square_root_of_the_steps),
