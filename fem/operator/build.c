@@ -19,13 +19,13 @@ typedef struct worker {
     const lanes *state, *past; /* the cell batch's cubes */
     supg *stabilizer;          /* NULL if the operator has no streamline diffusion */
 
+    double bulk_ratio;
+    shape_sums shape;
     peclet_record peclet, stabilized_peclet;
     uint16_t holds;     /* the constant tensor's components whose value a term reads, in any lane */
     bool saw_variation; /* in a batch that was laid out as constant */
-    operator_structure seen;
-    shape_sums shape;
-    double bulk_ratio;
     bool may_jump;
+    operator_structure seen;
 } worker;
 
 typedef struct builder {

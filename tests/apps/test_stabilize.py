@@ -97,7 +97,7 @@ class Consistency(StabilizeTest):
 
     def test_quadratics_are_exact_at_a_peclet_number_near_one(self) -> None:
         """There the second derivatives weigh most."""
-        variants = {
+        variants: dict[str, list[str]] = {
             "plain": [],
             "cube": ["mesh.box.cells=[1, 1, 1]", "coefficients.convection=[bx, by, 0.3]"],
             "matrix": ["coefficients.diffusion=[[k, k/2], [k/2, 2*k]]", "define.diffused=15*k"],
@@ -171,9 +171,10 @@ class Solver(StabilizeTest):
         self.assertEqual(solver["tree"]["method"], "direct")
 
     def test_newton_converges_quadratically_at_a_shock(self) -> None:
-        residuals = self.quiet(
+        report = self.quiet(
             LAYER, "coefficients={diffusion: 1e-3, convection: [u, 1]}", "solver.tolerance=1e-10",
-            "boundary={xmin: {u: 1.5}, xmax: {u: -0.5}, ymin: {u: 1.5 - 2*x}}")["solver"]["residuals"]
+            "boundary={xmin: {u: 1.5}, xmax: {u: -0.5}, ymin: {u: 1.5 - 2*x}}")
+        residuals = report["solver"]["residuals"]
         self.assertLess(residuals[-1], residuals[-3] * 1e-5)
 
     def test_threads_give_the_same_bits(self) -> None:
@@ -203,7 +204,7 @@ class Flows(StabilizeTest):
             self.assertGreater(math.log2(coarse[field]["l2"] / fine[field]["l2"]), order - 0.1)
 
     def test_flows_in_the_space_are_exact(self) -> None:
-        variants = {
+        variants: dict[str, list[str]] = {
             "plain": [],
             "symmetric": ["stress=symmetric"],
             "axis": ["mesh.axisymmetric=true", "define.a=x*y", "define.b=-y^2",
@@ -217,7 +218,8 @@ class Flows(StabilizeTest):
     def test_crank_nicolson_keeps_its_order(self) -> None:
         coarse, fine = (self.error(
             QUADRATIC_FLOW, "define.g=1 + sin(3*t)", "define.rate=3*cos(3*t)",
-            "initial={velocity: [a, b]}", f"time={{end: 0.2, step: {step}, scheme: crank-nicolson}}")
+            "initial={velocity: [a, b]}", "time={end: 0.2, scheme: crank-nicolson}",
+            f"time.step={step}")
             for step in (0.01, 0.005))
         self.assertGreater(math.log2(coarse / fine), 1.9)
 
@@ -226,8 +228,8 @@ class Flows(StabilizeTest):
         core = self.quiet(CAVITY)["measures"]["core"]
         for found, fine in zip(core[::20], (-0.3079, -0.0317, 0.2774), strict=True):
             self.assertAlmostEqual(found, fine, delta=0.005)
-        bends = [a - 2 * b + c for a, b, c in zip(core, core[1:], core[2:])]
-        self.assertLess(max(map(abs, bends)), 0.005 * (core[-1] - core[0]))
+        bends = [abs(a - 2 * b + c) for a, b, c in zip(core, core[1:], core[2:])]
+        self.assertLess(max(bends), 0.005 * (core[-1] - core[0]))
 
 
 class Keys(StabilizeTest):
