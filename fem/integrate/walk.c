@@ -100,8 +100,6 @@ void walk_first_micro_cell(walk *self)
 
 void walk_load_state(walk *self, const lanes *cubes, variable_set uses)
 {
-    if (uses >> VARIABLE_CELL_SIZE & 1)
-        load_cell_sizes(self);
     for (int c = 0; c < self->of->component_count; c++) {
         const variable_set jet = uses >> variable_of_component(c, 0) & ((1U << JET) - 1);
         if (jet)
