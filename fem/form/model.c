@@ -298,6 +298,22 @@ bool model_is_nonlinear(const model *problem)
     return (model_terms_use(problem, ~0U) & USES_FIELDS) != 0;
 }
 
+/* A tree costs about as much as a few passes over the cells. */
+strata_status model_expect_points(model *problem, count_t count)
+{
+    enum { FEW_POINTS = 8, FEW_CELLS = 10000 };
+    if (problem->tree || count <= FEW_POINTS ||
+        problem->grid->count[problem->dimension] <= FEW_CELLS)
+        return STRATA_OK;
+    return cell_tree_create(problem->memory, problem->grid, &problem->tree);
+}
+
+bool model_locate(const model *problem, const double x[3], cell_point *found)
+{
+    return (problem->tree && cell_tree_find(problem->tree, x, found)) ||
+           mesh_locate(problem->grid, x, &found->cell, found->barycentric);
+}
+
 bool model_has_floating(const model *problem)
 {
     for (label_t i = 0; i < problem->condition_count; i++)

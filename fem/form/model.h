@@ -6,6 +6,7 @@
 #include "fem/element/basis.h"
 #include "fem/form/form.h"
 #include "fem/form/quantity.h"
+#include "mesh/cell_tree.h"
 
 enum { MAX_COMPONENTS = 12 };
 
@@ -89,6 +90,7 @@ typedef struct model {
 
     int point_count;
     point_load *points;
+    const cell_tree *tree; /* NULL until many points are sought */
 } model;
 
 /* A model with one material, still without values, and no conditions. The form and the mesh are
@@ -141,6 +143,12 @@ variable_set model_terms_use(const model *problem, unsigned kinds);
 /* Whether the operator varies within cells of that material. Sets `*convects` if one of its terms
  * has a vector as its coefficient. */
 bool model_has_varying_terms(const model *problem, const material *inside, bool *convects);
+
+/* Announces that so many points will be sought in the model's mesh. */
+strata_status model_expect_points(model *problem, count_t count);
+
+/* mesh_locate in that mesh. */
+bool model_locate(const model *problem, const double x[3], cell_point *found);
 
 bool model_is_nonlinear(const model *problem);
 bool model_has_floating(const model *problem);

@@ -4,16 +4,11 @@
 
 #include <lapacke.h>
 
-/* As mesh_locate, and sets `found` to the point of the cell. */
-static bool find_nearest(const mesh *grid, const double x[3], entity_t *cell,
-                         double barycentric[MAX_CORNERS], double found[3])
+static void position_of(const mesh *grid, const cell_point *where, double x[3])
 {
-    if (!mesh_locate(grid, x, cell, barycentric))
-        return false;
     cell_map map;
-    mesh_cell_map(grid, *cell, &map);
-    cell_map_position(&map, barycentric, found);
-    return true;
+    mesh_cell_map(grid, where->cell, &map);
+    cell_map_position(&map, where->barycentric, x);
 }
 
 /* A point just outside the given mesh may be far outside a stored refinement's small cells, so what
@@ -21,8 +16,13 @@ static bool find_nearest(const mesh *grid, const double x[3], entity_t *cell,
 bool domain_locate(const domain *region, const double x[3], cell_point *found)
 {
     double inside[3] = {x[0], x[1], x[2]}, nearest[3];
-    find_nearest(region->problem->grid, x, &found->cell, found->barycentric, inside);
-    bool is_here = find_nearest(region->grid, inside, &found->cell, found->barycentric, nearest);
+    bool is_here = model_locate(region->problem, x, found);
+    if (is_here)
+        position_of(region->problem->grid, found, inside);
+    if (region->grid != region->problem->grid)
+        is_here = mesh_locate(region->grid, inside, &found->cell, found->barycentric);
+    if (is_here)
+        position_of(region->grid, found, nearest);
     bool is_anywhere = is_here;
     if (region->cells.own) {
         const double distance = is_here ? space_distance(inside, nearest) : INFINITY;

@@ -9,11 +9,12 @@ static strata_status read_place(const model *problem, const node *item, point_lo
     if (!at)
         return REFUSE(item->key_where, "points.%s needs `at`, the point", item->key);
     TRY(read_point(problem->memory, problem->scope, at, problem->dimension, load->at));
-    double barycentric[MAX_CORNERS];
+    cell_point found;
     char text[POSITION_TEXT];
-    if (!mesh_locate(problem->grid, load->at, &load->cell, barycentric))
+    if (!model_locate(problem, load->at, &found))
         return REFUSE(at->where, "points.%s: the point %s is outside the mesh", item->key,
                       position_text(text, problem->dimension, load->at, 1));
+    load->cell = found.cell;
     return STRATA_OK;
 }
 
@@ -39,6 +40,7 @@ strata_status read_point_loads(model *problem, const node *points)
     if (!points)
         return STRATA_OK;
     ALLOCATE(problem->memory, problem->points, points->count);
+    TRY(model_expect_points(problem, points->count));
     for (int i = 0; i < points->count; i++) {
         node *item = points->items[i];
         TRY(schema_resolve(problem->memory, item, point_options));

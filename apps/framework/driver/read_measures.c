@@ -119,12 +119,12 @@ static strata_status read_position(model *problem, const node *given, double x[3
     return read_point(problem->memory, problem->scope, given, problem->dimension, x);
 }
 
-static strata_status check_inside(const mesh *grid, const char *name, const double x[3],
+static strata_status check_inside(const model *problem, const char *name, const double x[3],
                                   place where)
 {
-    entity_t cell;
-    double barycentric[MAX_CORNERS];
-    if (mesh_locate(grid, x, &cell, barycentric))
+    const mesh *grid = problem->grid;
+    cell_point found;
+    if (model_locate(problem, x, &found))
         return STRATA_OK;
     mesh_summary extent;
     mesh_summarize(grid, &extent);
@@ -150,14 +150,15 @@ static strata_status read_line(model *problem, const node *item, named_measure *
     made->is_line = made->is_vector = true;
     made->components =
         node_find(item, "points") ? (int)option_integer(item, "points") : USUAL_LINE_POINTS;
+    TRY(model_expect_points(problem, made->components));
     TRY(read_position(problem, from, made->at));
     TRY(read_position(problem, to, made->to));
-    TRY(check_inside(problem->grid, made->name, made->at, from->where));
-    TRY(check_inside(problem->grid, made->name, made->to, to->where));
+    TRY(check_inside(problem, made->name, made->at, from->where));
+    TRY(check_inside(problem, made->name, made->to, to->where));
     for (int i = 1; i < made->components - 1; i++) {
         double x[3];
         measure_line_point(made, i, x);
-        TRY(check_inside(problem->grid, made->name, x, item->where));
+        TRY(check_inside(problem, made->name, x, item->where));
     }
     return read_target(problem->memory, node_find(item, "file"), ".csv", &made->file);
 }
@@ -175,7 +176,7 @@ static strata_status read_probe(model *problem, const node *item, named_measure 
                           "measure.%s: `%s` is for a line, and cannot go with `at`", made->name,
                           of_line[i]);
     TRY(read_position(problem, at, made->at));
-    return check_inside(problem->grid, made->name, made->at, at->where);
+    return check_inside(problem, made->name, made->at, at->where);
 }
 
 /* A pressure has no flux. */

@@ -87,6 +87,7 @@ static strata_status evaluate(strata_case *self, const char *formula, int64_t co
     TRY(compile(scratch, &self->run, formula, &wanted));
     const state at = fe_level_state(self->run.finest, self->run.solution);
     const mesh *grid = self->run.problem->grid;
+    TRY(model_expect_points(self->run.problem, count));
     for (count_t i = 0; i < count; i++) {
         double x[3];
         for (int axis = 0; axis < 3; axis++) {
