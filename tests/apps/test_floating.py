@@ -64,13 +64,15 @@ class Floating(CommandTest):
         self.write("case.yaml", STRIP)
         fine = self.solve("mesh.refine=5")
         self.assertIn(fine["solver"]["iterations"], range(4, 13))
-        self.assertAlmostEqual(self.quietly("mesh.refine=5", "solver.tolerance=discretization")["v1"],
+        self.assertAlmostEqual(self.quietly("mesh.refine=5",
+                                            "solver.tolerance=discretization")["v1"],
                                fine["measures"]["v1"], delta=1e-3)
 
     def test_a_sheet_inside_the_mesh(self) -> None:
         self.write("wall.msh", MESH)
         found = self.quietly("mesh={file: wall.msh, refine: 2}", "coefficients={}",
-                             "regions={foam: {diffusion: 3}}", "measure={v: {value: u, at: [1, 0.2]}}",
+                             "regions={foam: {diffusion: 3}}",
+                             "measure={v: {value: u, at: [1, 0.2]}}",
                              "boundary={left: {u: 8*y}, right: {u: 0}, between: {floating: true}}")
         self.assertAlmostEqual(found["v"], 1, 7)
 
@@ -100,7 +102,8 @@ class Floating(CommandTest):
         held = "boundary={xmin: {u: 0}, xmax: {floating: true}}"
         for changes, part in (
                 (("boundary.xmax={floating: true}",), "touches boundary.all.u at (1, "),
-                ((held, "boundary.ymax={floating: true}", "boundary.xmin={}"), "make them one group"),
+                ((held, "boundary.ymax={floating: true}", "boundary.xmin={}"),
+                 "make them one group"),
                 (("boundary={xmax: {floating: true, u: 1}}",), "give one of the two"),
                 (("boundary={xmax: {floating: true}, all: {u: 0}}",), "no facets to float"),
                 (("boundary={xmax: {floating: true}}",), "nothing that it is connected to"),

@@ -82,7 +82,8 @@ class Installed(OutsideTest):
         app = self.compile("my_app.c")
         self.check_tutorial_app(app)
         self.assert_has(self.call(app, "help"), "my_app run CASE")
-        self.assert_has(self.call(app, "help", "my_app"), "half + |u|", "How fast the gases spread.")
+        self.assert_has(self.call(app, "help", "my_app"), "half + |u|",
+                        "How fast the gases spread.")
         self.assert_has(self.call(app, "check", "case.yaml"), "problem: my_app")
         self.call(app, "run", "case.yaml", "--set", "coefficients.half=0", status=2)
         steady, late = (json.loads(self.call(app, "run", "case.yaml", "--json", *flags))["measures"]

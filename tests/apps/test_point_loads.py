@@ -16,7 +16,8 @@ class PointLoads(CommandTest):
     def test_a_source_anywhere_gives_the_green_function(self) -> None:
         draw = random.Random("points")
         for degree, refine, delta in ((1, 6, 1e-4), (2, 4, 2e-6)):
-            for a, b in [(0.5, 0.5), (0.75, 0.625), (draw.uniform(0.1, 0.9), draw.uniform(0.5, 0.9))]:
+            for a, b in [(0.5, 0.5), (0.75, 0.625),
+                         (draw.uniform(0.1, 0.9), draw.uniform(0.5, 0.9))]:
                 report = self.solve(f"degree={degree}", f"mesh.refine={refine}", "coefficients={}",
                                     f"points.well={{at: [{a}, {b}], source: 3}}",
                                     "measure={m: {value: u, at: [0.25, 0.25]}, q: {flux: all}}")
@@ -39,7 +40,8 @@ class PointLoads(CommandTest):
         line = self.solve("mesh={box: {cells: [3]}, refine: 2}", "coefficients={}",
                           "points.p={at: [0.3], source: 2}", "measure.m={value: u, at: [0.5]}")
         self.assertAlmostEqual(line["measures"]["m"], 2 * 0.3 * 0.5, 9)
-        cube = self.solve("mesh={box: {cells: [2, 2, 2]}, refine: 2}", "degree=2", "coefficients={}",
+        cube = self.solve("mesh={box: {cells: [2, 2, 2]}, refine: 2}", "degree=2",
+                          "coefficients={}",
                           "points.p={at: [0.45, 0.5, 0.6], source: 4*pi}",
                           "boundary.all.u=1/sqrt((x - 0.45)^2 + (y - 0.5)^2 + (z - 0.6)^2)",
                           "measure.m={value: u, at: [0.45, 0.5, 0.125]}")
@@ -82,7 +84,8 @@ class PointLoads(CommandTest):
 
     def test_bad_input(self) -> None:
         for point, part in (("{at: [2, 0.5], source: 1}", "(2, 0.5) is outside the mesh"),
-                            ("{source: 1}", "needs `at`"), ("{at: [0.5], source: 1}", "points.p.at"),
+                            ("{source: 1}", "needs `at`"),
+                            ("{at: [0.5], source: 1}", "points.p.at"),
                             ("{at: [0.5, 0.5]}", "needs `source`"),
                             ("{at: [0.5, 0.5], force: [1, 0]}", "u is a scalar"),
                             ("{at: [0.5, 0.5], source: u}", "cannot depend on the solution"),

@@ -20,8 +20,10 @@ class Radiation(CommandTest):
     def test_a_slab_under_any_load(self) -> None:
         draw = random.Random("radiation")
         for _ in range(12):
-            k, flux, held = 10 ** draw.uniform(-2, 3), 10 ** draw.uniform(-1, 7), draw.uniform(3, 3000)
-            emissivity, ambient = draw.choice((1, draw.uniform(0.02, 1))), draw.choice((0, 3, 300, 2000))
+            k, flux, held = 10 ** draw.uniform(-2, 3), 10 ** draw.uniform(-1, 7), draw.uniform(3,
+                                                                                               3000)
+            emissivity, ambient = draw.choice((1, draw.uniform(0.02, 1))), draw.choice((0, 3, 300,
+                                                                                        2000))
             transfer, is_held = draw.choice((0, 10)), draw.random() < 0.5
             changes = (f"coefficients={{diffusion: {k}}}", f"degree={draw.choice((1, 2))}",
                        "boundary={xmin: " + (f"{{u: {held}}}" if is_held else f"{{flux: {flux}}}")

@@ -167,5 +167,15 @@ class Sweep(CommandTest):
         self.refuses([*study, "degree=1", "--vary", "define.k=1"], "twice")
 
 
+class Lines(CommandTest):
+    def test_a_terminal_shows_five_points_of_a_long_line(self) -> None:
+        line = "--set=measure.cut={value: u, from: [0, 0.5], to: [1, 0.5]}"
+        for flags in (("--levels", "1:2"), ("--vary", "coefficients.source=1,2")):
+            shown = self.strata("study", "case.yaml", line, *flags, "--csv", "a.csv").stdout
+            self.assertEqual([word for word in shown.split() if word.startswith("cut.")],
+                             [f"cut.{point}" for point in (0, 25, 50, 75, 100)])
+            self.assertIn("cut.99", self.files()["a.csv"].decode())
+
+
 if __name__ == "__main__":
     main()

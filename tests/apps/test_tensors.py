@@ -19,7 +19,8 @@ class Tensors(CommandTest):
         self.write("case.yaml", json.dumps({
             "problem": "poisson", "mesh": {"box": {"cells": [1] * dimension}, "refine": 1},
             "boundary": {"all": {"u": "2*x"}},
-            "measure": {f"m{i}": {"value": e, "at": at} for i, e in enumerate(expressions)}, **keys}))
+            "measure": {f"m{i}": {"value": e, "at": at} for i, e in enumerate(expressions)},
+            **keys}))
         return list(self.solve()["measures"].values())
 
     def assert_values(self, expected: dict[str, Any], dimension: int = 2, **keys: Any) -> None:
@@ -69,7 +70,8 @@ class Tensors(CommandTest):
         found = self.solve("problem=elasticity", "coefficients={young: 10}",
                            "boundary={xmin: {displacement: [0, 0]}, xmax: {traction: [3, 0]}}",
                            "measure.t={mean: stress*normal, over: xmax}",
-                           "output={file: a.vtu, fields: {g: grad(displacement), d: 2*displacement}}")
+                           "output.file=a.vtu",
+                           "output.fields={g: grad(displacement), d: 2*displacement}")
         numpy.testing.assert_allclose(found["measures"]["t"], [3, 0], atol=1e-6)
         self.assertRegex(self.files()["a.vtu"].decode(), 'Name="g" NumberOfComponents="9"')
 
@@ -79,7 +81,8 @@ class Tensors(CommandTest):
 
     def test_shapes_that_do_not_fit(self) -> None:
         for written, column, part in (
-                ("1 + grad(u)", 3, "a scalar and a vector of 2"), ("grad(u)*grad(u)", 8, "dot(a, b)"),
+                ("1 + grad(u)", 3, "a scalar and a vector of 2"),
+                ("grad(u)*grad(u)", 8, "dot(a, b)"),
                 ("[1, 2].z", 7, '".z" cannot take'), ("sin([1, 2])", 1, "for scalars"),
                 ("dot([1, 2], [1, 2, 3])", 1, "a vector of 3"), ("[1, [2, 3]]", 1, "a list"),
                 ("[1, 2, 3, 4]", 1, "at most 3"), ("[1, 2", 1, "bracket is not closed"),

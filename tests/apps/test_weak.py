@@ -1,4 +1,4 @@
-"""`problem: weak`: each built-in problem equals its twin, and a form that makes no sense is refused."""
+"""`problem: weak`: the twins of the built-in problems, and forms that make no sense."""
 
 import json
 import math
@@ -92,7 +92,8 @@ class Weak(CommandTest):
             for weak in ({"form": "inner(2*mu*e + lambda*tr(e)*I, grad(w)) + w.y"},
                          {"energy": "mu*inner(e, e) + lambda/2*div(u)^2", "form": "w.y"}):
                 self.twins("elasticity", {
-                    "mesh": box(d, 7 - 2 * d, **more), "degree": 2, "regions": {"half": {"young": 30}},
+                    "mesh": box(d, 7 - 2 * d, **more), "degree": 2,
+                    "regions": {"half": {"young": 30}},
                     "measure": {"m": {"mean": "displacement"}, "f": {"force": "ymin"}}},
                     {"coefficients": {"young": 10, "poisson": 0.3, "source": [0, -1, 0][:d]},
                      "boundary": {**held, "xmax": {"pressure": 2}}},
@@ -105,22 +106,27 @@ class Weak(CommandTest):
                               "p": {"value": "pressure", "at": [0.2, 0.7]}}}
         for form in (STOKES, STOKES.replace("- q*", "+ 1000*q*")):
             self.twins("stokes", shared, {}, {**FLOW, "form": form})
-        self.twins("stokes", {**shared, "time": {"end": 0.2, "step": 0.1}}, {}, {**FLOW, "form": STOKES})
+        self.twins("stokes", {**shared, "time": {"end": 0.2, "step": 0.1}}, {},
+                   {**FLOW, "form": STOKES})
         self.twins("navier-stokes", shared, {}, {**FLOW, "form": STOKES + " + dot(grad(v)*v, w)"})
 
     def test_a_coefficient_of_zero_leaves_the_form_linear(self) -> None:
         report = self.run_case({"mesh": box(2, 5), "fields": {"u": {}}, "coefficients": {"c": 0},
-                                "form": f"{LAPLACE} + (c*u^3 - 1)*test(u)", "boundary": {"all": {"u": 0}}})
+                                "form": f"{LAPLACE} + (c*u^3 - 1)*test(u)",
+                                "boundary": {"all": {"u": 0}}})
         self.assertEqual(report["solver"]["tree"]["method"], "cg")
 
     def test_names_keep_their_letter_case(self) -> None:
-        report = self.run_case({"mesh": box(1, 2), "fields": {"T": {}}, "coefficients": {"Y": 4, "I": 2},
-                                "form": "Y*dx(T)*dx(test(T)) - I*test(T)", "boundary": {"all": {"T": 0}},
+        report = self.run_case({"mesh": box(1, 2), "fields": {"T": {}},
+                                "coefficients": {"Y": 4, "I": 2},
+                                "form": "Y*dx(T)*dx(test(T)) - I*test(T)",
+                                "boundary": {"all": {"T": 0}},
                                 "measure": {"m": {"max": "T"}}})
         self.assertAlmostEqual(report["measures"]["m"], 1 / 16)
 
     def test_the_cell_size_in_a_form(self) -> None:
-        report = self.run_case({"mesh": box(2, 3), "fields": {"u": {}}, "measure": {"m": {"mean": "u"}},
+        report = self.run_case({"mesh": box(2, 3), "fields": {"u": {}},
+                                "measure": {"m": {"mean": "u"}},
                                 "form": f"{LAPLACE} + (cell_size*u - 1)*test(u)"})
         self.assertAlmostEqual(report["measures"]["m"], 16, 5)
 
@@ -136,7 +142,8 @@ class Weak(CommandTest):
 
     def test_a_run_resumes(self) -> None:
         case = {"mesh": box(1, 4), "fields": {"u": {}, "v": {}}, "initial": {"u": 1},
-                "form": "(dt(u) - v)*test(u) + (dt(v) + u)*test(v)", "measure": {"u": {"mean": "u"}},
+                "form": "(dt(u) - v)*test(u) + (dt(v) + u)*test(v)",
+                "measure": {"u": {"mean": "u"}},
                 "time": {"end": 0.5, "step": 0.01}, "output": {"checkpoint": "a.h5"}}
         self.run_case(case)
         report = self.solve("initial={file: a.h5}", "time.end=1")
@@ -149,21 +156,26 @@ class Weak(CommandTest):
                 (f"{LAPLACE} - 1", 29, 'after "-" has no test function'),
                 ("u", 1, "needs a test function"), ("grad(u)*test(u)", 1, "a vector"),
                 ("dt(u)^2*test(u)", 6, "linear in dt()"), ("dt(dt(u))*test(u)", 1, "add a field"),
-                ("u*test(x)", 3, "test() takes a field"), ("div(grad(u))*test(u)", 1, "second derivatives"),
-                ("k*test(u)", 1, 'unknown name "k"'), ("u*normal.x*test(u)", 1, "only a facet has")):
+                ("u*test(x)", 3, "test() takes a field"),
+                ("div(grad(u))*test(u)", 1, "second derivatives"),
+                ("k*test(u)", 1, 'unknown name "k"'),
+                ("u*normal.x*test(u)", 1, "only a facet has")):
             self.write("case.yaml", "problem: weak\nfields: {u: {}}\nmesh: {box: {cells: [2, 2]}}\n"
                        f"form: {form}\n")
             self.refuses(["check", "case.yaml"], f"case.yaml:4:{6 + column}:", part)
 
     def test_cases_that_make_no_sense(self) -> None:
-        self.write("case.yaml", json.dumps({"problem": "weak", "mesh": box(2, 1), "fields": {"u": {}},
+        self.write("case.yaml",
+                   json.dumps({"problem": "weak", "mesh": box(2, 1), "fields": {"u": {}},
                                             "form": f"{LAPLACE} + u*test(u)"}))
         flow = ("fields={v: {shape: vector}, p: {}}",
                 "form=inner(grad(v), grad(test(v))) - p*div(test(v)) - test(p)*div(v)")
         for changes, part in (
                 (("fields.v={}",), "v has no equation"), (("fields={}",), "needs `fields`"),
-                (("form=dt(u)*test(u)",), "with no `time`"), (("fields.t={}",), "already has a meaning"),
-                (("fields.u.degree=3",), "degree"), (("coefficients.u=1",), "already has a meaning"),
+                (("form=dt(u)*test(u)",), "with no `time`"),
+                (("fields.t={}",), "already has a meaning"),
+                (("fields.u.degree=3",), "degree"),
+                (("coefficients.u=1",), "already has a meaning"),
                 (("time={end: 1, step: 1}",), "no time derivative"), (flow, "no stable pair"),
                 (("boundary.xmin={u: 0, form: test(u)}",), "no effect"),
                 (("coefficients.lower=1", "form=(u - lower)*test(u)"), "is a bound"),

@@ -169,7 +169,7 @@ static void print_series(const study *done, const study_run *runs)
 {
     print_runs(done, runs);
     for (int q = 0; q < done->quantity_count; q++)
-        if (!done->quantities[q].is_error)
+        if (!done->quantities[q].is_error && !done->quantities[q].is_minor)
             print_measure(done, runs, q);
 }
 
@@ -188,7 +188,8 @@ static void print_values(const study *done, int solver_index, bool has_costs, in
     const int width = width_of_values(done->varied);
     printf("%-*s%s", width, done->varied->key, has_costs ? COST_HEADINGS : "");
     for (int q = first; q < end; q++)
-        printf("  %*s", width_of(&done->quantities[q]), done->quantities[q].name);
+        if (!done->quantities[q].is_minor)
+            printf("  %*s", width_of(&done->quantities[q]), done->quantities[q].name);
     for (int v = 0; v < done->value_count; v++) {
         const study_run *run = study_finest_run(done, solver_index, v);
         printf("\n%-*s", width, run->value->text);
@@ -200,8 +201,9 @@ static void print_values(const study *done, int solver_index, bool has_costs, in
         }
         for (int q = first; q < end; q++) {
             const study_quantity *column = &done->quantities[q];
-            print_number(width_of(column), column->is_error ? 3 : 9, column->is_error ? 'e' : 'g',
-                         run->values[q].value);
+            if (!column->is_minor)
+                print_number(width_of(column), column->is_error ? 3 : 9,
+                             column->is_error ? 'e' : 'g', run->values[q].value);
         }
         if (has_costs)
             printf("%s", !run->converged ? "  not converged" : run->continued ? "  continued" : "");
@@ -221,6 +223,8 @@ static void print_sweep(const study *done, int solver_index)
         const int first = end;
         int used = width_of_values(done->varied) + (first == 0 ? (int)strlen(COST_HEADINGS) : 0);
         for (; end < done->quantity_count; end++) {
+            if (done->quantities[end].is_minor)
+                continue;
             used += 2 + width_of(&done->quantities[end]);
             if (used > LINE_WIDTH && end > first)
                 break;

@@ -21,6 +21,7 @@ typedef struct study_quantity {
     const char *key, *norm; /* where a report has it: `norm` for an error */
     int component;          /* of a vector; otherwise -1 */
     bool is_of_modes;       /* then `key` is a list of the report itself, and no measure */
+    bool is_minor;          /* of a long line, of which a terminal shows five points */
 } study_quantity;
 
 typedef struct study_run {

@@ -48,6 +48,8 @@ static double value_in(const study_run *run, const study_quantity *wanted)
     return json_is_number(item) ? json_number_value(item) : NAN;
 }
 
+enum { LONGEST_SHOWN = 12 };
+
 typedef struct quantity_list {
     pool *memory;
     study *done;
@@ -92,7 +94,10 @@ static strata_status list_measures(quantity_list *list, const study_run *run)
         const int entries = (int)json_array_size(item);
         for (int c = 0; c < entries; c++) {
             char suffix[SUFFIX_TEXT];
-            TRY(add_quantity(list, run, (study_quantity){NULL, false, key, NULL, c},
+            const bool is_minor =
+                entries > LONGEST_SHOWN && c != (4 * c + 3) / (entries - 1) * (entries - 1) / 4;
+            TRY(add_quantity(list, run,
+                             (study_quantity){NULL, false, key, NULL, c, .is_minor = is_minor},
                              measure_suffix(suffix, entries == dimension, c)));
         }
     }
