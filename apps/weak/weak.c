@@ -198,7 +198,7 @@ static strata_status add_energy(composer *job, const node *text, const expressio
 
 static strata_status check_in_cells(const node *text, const expression *read)
 {
-    if (!(expression_uses(read) & USES_FACET))
+    if (!text || !(expression_uses(read) & USES_FACET))
         return STRATA_OK;
     return REFUSE(text->where,
                   "%s reads the normal, which only a facet has\n  "

@@ -68,12 +68,13 @@ static strata_status check_built(parser *input, token cause, const tensor *built
     if (status == STRATA_BAD_INPUT)
         return REFUSE_TEXT(input->text, cause.start, "%s", strchr(strata_error_message(), ' ') + 1);
     TRY(status);
-    for (int i = 0; i < expression_tensor_count(built); i++) {
-        const uint8_t *degrees = built->at[i]->degrees;
-        if (degrees[IN_TESTS] > 1 || degrees[IN_RATES] > 1)
+    for (int i = 0; i < expression_tensor_count(built) && built->at[i]; i++) {
+        const expression *entry = built->at[i];
+        if (entry->degrees[IN_TESTS] > 1 || entry->degrees[IN_RATES] > 1)
             return REFUSE_TEXT(input->text, cause.start,
                                "a form must be linear in %s, and \"%.*s\" makes it nonlinear",
-                               degrees[IN_TESTS] > 1 ? "the test functions" : "dt() of the fields",
+                               entry->degrees[IN_TESTS] > 1 ? "the test functions"
+                                                            : "dt() of the fields",
                                TOKEN_SHOWN(cause));
     }
     return STRATA_OK;

@@ -41,13 +41,12 @@ typedef struct iteration {
     bool trusts_any_floor; /* the error will be estimated, by a solver that sees all of it */
     double gross_flux;
     double level_share; /* of round-off in the solution's level; found once */
-    bool has_level_share;
+    bool has_level_share, has_noise;
+    bool curves_up; /* see accuracy.h */
     double *kept[4];
     const double *preconditioned; /* B r at the iterate, if the test of the error has found it */
     round_off noise;              /* of an earlier time step, if `has_noise` */
     double drift[MAX_FIELDS];     /* of each field since then */
-    bool has_noise;
-    bool curves_up; /* see accuracy.h */
 
     /* The errors in each field of this level, if it is set, as the step with that count left them.
      */

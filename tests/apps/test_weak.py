@@ -10,9 +10,10 @@ from command import CommandTest, main, set_flags
 
 Case = dict[str, Any]
 LAPLACE = "dot(grad(u), grad(test(u)))"
-SOLID = {"fields": {"displacement": {"shape": "vector"}},
-         "define": {"u": "displacement", "w": "test(u)", "e": "sym(grad(u))",
-                    "mu": "young/(2 + 2*poisson)", "lambda": "2*mu*poisson/(1 - 2*poisson)"}}
+SOLID: Case = {
+    "fields": {"displacement": {"shape": "vector"}},
+    "define": {"u": "displacement", "w": "test(u)", "e": "sym(grad(u))",
+               "mu": "young/(2 + 2*poisson)", "lambda": "2*mu*poisson/(1 - 2*poisson)"}}
 FLOW = {"fields": {"pressure": {"degree": 1}, "velocity": {"shape": "vector", "degree": 2}},
         "define": {"v": "velocity", "w": "test(v)", "q": "test(pressure)"}}
 STOKES = "dot(dt(v), w) + viscosity*inner(grad(v), grad(w)) - pressure*div(w) - q*div(v)"
@@ -45,7 +46,7 @@ class Weak(CommandTest):
 
     def test_poisson(self) -> None:
         for d, degree, more in ((1, 2, {}), (2, 1, {}), (3, 2, {}), (2, 2, {"axisymmetric": True})):
-            for time in ({}, {"time": {"end": 0.3, "step": 0.1}, "initial": {"u": "x^2"}}):
+            for time in TIMES:
                 self.twins("poisson", {
                     "mesh": box(d, 8 - 2 * d, **more), "degree": degree, **time,
                     "coefficients": {"diffusion": "1 + x", "convection": [1] * d, "reaction": 2,
@@ -167,7 +168,7 @@ class Weak(CommandTest):
     def test_cases_that_make_no_sense(self) -> None:
         self.write("case.yaml",
                    json.dumps({"problem": "weak", "mesh": box(2, 1), "fields": {"u": {}},
-                                            "form": f"{LAPLACE} + u*test(u)"}))
+                               "form": f"{LAPLACE} + u*test(u)"}))
         flow = ("fields={v: {shape: vector}, p: {}}",
                 "form=inner(grad(v), grad(test(v))) - p*div(test(v)) - test(p)*div(v)")
         for changes, part in (
