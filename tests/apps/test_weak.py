@@ -17,6 +17,7 @@ SOLID: Case = {
 FLOW = {"fields": {"pressure": {"degree": 1}, "velocity": {"shape": "vector", "degree": 2}},
         "define": {"v": "velocity", "w": "test(v)", "q": "test(pressure)"}}
 STOKES = "dot(dt(v), w) + viscosity*inner(grad(v), grad(w)) - pressure*div(w) - q*div(v)"
+TIMES: list[Case] = [{}, {"time": {"end": 0.3, "step": 0.1}, "initial": {"u": "x^2"}}]
 LID = {"all": {"velocity": [0, 0]}, "ymax": {"velocity": ["16*x^2*(1 - x)^2", 0]}}
 
 
