@@ -21,9 +21,9 @@ TIMES: list[Case] = [{}, {"time": {"end": 0.3, "step": 0.1}, "initial": {"u": "x
 LID = {"all": {"velocity": [0, 0]}, "ymax": {"velocity": ["16*x^2*(1 - x)^2", 0]}}
 
 
-def box(dimension: int, refine: int, **keys: Any) -> Case:
+def box(dimension: int, refine: int, is_revolved: bool = False) -> Case:
     return {"box": {"cells": [2] * dimension}, "refine": refine,
-            "groups": {"half": {"cells": "x > 0.5"}}, **keys}
+            "groups": {"half": {"cells": "x > 0.5"}}, "axisymmetric": is_revolved}
 
 
 class Weak(CommandTest):
@@ -39,17 +39,17 @@ class Weak(CommandTest):
         other = self.run_case({**shared, **weak})
         for key in ("measures", "eigenvalues", "energy"):
             found, wanted = (numpy.hstack(list(r[key].values()) if key == "measures" else [r[key]])
-                             if r.get(key) else [] for r in (other, one))
+                             if r.get(key) else numpy.empty(0) for r in (other, one))
             numpy.testing.assert_allclose(found, wanted, rtol=1e-6, atol=1e-7, err_msg=key)
         self.assertEqual(other["solver"]["tree"], one["solver"]["tree"])
         self.assertLessEqual(other["solver"]["iterations"], one["solver"]["iterations"] + 1)
         return other
 
     def test_poisson(self) -> None:
-        for d, degree, more in ((1, 2, {}), (2, 1, {}), (3, 2, {}), (2, 2, {"axisymmetric": True})):
+        for d, degree, is_revolved in ((1, 2, False), (2, 1, False), (3, 2, False), (2, 2, True)):
             for time in TIMES:
                 self.twins("poisson", {
-                    "mesh": box(d, 8 - 2 * d, **more), "degree": degree, **time,
+                    "mesh": box(d, 8 - 2 * d, is_revolved), "degree": degree, **time,
                     "coefficients": {"diffusion": "1 + x", "convection": [1] * d, "reaction": 2,
                                      "source": "exp(x)" + "*if(t < 0.15, 1, 3)" * bool(time)},
                     "regions": {"half": {"diffusion": (3 * numpy.eye(d) + 1).tolist()}},
@@ -89,12 +89,12 @@ class Weak(CommandTest):
                    {"coefficients": {"energy": area}}, {"fields": {"u": {}}, "energy": area})
 
     def test_elasticity(self) -> None:
-        for d, more in ((2, {}), (3, {}), (2, {"axisymmetric": True})):
+        for d, is_revolved in ((2, False), (3, False), (2, True)):
             held = {"ymin": {"displacement": [0] * d}}
             for weak in ({"form": "inner(2*mu*e + lambda*tr(e)*I, grad(w)) + w.y"},
                          {"energy": "mu*inner(e, e) + lambda/2*div(u)^2", "form": "w.y"}):
                 self.twins("elasticity", {
-                    "mesh": box(d, 7 - 2 * d, **more), "degree": 2,
+                    "mesh": box(d, 7 - 2 * d, is_revolved), "degree": 2,
                     "regions": {"half": {"young": 30}},
                     "measure": {"m": {"mean": "displacement"}, "f": {"force": "ymin"}}},
                     {"coefficients": {"young": 10, "poisson": 0.3, "source": [0, -1, 0][:d]},
