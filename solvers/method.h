@@ -64,6 +64,12 @@ typedef struct method {
      * tells that x is the zero start, and no guess at the solution. May be NULL. */
     strata_status (*start)(solver *self, const double *rhs, double *x, bool is_cold);
 
+    /* After `improve` has failed on a nonlinear level, seeks an x that is near a solution by
+     * continuation from `origin`, which is NULL for zero. If it finds none, x stays, and the
+     * message of that failure says more. A method that has this also copes with a start whose
+     * defect is undefined only because of the fixed values. May be NULL. */
+    strata_status (*recover)(solver *self, const double *rhs, const double *origin, double *x);
+
     /* For a problem that is not A x = rhs: the norm of its own residual at x, or with x NULL at its
      * zero start. NULL for the plain residual. */
     strata_status (*measure)(solver *self, const double *rhs, const double *x, double *norm);
@@ -140,6 +146,12 @@ strata_status solver_note_linear(solver *self, const solver *linear);
 
 /* For the tree that the report shows: the method has had to run with another value. */
 strata_status solver_correct_option(solver *self, const char *key, const char *yaml);
+
+/* For the root's report, and the tree that it shows: these kinds of continuation have run. */
+strata_status solver_note_continuation(solver *self, const char *kinds);
+
+/* Whether the root is Strata's own choice, and no tree that the user named. */
+bool solver_is_automatic(const solver *self);
 
 /* What outlasts a root that is one of a series; else NULL. */
 solver_choice *solver_remembered_choice(const solver *self);

@@ -7,6 +7,12 @@
 
 typedef struct solver solver;
 
+/* What continuation took on the finest level, apart from the iterations that followed it. */
+typedef struct continuation_counts {
+    int stages; /* the steps in the load or in pseudo-time that were kept */
+    int solves; /* of linear systems, also in the stages that failed */
+} continuation_counts;
+
 /* What the root of a tree did. Arrays and texts are borrowed from the solver until its next run. */
 typedef struct solver_report {
     bool converged;    /* also after a fixed number of iterations */
@@ -19,6 +25,7 @@ typedef struct solver_report {
     int inner_iterations;       /* of the `linear` solves on the finest level, in all */
     int most_inner_iterations;  /* of any one of them */
     accuracy reached;
+    continuation_counts continued;
 } solver_report;
 
 /* Told of each iteration of the root. */
@@ -47,7 +54,8 @@ strata_status solver_create(pool *memory, const node *tree, level *system, solve
  * next system of a series. Start from zeros. */
 typedef struct solver_choice {
     const char *candidate, *linear_candidate; /* for the root, and for its steps' linear systems */
-    double solves; /* how many the caller expects of one set-up, if more than 1 */
+    double solves;           /* how many the caller expects of one set-up, if more than 1 */
+    bool omits_continuation; /* the caller has one of its own to try first */
 } solver_choice;
 
 /* solver_create for one of a series. The choice is borrowed, and kept up to date. */

@@ -13,6 +13,15 @@ typedef enum linearization {
     LINEARIZE_PICARD  /* its operator with the coefficients frozen */
 } linearization;
 
+/* A part of a problem's data: so much of its loads, and its fixed values so far along the way from
+ * those of the start state. */
+typedef struct loading {
+    double loads, values;
+    bool is_from_zero; /* else from the state before the time step, or the initial one */
+} loading;
+
+#define FULL_LOADING ((loading){1, 1})
+
 typedef struct equation_methods {
     /* r = load - A(x). The level's own problem is r = 0, and a linear level's right-hand side is r
      * at x = 0. A state at which the equation is undefined gives NaN, and no failure. */
@@ -30,6 +39,10 @@ typedef struct equation_methods {
      * problem lacks is NULL. A free unknown has lower <= upper, and a fixed one has zero for both.
      */
     strata_status (*bounds)(level *self, const double **lower, const double **upper);
+
+    /* If level.is_nonlinear: the defect, the energy and the linearization are those of this part
+     * from now on. Whoever sets one also sets FULL_LOADING again. Other levels are left alone. */
+    void (*set_loading)(level *self, loading part);
 } equation_methods;
 
 #endif

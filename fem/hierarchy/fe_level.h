@@ -37,6 +37,8 @@ typedef struct fe_level {
     /* Of a problem. */
     fixed_values fixed;
     bounds limits;
+    loading part;                /* of its data; all of them, except within a solver */
+    const double *initial;       /* the start state with its own boundary values, or NULL */
     double *whole_state;         /* a state with its fixed values, once one was needed */
     struct bernstein_twin *twin; /* see bernstein.h; NULL until a solver needs it */
 

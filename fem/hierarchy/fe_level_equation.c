@@ -13,6 +13,11 @@ static strata_status complete(fe_level *self, const double *x)
     vector_copy(self->of->size, x, self->whole_state);
     slip_project(self->wall, self->whole_state);
     fixed_values_impose(&self->fixed, self->whole_state);
+    const loading part = self->part;
+    const double *start = self->recipe.past ? self->recipe.past : self->initial;
+    if (part.values != 1 && (part.is_from_zero || start))
+        fixed_values_blend(self->of, part.is_from_zero ? NULL : start, part.values,
+                           self->whole_state);
     return STRATA_OK;
 }
 
@@ -47,7 +52,7 @@ static strata_status energy(level *system, const double *x, double *value)
     const term_sum load = {fe_level_state(self, NULL), LOAD_TERMS, true};
     TRY(terms_integrate(&load, cell_loop_store_in(half)));
     if (system->is_nonlinear) {
-        *value -= level_dot(system, self->whole_state, half);
+        *value -= self->part.loads * level_dot(system, self->whole_state, half);
         return STRATA_OK;
     }
     TRY(fe_level_restore_weights(self));
@@ -96,4 +101,12 @@ static strata_status find_bounds(level *system, const double **lower, const doub
     return STRATA_OK;
 }
 
-const equation_methods fe_level_equation_methods = {defect, energy, linearize, find_bounds};
+static void set_loading(level *system, loading part)
+{
+    fe_level *self = system->data;
+    self->part = part;
+    self->recipe.terms.of[STRATA_LOAD] = -part.loads;
+}
+
+const equation_methods fe_level_equation_methods = {defect, energy, linearize, find_bounds,
+                                                    set_loading};

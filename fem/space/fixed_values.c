@@ -142,3 +142,12 @@ void fixed_values_impose(const fixed_values *fixed, double *x)
             memcpy(x + run.first, next, (size_t)run.count * sizeof *x);
     }
 }
+
+void fixed_values_blend(const space *of, const double *start, double part, double *x)
+{
+    for (fixed_run run = {0}; space_next_fixed(of, &run);)
+        for (count_t i = run.first; i < run.first + run.count; i++) {
+            const double from = start ? start[i] : 0;
+            x[i] = from + part * (x[i] - from);
+        }
+}

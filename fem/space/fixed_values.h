@@ -19,4 +19,7 @@ void fixed_values_take(const fixed_values *fixed, const double *x);
 /* Sets the fixed entries of x. A floating group gets the value that its condition has now. */
 void fixed_values_impose(const fixed_values *fixed, double *x);
 
+/* Takes the fixed entries of x back to start + part (x - start). A NULL start is zero. */
+void fixed_values_blend(const space *of, const double *start, double part, double *x);
+
 #endif

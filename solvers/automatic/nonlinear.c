@@ -29,9 +29,11 @@ static strata_status plan_bounds(pool *memory, level *system, bool is_full, fall
     return STRATA_OK;
 }
 
+/* Picard's steps are for a flow alone: with coupled fields they go astray where Newton's do not.
+ * Which start suits only a trial can tell, so moving on is no news. */
 static void plan_nonlinear(const level *system, fallback_chain *plan)
 {
-    const bool is_flow = system->is_saddle_point;
+    const bool is_flow = system->is_saddle_point && !level_couples_fields(system);
     if (system->levels_below > 0)
         add(plan, "Newton's method from the coarser levels",
             is_flow ? "{method: newton, picard: 0.1, full: true}" : "{method: newton, full: true}",
@@ -40,6 +42,7 @@ static void plan_nonlinear(const level *system, fallback_chain *plan)
         add(plan, "Newton's method", "{method: newton}", 0);
     if (is_flow || !system->has_energy)
         add(plan, "Picard's and then Newton's method", "{method: newton, picard: 0.01}", 0);
+    plan->candidates[0].is_tentative = true;
 }
 
 strata_status choice_plan(pool *memory, level *system, bool is_full, fallback_chain *plan)

@@ -25,7 +25,7 @@ typedef struct tree_state {
     accuracy reached;
     double operator_complexity;
     solver_choice *remembered; /* may be NULL */
-    const node *shown;         /* the tree with the `linear` that Strata chose in it, or NULL */
+    node *shown;               /* the tree with the `linear` that Strata chose in it, or NULL */
     pool *shown_memory;
 } tree_state;
 
@@ -57,6 +57,19 @@ strata_status solver_note_linear(solver *self, const solver *linear)
     TRY(node_put(top->shown_memory, shown, "linear", inner));
     top->shown = shown;
     return STRATA_OK;
+}
+
+strata_status solver_note_continuation(solver *self, const char *kinds)
+{
+    tree_state *top = self->tree;
+    TRY(solver_correct_option(self, "continuation", kinds));
+    return top->shown ? node_put_yaml(top->shown_memory, top->shown, "continuation", kinds)
+                      : STRATA_OK;
+}
+
+bool solver_is_automatic(const solver *self)
+{
+    return self->tree->plan.count > 0;
 }
 
 solver_choice *solver_remembered_choice(const solver *self)
@@ -247,6 +260,35 @@ static strata_status run_tree(solver *self, const double *rhs, double *x)
     return status;
 }
 
+/* The last resort in a nonlinear problem. The tree then goes on from where continuation ends. */
+static strata_status recover(solver *self, const double *rhs, const double *origin, double *x)
+{
+    tree_state *top = self->tree;
+    if (!self->method->recover || node_find(self->options, "iterations") ||
+        (top->remembered && top->remembered->omits_continuation) || ranks_are_broken())
+        return STRATA_NOT_CONVERGED;
+    TRY(self->method->recover(self, rhs, origin, x));
+    top->past.has_gained = self->iteration->keeps_reference = true;
+    const strata_status status = run_tree(self, rhs, x);
+    self->iteration->keeps_reference = false;
+    return status;
+}
+
+/* The state that continuation would start from, or NULL for zero. */
+static strata_status keep_origin(pool *memory, const tree_state *top, const double *x,
+                                 const double **origin)
+{
+    const level *system = top->system;
+    *origin = top->baseline;
+    if (top->baseline || !system->is_nonlinear || level_dot(system, x, x) == 0)
+        return STRATA_OK;
+    double *copy;
+    ALLOCATE(memory, copy, system->size);
+    vector_copy(system->size, x, copy);
+    *origin = copy;
+    return STRATA_OK;
+}
+
 static strata_status run_chain(solver *self, const double *rhs, double *x)
 {
     const tree_state *top = self->tree;
@@ -254,12 +296,17 @@ static strata_status run_chain(solver *self, const double *rhs, double *x)
         return FAIL(STRATA_BAD_INPUT, "the solver cannot run again after its set-up has failed");
     const count_t most =
         MAX(option_integer(top->given, "iterations"), option_integer(top->given, "max_iterations"));
+    SCRATCH_POOL(scratch);
+    const double *origin;
+    TRY(keep_origin(scratch, top, x, &origin));
     for (;;) {
         const strata_status status = run_tree(self, rhs, x);
         /* What stops a method for bounds before its first step would stop any other. */
         const bool is_hopeless = self->posed && top->past.iterations == 0;
         if (status != STRATA_NOT_CONVERGED || top->past.iterations >= most || is_hopeless)
             return status;
+        if (top->system->is_nonlinear && !top->next_candidate)
+            return recover(self, rhs, origin, x);
         TRY(climb(self, status));
     }
 }
@@ -288,7 +335,8 @@ strata_status solver_solve_step(solver *root, const double *rhs, const double *b
         .operator_complexity = top->operator_complexity,
         .inner_iterations = top->past.inner_iterations,
         .most_inner_iterations = top->past.most_inner_iterations,
-        .reached = top->reached};
+        .reached = top->reached,
+        .continued = top->past.continued};
     return status;
 }
 

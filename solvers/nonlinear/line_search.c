@@ -40,14 +40,13 @@ static double find_slope(search *self)
     return sum / self->length;
 }
 
-static strata_status find_energy(const search *self, const double *x, double *energy)
+strata_status line_energy(level *system, const double *rhs, const double *x, double *energy)
 {
-    level *system = self->posed->system;
     *energy = 0;
     if (!system->is_nonlinear || !system->has_energy)
         return STRATA_OK;
     TRY(system->equation->energy(system, x, energy));
-    *energy -= level_dot(system, self->step.rhs, x);
+    *energy -= level_dot(system, rhs, x);
     return STRATA_OK;
 }
 
@@ -55,7 +54,7 @@ static strata_status find_energy(const search *self, const double *x, double *en
 static strata_status test_slope(search *self)
 {
     double energy;
-    TRY(find_energy(self, self->step.x, &energy));
+    TRY(line_energy(self->posed->system, self->step.rhs, self->step.x, &energy));
     const double slope = find_slope(self);
     const double round_off = ENERGY_ROUND_OFF * fabs(self->energy);
     if (!isfinite(slope) || !isfinite(energy))
@@ -96,7 +95,7 @@ strata_status line_search(const inequality *posed, line_test test, line_step ste
     search self = {posed, step, .length = 1};
     self.slope = find_slope(&self);
     if (test == LINE_SLOPE)
-        TRY(find_energy(&self, step.origin, &self.energy));
+        TRY(line_energy(posed->system, step.rhs, step.origin, &self.energy));
     else
         self.norm = inequality_norm(posed, step.origin, step.r);
     const bool may_pass =

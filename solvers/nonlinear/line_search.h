@@ -19,6 +19,9 @@ typedef struct line_step {
     double *r; /* the defect at the origin; then at that state */
 } line_step;
 
+/* The energy at x with that right-hand side, or 0 on a level that cannot evaluate one. */
+strata_status line_energy(level *system, const double *rhs, const double *x, double *energy);
+
 /* `length` is the share of the step that was taken. If none passes it is 0, and x is the origin. */
 strata_status line_search(const inequality *posed, line_test test, line_step step, double *length);
 

@@ -62,6 +62,40 @@ static strata_status measure_at(solver *self, const double *rhs, double *x, doub
     return STRATA_OK;
 }
 
+/* Fixed values beside a start that does not fit them may leave the defect undefined, as where they
+ * turn cells inside out. The norm is then that of the linearization in those values. */
+static strata_status measure_unfit_start(solver *self, const double *rhs, double *x,
+                                         bool is_from_zero, double *norm)
+{
+    level *system = self->system;
+    if (isfinite(*norm) || !system->is_nonlinear || !self->method->recover)
+        return STRATA_OK;
+    SCRATCH_POOL(scratch);
+    double *r, *change;
+    ALLOCATE(scratch, r, system->size);
+    ALLOCATE(scratch, change, system->size);
+    const strata_status status = inequality_predict(
+        self->posed, rhs, x, (loading){1, 0, is_from_zero}, FULL_LOADING, r, change);
+    system->equation->set_loading(system, FULL_LOADING);
+    TRY(status);
+    vector_update(system->size, 1, change, 1, r);
+    *norm = inequality_norm(self->posed, x, r);
+    return STRATA_OK;
+}
+
+/* A start from the coarser level at which the equation is undefined is dropped. */
+static strata_status measure_nested_start(solver *self, const double *rhs, double *x,
+                                          bool *has_start, double *norm)
+{
+    TRY(measure_at(self, rhs, x, norm));
+    if (*has_start && !isfinite(*norm)) {
+        *has_start = false;
+        vector_fill(self->system->size, 0, x);
+        TRY(measure_at(self, rhs, x, norm));
+    }
+    return measure_unfit_start(self, rhs, x, true, norm);
+}
+
 static bool is_finite_somewhere(const double *bound, count_t size)
 {
     for (count_t i = 0; bound && i < size; i++)
@@ -116,6 +150,11 @@ strata_status advance_begin(solver *self, const double *rhs, const double *basel
     *norm = *reference;
     if (base != x)
         TRY(measure_at(self, rhs, x, norm));
+    if (baseline && system->is_nonlinear && !isfinite(*norm)) {
+        vector_copy(system->size, baseline, x);
+        TRY(measure_at(self, rhs, x, norm));
+    }
+    TRY(measure_unfit_start(self, rhs, x, how.from_zero, norm));
 
     /* Zero may be a solution that the user does not want, or outside the equation's domain. */
     if (*reference == 0 || !isfinite(*reference))
@@ -153,6 +192,15 @@ static strata_status start_method(solver *self, const double *rhs, double *x, bo
     return self->method->start ? self->method->start(self, rhs, x, is_cold) : STRATA_OK;
 }
 
+/* A tree that the user named goes by continuation on the coarser levels only if it says so. */
+static bool may_recover(const solver *self)
+{
+    const solver_choice *series = solver_remembered_choice(self->parent);
+    return self->method->recover && self->system->is_nonlinear &&
+           !(series && series->omits_continuation) &&
+           (solver_is_automatic(self) || node_find(self->options, "continuation"));
+}
+
 /* A level on which the method fails gives no start: a coarse mesh may lack a solution that the fine
  * one has. */
 static strata_status solve_level(void *context, int depth, const double *rhs, double *x,
@@ -160,12 +208,16 @@ static strata_status solve_level(void *context, int depth, const double *rhs, do
 {
     solver *self = &((coarser_solvers *)context)->solvers[depth];
     double norm;
-    TRY(measure_at(self, rhs, x, &norm));
+    TRY(measure_nested_start(self, rhs, x, has_start, &norm));
     const double first = norm;
     strata_status status = start_method(self, rhs, x, !*has_start);
     if (status == STRATA_OK)
         status = settle(self, rhs, x, !*has_start, &norm);
     *has_start = isfinite(norm) && (status == STRATA_OK || norm < NESTED_REDUCTION * first);
+    if (!*has_start && status == STRATA_NOT_CONVERGED && may_recover(self)) {
+        status = self->method->recover(self, rhs, NULL, x);
+        *has_start = status == STRATA_OK;
+    }
     return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
 }
 
@@ -201,7 +253,7 @@ strata_status advance_step(solver *self, const double *rhs, double *x, pass how,
     bool is_found = false;
     if (self->coarser && how.from_zero) {
         TRY(solve_coarser_levels(self, rhs, x, &is_found));
-        TRY(measure_at(self, rhs, x, norm));
+        TRY(measure_nested_start(self, rhs, x, &is_found, norm));
     } else if (self->coarser && !self->system->is_nonlinear) {
         TRY(offer_coarse_start(self, rhs, x, norm));
     }

@@ -1,6 +1,5 @@
 #include "solvers/tree/inequality.h"
 
-#include "core/algebra/equation.h"
 #include "core/algebra/extent.h"
 #include "core/algebra/saddle.h"
 #include "core/algebra/vector.h"
@@ -56,6 +55,22 @@ strata_status inequality_defect(const inequality *self, const double *rhs, const
     TRY(system->equation->defect(system, x, r));
     if (rhs)
         vector_update(system->size, 1, rhs, 1, r);
+    return STRATA_OK;
+}
+
+strata_status inequality_predict(const inequality *self, const double *rhs, const double *x,
+                                 loading from, loading to, double *r, double *change)
+{
+    static const double NUDGE = 0x1p-22;
+    level *system = self->system;
+    const loading nudged = {from.loads + NUDGE * (to.loads - from.loads),
+                            from.values + NUDGE * (to.values - from.values), from.is_from_zero};
+    system->equation->set_loading(system, nudged);
+    const strata_status status = inequality_defect(self, rhs, x, change);
+    system->equation->set_loading(system, from);
+    TRY(status);
+    TRY(inequality_defect(self, rhs, x, r));
+    vector_update(system->size, -1 / NUDGE, r, 1 / NUDGE, change);
     return STRATA_OK;
 }
 

@@ -5,6 +5,7 @@
 #define SOLVERS_TREE_INEQUALITY_H
 
 #include "core/algebra/bounds.h"
+#include "core/algebra/equation.h"
 
 typedef struct inequality {
     level *system;
@@ -22,6 +23,11 @@ strata_status inequality_create(pool *memory, level *system, inequality **create
 /* r = rhs - A x, or on a nonlinear level rhs plus the equation's defect. A NULL rhs is zero. */
 strata_status inequality_defect(const inequality *self, const double *rhs, const double *x,
                                 double *r);
+
+/* On a nonlinear level: r is the defect under the loading `from`, and `change` is what the way to
+ * `to` adds to it, to first order. The level is left with `from`. */
+strata_status inequality_predict(const inequality *self, const double *rhs, const double *x,
+                                 loading from, loading to, double *r, double *change);
 
 /* A nonlinear level with bounds takes its diagonal from this linearization, or from one at x.
  * Others ignore these calls. */

@@ -301,6 +301,10 @@ static strata_status judge(solver *self, double *x, double norm, bool *is_over)
 {
     iteration *run = self->iteration;
     *is_over = true;
+    if (!isfinite(norm) && run->count == 0 && self->system->is_nonlinear)
+        return solver_break_down(self,
+                                 "the residual is NaN or infinite at the start\n  give a "
+                                 "start value under `initial` at which the equation is defined");
     if (!isfinite(norm))
         return solver_break_down(self, "the residual is NaN or infinite after %d iteration%s",
                                  run->count, run->count == 1 ? "" : "s");
@@ -378,7 +382,11 @@ static strata_status begin_within_bounds(solver *self, const double *rhs, double
     }
     run->least_target =
         fmax(isfinite(run->floor) ? run->floor : 0, run->baseline ? UNDERFLOW_NORM : 0);
-    return advance_begin(self, rhs, run->baseline, x, how, &run->reference, norm);
+    const double earlier = run->reference;
+    TRY(advance_begin(self, rhs, run->baseline, x, how, &run->reference, norm));
+    if (run->keeps_reference && isfinite(earlier))
+        run->reference = earlier;
+    return STRATA_OK;
 }
 
 strata_status iteration_run(solver *self, const double *rhs, double *x, pass how)

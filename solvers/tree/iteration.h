@@ -17,6 +17,8 @@ typedef struct history {
     bool at_round_off;
     bool has_gained; /* the error is known to have fallen, whatever the residual did */
     int inner_iterations, most_inner_iterations;
+    continuation_counts continued;
+    double load_limits[2]; /* where continuation gave up on the last two levels, the later first */
 } history;
 
 enum { RATE_WINDOW = 10, SETTLING = 5 };
@@ -32,6 +34,8 @@ typedef struct iteration {
     int patience; /* gives up if it seems to need more further iterations than this; 0 never does */
     tridiagonal lanczos;
     double gains[SETTLING + RATE_WINDOW]; /* of the last steps, by their count, if `has_gains` */
+
+    bool keeps_reference; /* the run goes on from a continuation, and is judged as the last was */
 
     /* Set by solvers/tree/stopping.c. */
     const double *baseline; /* the state before a time step, or NULL */

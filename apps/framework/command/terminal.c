@@ -121,6 +121,8 @@ static void print_methods(const node *tree)
             printf("%s%s %s", listed++ ? ", " : " (", part->key, option_text(part, "method"));
     }
     printf("%s", listed ? ")" : "");
+    if (node_find(tree, "continuation") && !option_is(tree, "continuation", "none"))
+        printf(" with continuation (%s)", option_text(tree, "continuation"));
     if (linear || inner) {
         printf(", %s by ", linear ? "each step" : "preconditioned");
         print_methods(linear ? linear : inner);
@@ -139,6 +141,13 @@ static void print_outcome(const solver_report *outcome)
     if (outcome->operator_complexity > 0)
         printf(", operator complexity %.2f", outcome->operator_complexity);
     printf("\n");
+    const continuation_counts continued = outcome->continued;
+    if (continued.solves > 0) {
+        print_label("continued");
+        printf("for %d stage%s, with %d more linear solve%s\n", continued.stages,
+               continued.stages == 1 ? "" : "s", continued.solves,
+               continued.solves == 1 ? "" : "s");
+    }
 }
 
 strata_status terminal_summarize_solver(const solver_report *outcome, const node *tree)
@@ -250,12 +259,17 @@ void terminal_print_extent(const mesh *grid)
 
 strata_status terminal_summarize_run(const simulation *run)
 {
-    for (int i = 0; run->measured.are_taken && i < run->measured.count; i++)
+    const bool has_results = run->outcome.converged;
+    for (int i = 0; has_results && run->measured.are_taken && i < run->measured.count; i++)
         summarize_measure(&run->measured.items[i], run->problem->dimension);
-    if (run->modes)
+    if (!has_results) {
+        print_label("results");
+        printf("none: the solver did not converge\n");
+    } else if (run->modes) {
         summarize_modes(run->modes);
-    else
+    } else {
         summarize_results(run);
+    }
     terminal_print_extent(run->problem->grid);
     if (run->modes)
         summarize_eigensolver(&run->outcome, run->tree_that_ran);

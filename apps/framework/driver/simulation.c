@@ -16,6 +16,7 @@
 #include "apps/framework/driver/time_loop.h"
 #include "apps/framework/driver/warnings.h"
 #include "apps/framework/driver/watched_tables.h"
+#include "core/algebra/vector.h"
 #include "core/base/system.h"
 #include "core/base/text.h"
 #include "fem/form/results.h"
@@ -131,11 +132,24 @@ strata_status simulation_diagnose_model(const simulation *run)
                                             run->initial.start});
 }
 
+/* A solver may go from the boundary values of `initial` to those of the case by degrees. */
+static strata_status keep_initial(const simulation *run)
+{
+    if (!run->finest->system->is_nonlinear || !node_find(run->root, "initial"))
+        return STRATA_OK;
+    double *initial;
+    ALLOCATE(run->memory, initial, run->finest->of->size);
+    vector_copy(run->finest->of->size, run->solution, initial);
+    run->finest->initial = initial;
+    return STRATA_OK;
+}
+
 static strata_status discretize_steady(simulation *run)
 {
     const space *of = run->meshes->finest;
     TRY(fe_level_create(run->memory, run->meshes, of, &(operator_recipe){RESIDUAL_TERMS},
                         &run->finest));
+    TRY(keep_initial(run));
     ALLOCATE(run->memory, run->rhs, of->size);
     TRY(conductors_create(run->memory, of, run->solution, &run->floating));
     TRY(steady_pose(run));

@@ -3,7 +3,8 @@
  *
  *     H_e(u) = mean of H from u - e to u + e
  *
- * for ever smaller e, each time from the last solution, and in the end with e = 0. */
+ * for ever smaller e, each time from the last solution, and in the end with e = 0. Only that last
+ * solve may turn to the solver's own continuation. */
 #include "apps/framework/time/continuation.h"
 
 #include "core/algebra/vector.h"
@@ -77,11 +78,13 @@ static strata_status approach(const step_solve *job)
         width *= narrowing;
     }
     vector_copy(size, reached, job->values);
+    job->system->choice.omits_continuation = false;
     return solve_smoothed(job, 0);
 }
 
 strata_status continuation_solve(const step_solve *job, bool *is_needed)
 {
+    job->system->choice.omits_continuation = job->system->stored != NULL;
     if (!*is_needed) {
         const strata_status status = solve_smoothed(job, 0);
         if (status != STRATA_NOT_CONVERGED || !job->system->stored)
