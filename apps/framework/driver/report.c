@@ -87,6 +87,10 @@ json_t *report_of_solver(const solver_report *outcome, const node *tree)
         report_numbers(outcome->iterations + 1, outcome->residuals), "tree", node_to_json(tree));
     if (outcome->condition > 0)
         report = report_with(report, "condition", report_number(outcome->condition));
+    if (outcome->continued.solves > 0)
+        report = report_with(report, "continuation",
+                             json_pack("{si si}", "stages", outcome->continued.stages, "solves",
+                                       outcome->continued.solves));
     if (outcome->inner_iterations > 0)
         report = report_with(report, "inner_iterations",
                              json_pack("{si si}", "total", outcome->inner_iterations, "most",
