@@ -117,6 +117,8 @@ struct level {
     level *discretized; /* of a Galerkin product: the level with its unknowns, for their geometry */
     bool is_nonlinear;  /* it has an equation and transfers, but no operator of its own */
     bool has_energy, has_bounds;
+    bool is_solid;        /* nonlinear in a vector field that is no flow, as under large strains */
+    bool is_hyperelastic; /* a solid that minimizes an energy, with `has_energy` or without */
 
     struct {
         const sparse *matrix;

@@ -1,13 +1,9 @@
 #include "fem/hierarchy/fe_level.h"
 
-#include "core/algebra/vector.h"
-#include "core/base/random.h"
 #include "fem/hierarchy/constants.h"
 #include "fem/hierarchy/free_body.h"
 #include "fem/hierarchy/nesting.h"
 #include "fem/hierarchy/transfers.h"
-
-#include <math.h>
 
 /* On a shallow lattice with fewer unknowns, a matrix is soon assembled and stays in the cache. */
 enum { FEW_UNKNOWNS = 20000 };
@@ -294,69 +290,6 @@ static strata_status add_operator(pool *memory, fe_level *self)
                             &self->assembled);
 }
 
-/* At a state around that value with nothing special about it, on the coarsest mesh of the domain.
- */
-static strata_status sample_jacobian(pool *memory, const fe_level *self, const space *sample,
-                                     double around, double scatter, cell_operator **jacobian)
-{
-    double *values;
-    ALLOCATE(memory, values, sample->size);
-    for (count_t i = 0; i < sample->size; i++)
-        values[i] = around + scatter * random_at((uint64_t)i);
-    const operator_recipe recipe = {self->recipe.terms, self->recipe.time, .values = values,
-                                    .is_newton = true};
-    return operator_create(memory, sample, &self->meshes->store.work, &recipe, jacobian);
-}
-
-/* A scatter that is large beside the cells turns a solid's inside out, and a Jacobian of NaN would
- * pass for symmetric. So the scatter is cut until the Jacobian is finite, if that helps. */
-static strata_status sample_finite_jacobian(pool *memory, const fe_level *self, const space *sample,
-                                            double *scatter, cell_operator **jacobian)
-{
-    static const double around = 0.3, scatters[] = {0.1, 1e-3, 1e-5, 1e-8, 1e-11, 0.1};
-    pool *trial;
-    double *entries;
-    TRY(pool_create(memory, &trial));
-    ALLOCATE(memory, entries, sample->size);
-    for (int i = 0; i < LENGTH(scatters); i++) {
-        *scatter = scatters[i];
-        pool_release(trial);
-        TRY(sample_jacobian(trial, self, sample, around, *scatter, jacobian));
-        operator_diagonal(*jacobian, entries);
-        if (isfinite(spread_norm(&sample->shared, sample->size, entries)))
-            break;
-    }
-    return STRATA_OK;
-}
-
-/* The symmetry of a nonlinear problem is that of a sample of its Jacobian. A constant is in its
- * null space if no coefficient reads it, and no sample sees it: a term may have a dead band. */
-static strata_status add_traits(pool *memory, fe_level *self)
-{
-    static const double far_levels[] = {1e3, -1e3, 1e12, -1e12};
-    SCRATCH_POOL(scratch);
-    level *system = self->system;
-    const space *sample;
-    cell_operator *jacobian, *far;
-    TRY(space_create(scratch, self->of->region, 0, self->of->degree, &sample));
-    double scatter;
-    TRY(sample_finite_jacobian(scratch, self, sample, &scatter, &jacobian));
-    system->is_symmetric = jacobian->is_symmetric;
-    system->has_energy = model_is_variational(self->meshes->problem);
-    constants_hold_where_read(jacobian);
-    if (!system->has_bounds)
-        TRY(constants_find(memory, jacobian, self->of, &system->constants));
-    for (int i = 0;
-         i < LENGTH(far_levels) && system->constants.count > 0 && !system->is_saddle_point; i++) {
-        TRY(sample_jacobian(scratch, self, sample, far_levels[i], scatter, &far));
-        const mesh *grid = sample->cells->grid;
-        for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
-            jacobian->holds[cell] |= far->holds[cell];
-        TRY(constants_find(memory, jacobian, self->of, &system->constants));
-    }
-    return slip_create(memory, self->of, &self->wall);
-}
-
 strata_status fe_level_create_from(pool *memory, const fe_level *outline, fe_level **created)
 {
     fe_level *self;
@@ -367,7 +300,7 @@ strata_status fe_level_create_from(pool *memory, const fe_level *outline, fe_lev
     const bool is_problem = self->role == ROLE_PROBLEM;
     const bool is_nonlinear = is_problem && model_is_nonlinear(self->meshes->problem);
     TRY(create_level(memory, self, is_nonlinear));
-    TRY(is_nonlinear ? add_traits(memory, self) : add_operator(memory, self));
+    TRY(is_nonlinear ? fe_level_sample_traits(memory, self) : add_operator(memory, self));
     TRY(free_bodies_enter(memory, self));
     *created = self;
     return is_problem ? fe_level_set_time(self, self->recipe.time) : STRATA_OK;

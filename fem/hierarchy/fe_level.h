@@ -80,6 +80,7 @@ strata_status fe_level_recipe_below(pool *memory, const fe_level *self, const sp
 /* The parts of a level's interface that have files of their own. */
 extern const equation_methods fe_level_equation_methods;
 extern const saddle_methods fe_level_saddle_methods;
+strata_status fe_level_sample_traits(pool *memory, fe_level *self); /* if it is nonlinear */
 strata_status fe_level_round(level *system, pool *memory, double factors[2], level **single);
 strata_status fe_level_split_blocks(pool *memory, fe_level *self);
 void fe_level_step_block(level *system, saddle_side row, saddle_side column,

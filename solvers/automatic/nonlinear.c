@@ -33,14 +33,15 @@ static strata_status plan_bounds(pool *memory, level *system, bool is_full, fall
  * Which start suits only a trial can tell, so moving on is no news. */
 static void plan_nonlinear(const level *system, fallback_chain *plan)
 {
-    const bool is_flow = system->is_saddle_point && !level_couples_fields(system);
+    const bool is_flow =
+        system->is_saddle_point && !level_couples_fields(system) && !system->is_solid;
     if (system->levels_below > 0)
         add(plan, "Newton's method from the coarser levels",
             is_flow ? "{method: newton, picard: 0.1, full: true}" : "{method: newton, full: true}",
             0);
     else if (!is_flow)
         add(plan, "Newton's method", "{method: newton}", 0);
-    if (is_flow || !system->has_energy)
+    if (!system->has_energy && !system->is_solid)
         add(plan, "Picard's and then Newton's method", "{method: newton, picard: 0.01}", 0);
     plan->candidates[0].is_tentative = true;
 }

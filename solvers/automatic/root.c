@@ -289,6 +289,19 @@ static strata_status keep_origin(pool *memory, const tree_state *top, const doub
     return STRATA_OK;
 }
 
+/* What the linear solvers say of an attempt that continuation takes over is of no interest. */
+static strata_status run_nonlinear_tree(solver *self, const double *rhs, double *x)
+{
+    SCRATCH_POOL(scratch);
+    notice_log held = {scratch, NOTICES_WITHHELD};
+    notice_log_open(&held);
+    const strata_status status = run_tree(self, rhs, x);
+    notice_log_close(&held);
+    for (count_t i = 0; i < held.count && (status == STRATA_OK || !self->method->recover); i++)
+        notice("%s", held.texts[i]);
+    return status;
+}
+
 static strata_status run_chain(solver *self, const double *rhs, double *x)
 {
     const tree_state *top = self->tree;
@@ -300,7 +313,8 @@ static strata_status run_chain(solver *self, const double *rhs, double *x)
     const double *origin;
     TRY(keep_origin(scratch, top, x, &origin));
     for (;;) {
-        const strata_status status = run_tree(self, rhs, x);
+        const strata_status status =
+            top->system->is_nonlinear ? run_nonlinear_tree(self, rhs, x) : run_tree(self, rhs, x);
         /* What stops a method for bounds before its first step would stop any other. */
         const bool is_hopeless = self->posed && top->past.iterations == 0;
         if (status != STRATA_NOT_CONVERGED || top->past.iterations >= most || is_hopeless)

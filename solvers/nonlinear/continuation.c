@@ -62,6 +62,7 @@ static strata_status attempt(recovery *self, continuation_kind kind, continuatio
     *job = fresh;
     go_to_origin(self, job->x);
     stepper->solves = 0;
+    stepper->inner.choice.remembered.candidate = NULL; /* it gave way at states that are left */
     TRY(kind == IN_LOAD ? continuation_in_load(job) : continuation_in_pseudo_time(job));
     if (!base->parent) {
         base->iteration->past->continued.stages += job->stages;
@@ -108,9 +109,9 @@ static void explain(const recovery *self, bool is_known)
     if (self->in_time.stages > 0)
         message_append("\n  in pseudo-time the state %s in %d steps",
                        self->in_time.blows_up ? "blew up" : "did not settle", self->in_time.stages);
-    if (is_step)
-        message_append("\n  the step may have no solution: try a shorter `time.step`");
-    else if (share > 0)
+    if (is_step) /* the stepper gives the advice */
+        return;
+    if (share > 0)
         message_append(
             "\n  there may be no solution past that load: try a smaller one, a finer mesh,"
             "\n  a start value under `initial`, or a run in `time`");

@@ -5,7 +5,10 @@
  *
  * from the origin x_0 at s = 0 to s = 1. The second term is zero for a body at rest; otherwise it
  * lets go of the origin's imbalance along with the load. A stage predicts along the tangent,
- * J dx/ds = dr/ds + r(x_0, 0), and corrects by Newton's steps. Their number sets the next stage. */
+ * J dx/ds = dr/ds + r(x_0, 0), and corrects by Newton's steps. Their number sets the next stage.
+ *
+ * Where the path of a solid ends, at a limit load or at a sharp turn into buckling, the body snaps:
+ * one stage goes down the energy for as long as that takes. */
 #include "solvers/nonlinear/continuation.h"
 
 #include "core/algebra/vector.h"
@@ -14,9 +17,11 @@
 #include <math.h>
 
 enum { MAX_TRIALS = 200, MAX_STEPS = 8, EASY_STEPS = 3 }; /* a solid may take twice the steps */
+enum { MAX_SNAP_STEPS = 150, MAX_SNAPS = 12 };
 
 /* The least stage, over the share that is reached and at the origin. */
 static const double LEAST_STAGE = 4e-3, LEAST_FIRST_STAGE = 1e-10;
+static const double SNAP_STAGE = 0.03, LEAST_SNAP_STAGE = 1e-5; /* over the share that is reached */
 static const double SHORTEST_STEP = 0.1; /* of Newton's, in a stage that is to go on */
 
 /* A stage is solved when a whole step is small beside x, and the residual has fallen; or when that
@@ -29,6 +34,9 @@ typedef struct path {
     double *rhs;       /* with the share of the imbalance that is still held */
     double *solved, *tangent;
     double force; /* the norm of dr/ds */
+    int snaps;
+    bool is_snapping;
+    bool was_undefined; /* the defect, at the start of the last stage */
 } path;
 
 static loading loading_at(const continuation *job, double share)
@@ -78,23 +86,26 @@ static strata_status find_tangent(path *self)
 }
 
 /* `steps` is 0 if the stage has failed. */
-static strata_status correct(const path *self, double stage, int *steps)
+static strata_status correct(path *self, double stage, int *steps)
 {
     solver *base = self->job->base;
     newton *stepper = base->data;
     double *x = self->job->x;
     TRY(inequality_defect(base->posed, self->rhs, x, base->residual));
     const double first = inequality_norm(base->posed, x, base->residual);
+    self->was_undefined = !isfinite(first);
     watchdog_reset(&stepper->watch);
     stepper->last_norm = 0;
     *steps = 0;
-    for (int step = 1; isfinite(first) && step <= MAX_STEPS << stepper->is_solid; step++) {
+    const int most = self->is_snapping ? MAX_SNAP_STEPS : MAX_STEPS << base->system->is_solid;
+    for (int step = 1; isfinite(first) && step <= most; step++) {
         double length;
         TRY(newton_take_step(base, STEP_NEWTON, self->rhs, x, &length));
         const double norm = inequality_norm(base->posed, x, base->residual);
         const bool is_small = length == 1 && norm <= FALLEN * first &&
                               !newton_changes_by_more(base->system, base->work, x, SMALL_STEP);
-        const bool is_stuck = length < SHORTEST_STEP || stepper->watch.failures > 0;
+        const bool is_stuck =
+            self->is_snapping ? length == 0 : length < SHORTEST_STEP || stepper->watch.failures > 0;
         const bool is_negligible = norm <= NEGLIGIBLE * stage * self->force;
         if (is_small || (is_negligible && (is_stuck || step >= EASY_STEPS)))
             *steps = step;
@@ -104,7 +115,7 @@ static strata_status correct(const path *self, double stage, int *steps)
     return STRATA_OK;
 }
 
-static strata_status try_stage(const path *self, double share, int *steps)
+static strata_status try_stage(path *self, double share, int *steps)
 {
     const continuation *job = self->job;
     const count_t size = job->base->system->size;
@@ -112,14 +123,38 @@ static strata_status try_stage(const path *self, double share, int *steps)
     vector_update(size, share - job->share, self->tangent, 1, job->x);
     bounds_project(job->base->posed->box, size, job->x);
     pose(self, share);
-    return correct(self, share - job->share, steps);
+
+    /* A linear solver that gives way in a stage that fails is tried again. */
+    solver_choice *linear = &((newton *)job->base->data)->inner.choice.remembered;
+    const char *before = linear->candidate;
+    TRY(correct(self, share - job->share, steps));
+    linear->candidate = *steps > 0 ? linear->candidate : before;
+    return STRATA_OK;
+}
+
+/* After a stage has failed: the next to try, or 0. */
+static double shorten(path *self, double stage, bool has_failed_before)
+{
+    const continuation *job = self->job;
+    const level *system = job->base->system;
+    if (self->is_snapping)
+        return self->was_undefined && stage > LEAST_SNAP_STAGE * job->share ? stage / 3 : 0;
+    if (job->share == 0) {
+        stage /= has_failed_before ? 8 : 4;
+        return stage > LEAST_FIRST_STAGE ? stage : 0;
+    }
+    const bool can_snap = system->is_hyperelastic && self->snaps < MAX_SNAPS;
+    if (stage / 3 > (can_snap ? SNAP_STAGE / 3 : LEAST_STAGE) * job->share)
+        return stage / 3;
+    self->is_snapping = can_snap;
+    self->snaps += can_snap;
+    return can_snap ? SNAP_STAGE * job->share : 0;
 }
 
 static strata_status follow(path *self)
 {
     continuation *job = self->job;
     level *system = job->base->system;
-    const newton *stepper = job->base->data;
     system->equation->set_loading(system, loading_at(job, 0));
     TRY(inequality_defect(job->base->posed, job->rhs, job->x, self->imbalance));
     if (!isfinite(level_norm(system, self->imbalance)))
@@ -128,14 +163,12 @@ static strata_status follow(path *self)
     TRY(find_tangent(self));
     double stage = 1;
     bool has_failed = false; /* the last stage */
-    for (int trial = 0;
-         trial < MAX_TRIALS && stage >= fmax(LEAST_STAGE * job->share, LEAST_FIRST_STAGE);
-         trial++) {
+    for (int trial = 0; trial < MAX_TRIALS && stage > 0; trial++) {
         const double share = fmin(job->share + stage, 1);
         int steps;
         TRY(try_stage(self, share, &steps));
         if (steps == 0) {
-            stage = (share - job->share) / (job->share > 0 ? 3 : has_failed ? 8 : 4);
+            stage = shorten(self, share - job->share, has_failed);
             has_failed = true;
             continue;
         }
@@ -144,9 +177,9 @@ static strata_status follow(path *self)
         job->has_arrived = share == 1;
         if (job->has_arrived)
             break;
-        const bool is_easy = steps <= EASY_STEPS << stepper->is_solid;
+        const bool is_easy = steps <= EASY_STEPS << system->is_solid;
         stage *= has_failed && job->stages > 1 ? 1 : is_easy ? 3 : 1.5;
-        has_failed = false;
+        has_failed = self->is_snapping = false;
         vector_copy(system->size, job->x, self->solved);
         TRY(find_tangent(self));
     }

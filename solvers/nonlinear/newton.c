@@ -40,7 +40,8 @@ static strata_status watch_progress(solver *base, const double *x, double length
     const bool is_lower = norm < NEW_LOW * self->lowest_norm;
     self->idle_steps = is_lower ? 0 : self->idle_steps + 1;
     self->lowest_norm = is_lower ? norm : self->lowest_norm;
-    const bool is_patient = base->system->has_energy || self->is_solid || self->is_always_picard;
+    const bool is_patient =
+        base->system->has_energy || base->system->is_solid || self->is_always_picard;
     const int most = is_patient            ? MAX_IDLE_STEPS_DOWNHILL
                      : length < SHORT_STEP ? MAX_IDLE_SHORT_STEPS
                                            : MAX_IDLE_STEPS;
@@ -75,7 +76,7 @@ static strata_status enter_fixed_values(solver *base, const double *rhs, double 
     newton *self = base->data;
     level *system = base->system;
     *has_entered = false;
-    if (!system->is_nonlinear || (isfinite(norm) && !self->is_solid))
+    if (!system->is_nonlinear || (isfinite(norm) && !base->system->is_solid))
         return STRATA_OK;
     const strata_status status = find_entry(base, rhs, x, norm, has_entered);
     system->equation->set_loading(system, FULL_LOADING);
@@ -141,26 +142,20 @@ static strata_status start(solver *base, const double *rhs, double *x, bool is_c
     return STRATA_OK;
 }
 
-static bool is_solid(const level *system)
-{
-    bool has_vector = false;
-    for (int f = 0; f < system->field_count; f++)
-        has_vector |= system->fields[f].components > 1;
-    return system->is_nonlinear && has_vector && (system->is_symmetric || !system->is_saddle_point);
-}
-
 static strata_status set_up_newton(solver *base)
 {
     newton *self;
     ALLOCATE(base->memory, self, 1);
     base->data = self;
     ALLOCATE(base->memory, self->origin, base->system->size);
-    self->is_solid = is_solid(base->system);
     self->allowed = continuation_read_kinds(base->options);
-    if (self->is_solid)
-        ALLOCATE(base->memory, self->watch.retreat, base->system->size);
     TRY(defect_bounds_create(base->memory, base->posed->box, base->system->size, &self->room));
-    return inner_create(base, &self->inner);
+    TRY(inner_create(base, &self->inner));
+    if (!base->system->is_solid)
+        return STRATA_OK;
+    self->inner.choice.is_quiet = true; /* on its way, a solid's Jacobian is often indefinite */
+    ALLOCATE(base->memory, self->watch.retreat, base->system->size);
+    return STRATA_OK;
 }
 
 static strata_status set_up_picard(solver *base)

@@ -21,7 +21,6 @@ typedef struct newton {
     inequality judged; /* the problem with the norm that judges a step */
     double *origin;
     watchdog watch;
-    bool is_solid; /* its unknown is a vector, and it is no flow */
     bool is_always_picard, is_picard;
     bool is_lift; /* the step is along constants that the Jacobian cannot see */
     bool is_first, is_cold;

@@ -125,30 +125,22 @@ strata_status newton_find_step(solver *base, step_kind kind, const double *rhs, 
     return status == STRATA_NOT_CONVERGED ? STRATA_OK : status;
 }
 
-/* A solid's symmetric Jacobian stands for an energy, even if the level cannot evaluate it. */
-static bool has_downhill(const solver *base)
-{
-    const newton *self = base->data;
-    const level *system = base->system;
-    return system->has_energy ||
-           (self->is_solid && system->is_symmetric && !system->is_saddle_point);
-}
-
 /* A step that leads uphill has negative curvature, so its opposite leads down all the more. */
 static strata_status search_along(solver *base, step_kind kind, line_step step, double norm,
                                   double *length)
 {
     newton *self = base->data;
     const level *system = base->system;
-    const bool turns = has_downhill(base) && level_dot(system, base->work, step.r) < 0;
+    const bool minimizes = system->has_energy || system->is_hyperelastic;
+    const bool turns = minimizes && level_dot(system, base->work, step.r) < 0;
     vector_update(system->size, turns ? -1 : 1, base->work, 1, step.x);
     bounds_project(base->posed->box, system->size, step.x);
-    const bool is_downhill = has_downhill(base) || kind == STEP_PICARD;
+    const bool is_downhill = minimizes || kind == STEP_PICARD;
     const line_test test = is_spent(base, step.x, norm) ? LINE_FINITE
                            : is_downhill                ? LINE_SLOPE
                                                         : LINE_RESIDUAL;
     TRY(line_search(&self->judged, test, step, length));
-    if (!self->is_solid || kind != STEP_NEWTON || turns || *length == 1)
+    if (!system->is_solid || kind != STEP_NEWTON || turns || *length == 1)
         return STRATA_OK;
     return watchdog_begin(&self->watch, base->posed, step, base->work, norm, length);
 }

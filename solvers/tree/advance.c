@@ -38,7 +38,10 @@ strata_status advance_set_up(solver *self)
         return STRATA_OK;
     ALLOCATE(self->memory, self->coarser, 1);
     coarser_solvers *below = self->coarser;
-    TRY(hierarchy_gather(self->memory, self->system, INT_MAX, false, &below->chain));
+    level *top = self->system;
+    if (top->is_solid) /* P1 locks in bending */
+        TRY(level_keeping_degree(top, &top));
+    TRY(hierarchy_gather(self->memory, top, INT_MAX, false, &below->chain));
     ALLOCATE(self->memory, below->solvers, below->chain.count);
     ALLOCATE(self->memory, below->offer, self->system->size);
     for (int depth = 1; depth < below->chain.count; depth++) {

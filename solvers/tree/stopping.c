@@ -20,6 +20,7 @@ static const double NOISE_SHARE = 1.0 / 32;             /* of the floor, which i
 /* Parts that are not connected may differ in their fluxes by any factor, and each counts. */
 static const double OF_SEVERAL_PARTS = 1e-4;
 static const double TINY_NORM = 1e-100, FAINT = 1e-8;
+static const double FADED = 1e-16;    /* of a residual that has met the tolerance */
 static const double NEAR_ROOT = 1e-3; /* of the first residual */
 
 enum { MAX_FITS = 3 };
@@ -152,9 +153,23 @@ static bool is_any_faint(const accuracy *found)
     return false;
 }
 
+/* A residual may fade with no root in sight, as exp(u) does when u falls without end. */
+static bool runs_away(const review *self, const accuracy *first, double first_norm)
+{
+    if (!self->system->is_nonlinear || !(self->run->last < FADED * first_norm) ||
+        review_shortfall(self) <= 1)
+        return false;
+    for (int f = 0; f < first->field_count; f++)
+        if (self->found->fields[f].magnitude > 2 * first->fields[f].magnitude)
+            return true;
+    return false;
+}
+
 static strata_status meet_errors(review *self)
 {
     iteration *run = self->run;
+    const accuracy first = *self->found;
+    const double first_norm = run->last;
     run->is_at_floor = run->is_at_floor || is_any_faint(self->found);
     /* A nonlinear method's first step here may show an error that its last one hid. */
     for (int patience = 1 + (self->system->is_nonlinear && run->count > run->first);
@@ -181,6 +196,8 @@ static strata_status meet_errors(review *self)
         if (status != STRATA_OK && (status != STRATA_NOT_CONVERGED || !isfinite(run->last)))
             return status;
         TRY(review_assess(self));
+        if (runs_away(self, &first, first_norm))
+            return solver_break_down(self->root, "the residual fades, but the state runs away");
         if (status != STRATA_OK) {
             const accuracy *found = self->found;
             const double worst = accuracy_relative_error(found, accuracy_worst_field(found));
