@@ -37,6 +37,7 @@ typedef struct recovery {
     newton *top;    /* of the root */
     double *limits; /* see history */
     const double *origin;
+    bool has_load;
     continuation in_load, in_time; /* each has a `base` once it has run */
 } recovery;
 
@@ -73,7 +74,7 @@ static strata_status attempt(recovery *self, continuation_kind kind, continuatio
 }
 
 /* The linear solvers have nothing to tell of systems that are only on the way. */
-static strata_status attempt_all(recovery *self, const double *rhs, double *x)
+static strata_status attempt_all(recovery *self, bool is_hopeless, const double *rhs, double *x)
 {
     SCRATCH_POOL(scratch);
     NOTICE_LOG(unsaid, scratch, NOTICES_WITHHELD);
@@ -81,10 +82,11 @@ static strata_status attempt_all(recovery *self, const double *rhs, double *x)
     continuation fresh = {self->base, rhs, .is_from_zero = !self->origin};
     ALLOCATE(scratch, fresh.x, size);
     go_to_origin(self, fresh.x);
-    bool has_load;
-    TRY(continuation_has_load(&fresh, &has_load));
-    TRY(attempt(self, has_load ? IN_LOAD : IN_PSEUDO_TIME, fresh));
-    TRY(attempt(self, has_load ? IN_PSEUDO_TIME : IN_LOAD, fresh));
+    TRY(continuation_has_load(&fresh, &self->has_load));
+    if (is_hopeless)
+        return STRATA_OK;
+    TRY(attempt(self, self->has_load ? IN_LOAD : IN_PSEUDO_TIME, fresh));
+    TRY(attempt(self, self->has_load ? IN_PSEUDO_TIME : IN_LOAD, fresh));
     if (self->in_load.has_arrived || self->in_time.has_arrived)
         vector_copy(size, fresh.x, x);
     return STRATA_OK;
@@ -103,15 +105,17 @@ static void explain(const recovery *self, bool is_known)
     const double share = is_known ? self->limits[0] : self->in_load.share;
     const bool is_step = self->base->iteration->baseline != NULL;
     if (is_known || self->in_load.base)
-        message_append("\n  continuation in the load came to %.3g%% of %s%s", 100 * share,
-                       is_step ? "this time step" : "the loads and fixed values",
+        message_append("\n  continuation came to %.3g%% of %s%s", 100 * share,
+                       is_step          ? "this time step"
+                       : self->has_load ? "the loads and fixed values"
+                                        : "the way from the start",
                        is_known ? ", on the coarser levels" : "");
     if (self->in_time.stages > 0)
         message_append("\n  in pseudo-time the state %s in %d steps",
                        self->in_time.blows_up ? "blew up" : "did not settle", self->in_time.stages);
     if (is_step) /* the stepper gives the advice */
         return;
-    if (share > 0)
+    if (share > 0 && self->has_load)
         message_append(
             "\n  there may be no solution past that load: try a smaller one, a finer mesh,"
             "\n  a start value under `initial`, or a run in `time`");
@@ -131,8 +135,7 @@ strata_status continuation_recover(solver *base, const double *rhs, const double
     const solver *root = base->parent ? base->parent : base;
     recovery self = {base, root->data, root->iteration->past->load_limits, origin};
     const bool is_known = is_limit_known(&self);
-    if (!is_known)
-        TRY(attempt_all(&self, rhs, x));
+    TRY(attempt_all(&self, is_known, rhs, x));
     const bool has_arrived = self.in_load.has_arrived || self.in_time.has_arrived;
     double *limits = self.limits;
     if (!is_known) {

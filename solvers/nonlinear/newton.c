@@ -18,6 +18,9 @@
 enum { MAX_IDLE_STEPS = 8, MAX_IDLE_SHORT_STEPS = 3, MAX_IDLE_STEPS_DOWNHILL = 40 };
 static const double NEW_LOW = 0.95;
 
+/* A solid that is still crawling after so many steps gets there sooner by continuation. */
+enum { MAX_SOLID_STEPS = 80 };
+
 static const double SHORT_STEP = 0.2; /* of Newton's, after which Picard's takes over again */
 
 static const option newton_options[] = {
@@ -45,6 +48,10 @@ static strata_status watch_progress(solver *base, const double *x, double length
     const int most = is_patient            ? MAX_IDLE_STEPS_DOWNHILL
                      : length < SHORT_STEP ? MAX_IDLE_SHORT_STEPS
                                            : MAX_IDLE_STEPS;
+    const bool has_better_way = base->system->is_solid && base->method->recover &&
+                                self->allowed & IN_LOAD && !base->iteration->keeps_reference;
+    if (has_better_way && ++self->steps >= MAX_SOLID_STEPS)
+        return give_up(base, "its steps are too short");
     if (self->idle_steps < most)
         return STRATA_OK;
     char cause[64];
@@ -135,7 +142,7 @@ static strata_status start(solver *base, const double *rhs, double *x, bool is_c
     self->is_picard = self->is_always_picard || (is_cold && node_find(base->options, "picard"));
     self->last_norm = 0;
     self->lowest_norm = INFINITY;
-    self->idle_steps = 0;
+    self->idle_steps = self->steps = 0;
     self->is_first = true;
     self->is_cold = is_cold;
     watchdog_reset(&self->watch);

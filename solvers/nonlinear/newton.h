@@ -25,7 +25,7 @@ typedef struct newton {
     bool is_lift; /* the step is along constants that the Jacobian cannot see */
     bool is_first, is_cold;
     double last_norm, lowest_norm;
-    int idle_steps, solves;
+    int steps, idle_steps, solves;
 
     /* In pseudo-time: a step sets the inertia to `rate` times the Jacobian's absolute row sums. */
     double rate, *inertia;

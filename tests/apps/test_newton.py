@@ -153,7 +153,7 @@ class Failures(NewtonTest):
         for changes in (["mesh.refine=4"], ["mesh.refine=6"], ["mesh.refine=4", "solver=newton"]):
             done = self.strata("run", "case.yaml", *set_flags(
                 "coefficients.source=8*exp(u)", CENTRE, *changes), status=1)
-            share = re.findall(r"came to ([\d.]+)% of the load", done.stderr)
+            share = re.findall(r"came to ([\d.]+)% of the loads", done.stderr)
             self.assertAlmostEqual(8 * float(share[0]) / 100, 6.808, delta=0.06)
             self.assert_has(done.stderr, "did not converge", "try a smaller", "`initial`")
             self.assertNotIn("warning", done.stderr)
