@@ -85,8 +85,14 @@ static strata_status attempt_all(recovery *self, bool is_hopeless, const double 
     TRY(continuation_has_load(&fresh, &self->has_load));
     if (is_hopeless)
         return STRATA_OK;
-    TRY(attempt(self, self->has_load ? IN_LOAD : IN_PSEUDO_TIME, fresh));
-    TRY(attempt(self, self->has_load ? IN_PSEUDO_TIME : IN_LOAD, fresh));
+
+    /* From a start of the user's, the way down an energy ends at the stable root that it stands
+     * for. */
+    const level *system = self->base->system;
+    const bool descends = self->origin && system->is_symmetric && !system->is_solid;
+    const bool is_load_first = self->has_load && !descends;
+    TRY(attempt(self, is_load_first ? IN_LOAD : IN_PSEUDO_TIME, fresh));
+    TRY(attempt(self, is_load_first ? IN_PSEUDO_TIME : IN_LOAD, fresh));
     if (self->in_load.has_arrived || self->in_time.has_arrived)
         vector_copy(size, fresh.x, x);
     return STRATA_OK;

@@ -27,8 +27,9 @@ typedef struct newton {
     double last_norm, lowest_norm;
     int steps, idle_steps, solves;
 
-    /* In pseudo-time: a step sets the inertia to `rate` times the Jacobian's absolute row sums. */
-    double rate, *inertia;
+    /* In pseudo-time: a step sets the inertia to `rate` times the Jacobian's absolute row sums over
+     * their mean, the `stiffness`. A rate of 0 first becomes that mean. */
+    double rate, stiffness, *inertia;
 
     unsigned allowed; /* a set of continuation_kind */
     unsigned used;    /* at the root: those that have run, on any level */

@@ -12,7 +12,8 @@
 static const double LOOSEST_FORCING = 1e-2, TIGHTEST_FORCING = 1e-6;
 static const double UNIFORM = 1e-6; /* of a field's size: a step under it is small in any case */
 static const double SPENT = 1e-9;   /* of a residual, over the terms of a row */
-static const double SHIFT = 1e-3;   /* of a degenerate Jacobian, over its mean diagonal */
+static const double LEAST_INERTIA = 0.1; /* of a row, over the mean */
+static const double SHIFT = 1e-3;        /* of a degenerate Jacobian, over its mean diagonal */
 
 /* Eisenstat and Walker's second choice keeps the convergence quadratic, and the last step need do
  * no more than reach the tolerance. */
@@ -41,8 +42,8 @@ static strata_status shift_operator(pool *memory, level **linear)
     return STRATA_OK;
 }
 
-/* Row sums make the pseudo-time local, and free of the fields' units. An empty row gets the mean.
- */
+/* Row sums make the pseudo-time local, and free of the fields' units. Only their proportions count,
+ * since a degenerate Jacobian grows by many orders from step to step. */
 static strata_status add_inertia(newton *self, level **linear)
 {
     const count_t size = (*linear)->size;
@@ -51,8 +52,12 @@ static strata_status add_inertia(newton *self, level **linear)
     const double mean = level_norm(*linear, inertia) / sqrt((double)level_whole_size(*linear));
     if (!isfinite(mean))
         return STRATA_NOT_CONVERGED;
+    self->stiffness = mean;
+    if (self->rate == 0)
+        self->rate = mean > 0 ? mean : 1;
+    const double least = (*linear)->field_count == 1 ? LEAST_INERTIA : 0;
     for (count_t i = 0; i < size; i++)
-        inertia[i] = self->rate * (inertia[i] > 0 ? inertia[i] : mean > 0 ? mean : 1);
+        inertia[i] = self->rate * (inertia[i] > 0 && mean > 0 ? fmax(inertia[i] / mean, least) : 1);
     TRY(level_with_shift(self->inner.memory, *linear, inertia, linear));
     (*linear)->levels_below = 0;
     return STRATA_OK;

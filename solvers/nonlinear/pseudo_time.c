@@ -2,9 +2,9 @@
  *
  *     (J + D / dt) v = r(x),   x += v,
  *
- * where D has the absolute row sums of J. What the linearization misses, r(x + v) - D v / dt, sets
- * the next dt. So the residual may rise on the way, as it does when x leaves an unstable state, and
- * the steps become Newton's near a stable one. */
+ * where D goes as the absolute row sums of J. What the linearization misses, r(x + v) - D v / dt,
+ * sets the next dt. So the residual may rise on the way, as it does when x leaves an unstable
+ * state, and the steps become Newton's near a stable one. */
 #include "solvers/nonlinear/continuation.h"
 
 #include "core/algebra/vector.h"
@@ -12,12 +12,12 @@
 
 #include <math.h>
 
-enum { MAX_TRIALS = 300 };
+enum { MAX_TRIALS = 300, MAX_REJECTIONS = 30 /* in a row */ };
 
 /* Of the residual: over the highest that it has been, and over the first. */
 static const double SETTLED = 1e-7, BLOWN_UP = 1e12;
-static const double LEAST_RATE = 1e-14, GREATEST_RATE = 1e12; /* 1 / dt */
-static const double SMALL_STEP = 1e-3;                        /* of the variation of x */
+static const double LEAST_RATE = 1e-14; /* 1 / dt, over the stiffness */
+static const double SMALL_STEP = 1e-3;  /* of the variation of x */
 
 typedef struct march {
     continuation *job;
@@ -52,6 +52,14 @@ static strata_status try_step(const march *self, double norm, double *miss)
     return STRATA_OK;
 }
 
+/* Of the rate. */
+static double next_factor(double miss)
+{
+    if (miss >= 1)
+        return isinf(miss) ? 4 : 1.5;
+    return miss < 0.05 ? 0.1 : miss < 0.3 ? 0.4 : 0.8;
+}
+
 static strata_status run(const march *self)
 {
     continuation *job = self->job;
@@ -61,15 +69,12 @@ static strata_status run(const march *self)
     TRY(inequality_defect(base->posed, job->rhs, job->x, base->residual));
     const double first = inequality_norm(base->posed, job->x, base->residual);
     double norm = first, highest = first;
-    stepper->rate = 1;
-    for (int trial = 0; trial < MAX_TRIALS && isfinite(first); trial++) {
+    stepper->rate = 0;
+    for (int trial = 0, rejections = 0; trial < MAX_TRIALS && isfinite(first); trial++) {
         double miss;
         TRY(try_step(self, norm, &miss));
-        stepper->rate *= isinf(miss)   ? 4
-                         : miss < 0.05 ? 0.1
-                         : miss < 0.3  ? 0.4
-                         : miss < 1    ? 0.8
-                                       : 1.5;
+        stepper->rate *= next_factor(miss);
+        rejections = isinf(miss) ? rejections + 1 : 0;
         if (isfinite(miss)) {
             job->stages++;
             vector_copy(system->size, self->next, job->x);
@@ -80,9 +85,9 @@ static strata_status run(const march *self)
                                !newton_changes_by_more(system, base->work, job->x, SMALL_STEP);
             job->blows_up = norm > BLOWN_UP * first;
         }
-        if (job->has_arrived || job->blows_up || stepper->rate > GREATEST_RATE)
+        if (job->has_arrived || job->blows_up || rejections >= MAX_REJECTIONS)
             break;
-        if (stepper->rate < LEAST_RATE) {
+        if (stepper->rate < LEAST_RATE * stepper->stiffness) {
             job->has_arrived = norm <= SETTLED * highest;
             break;
         }

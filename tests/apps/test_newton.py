@@ -136,6 +136,13 @@ class Continuation(NewtonTest):
         self.assertAlmostEqual(found["measures"]["centre"], hot["measures"]["centre"], delta=1e-4)
         self.assertEqual(found["solver"]["tree"]["continuation"], "both")
 
+    def test_a_diffusion_that_vanishes_at_the_start(self) -> None:
+        """The p-Laplacian with p = 8, across a strip."""
+        for solver in ("{}", "newton"):
+            report = self.quietly("coefficients.diffusion=(dx(u)^2 + dy(u)^2)^3", CENTRE,
+                                  "boundary={xmin: {u: 0}, xmax: {u: 0}}", f"solver={solver}")
+            self.assertAlmostEqual(report["measures"]["centre"], 7 / 8 * 0.5 ** (8 / 7), delta=2e-3)
+
     def test_long_steps_of_allen_cahn(self) -> None:
         report = self.quietly("coefficients={diffusion: 0.002, source: u - u^3}", "boundary={}",
                               "initial={u: 0.3*sin(7*x)*cos(9*y) + 0.1}", "mesh.refine=4",
