@@ -35,8 +35,6 @@ typedef struct iteration {
     tridiagonal lanczos;
     double gains[SETTLING + RATE_WINDOW]; /* of the last steps, by their count, if `has_gains` */
 
-    bool keeps_reference; /* the run goes on from a continuation, and is judged as the last was */
-
     /* Set by solvers/tree/stopping.c. */
     const double *baseline; /* the state before a time step, or NULL */
     double least_target;
@@ -67,6 +65,7 @@ typedef struct iteration {
     double floor;       /* of the norm, from round-off */
     int floor_count;    /* the iteration at which that was estimated */
     bool is_at_floor;
+    bool keeps_reference; /* of the last run, since this one goes on from a continuation */
     int stalls;
 } iteration;
 

@@ -121,7 +121,7 @@ class Continuation(NewtonTest):
             self.assertEqual(report["solver"]["tree"]["continuation"], "load")
         self.assertGreater(report["solver"]["continuation"]["stages"], 1)
         again = self.solve(*STEEP, f"solver={json.dumps(report['solver']['tree'])}")
-        self.assertAlmostEqual(again["measures"]["centre"], report["measures"]["centre"], delta=1e-6)
+        self.assertAlmostEqual(again["measures"]["centre"], report["measures"]["centre"], places=6)
         self.solve(*STEEP, "solver={method: newton, continuation: none}", status=1)
 
     def test_a_residual_that_fades_without_a_root_is_no_solution(self) -> None:
