@@ -1,6 +1,5 @@
 #include "fem/hierarchy/fe_level.h"
 
-#include "core/base/random.h"
 #include "fem/hierarchy/constants.h"
 #include "fem/hierarchy/free_body.h"
 #include "fem/hierarchy/nesting.h"
@@ -291,57 +290,17 @@ static strata_status add_operator(pool *memory, fe_level *self)
                             &self->assembled);
 }
 
-/* At a state around that value with nothing special about it, on the coarsest mesh of the domain.
- */
-static strata_status sample_jacobian(pool *memory, const fe_level *self, const space *sample,
-                                     double around, cell_operator **jacobian)
-{
-    double *values;
-    ALLOCATE(memory, values, sample->size);
-    for (count_t i = 0; i < sample->size; i++)
-        values[i] = around + 0.1 * random_at((uint64_t)i);
-    const operator_recipe recipe = {self->recipe.terms, self->recipe.time, .values = values,
-                                    .is_newton = true};
-    return operator_create(memory, sample, &self->meshes->store.work, &recipe, jacobian);
-}
-
-/* The symmetry of a nonlinear problem is that of a sample of its Jacobian. A constant is in its
- * null space if no coefficient reads it, and no sample sees it: a term may have a dead band. */
-static strata_status add_traits(pool *memory, fe_level *self)
-{
-    static const double far_levels[] = {1e3, -1e3, 1e12, -1e12};
-    SCRATCH_POOL(scratch);
-    level *system = self->system;
-    const space *sample;
-    cell_operator *jacobian, *far;
-    TRY(space_create(scratch, self->of->region, 0, self->of->degree, &sample));
-    TRY(sample_jacobian(scratch, self, sample, 0.3, &jacobian));
-    system->is_symmetric = jacobian->is_symmetric;
-    system->has_energy = model_is_variational(self->meshes->problem);
-    constants_hold_where_read(jacobian);
-    if (!system->has_bounds)
-        TRY(constants_find(memory, jacobian, self->of, &system->constants));
-    for (int i = 0;
-         i < LENGTH(far_levels) && system->constants.count > 0 && !system->is_saddle_point; i++) {
-        TRY(sample_jacobian(scratch, self, sample, far_levels[i], &far));
-        const mesh *grid = sample->cells->grid;
-        for (entity_t cell = 0; cell < grid->count[grid->dimension]; cell++)
-            jacobian->holds[cell] |= far->holds[cell];
-        TRY(constants_find(memory, jacobian, self->of, &system->constants));
-    }
-    return slip_create(memory, self->of, &self->wall);
-}
-
 strata_status fe_level_create_from(pool *memory, const fe_level *outline, fe_level **created)
 {
     fe_level *self;
     ALLOCATE(memory, self, 1);
     *self = *outline;
     self->fixed = (fixed_values){self->of};
+    self->part = FULL_LOADING;
     const bool is_problem = self->role == ROLE_PROBLEM;
     const bool is_nonlinear = is_problem && model_is_nonlinear(self->meshes->problem);
     TRY(create_level(memory, self, is_nonlinear));
-    TRY(is_nonlinear ? add_traits(memory, self) : add_operator(memory, self));
+    TRY(is_nonlinear ? fe_level_sample_traits(memory, self) : add_operator(memory, self));
     TRY(free_bodies_enter(memory, self));
     *created = self;
     return is_problem ? fe_level_set_time(self, self->recipe.time) : STRATA_OK;

@@ -17,6 +17,8 @@ typedef struct history {
     bool at_round_off;
     bool has_gained; /* the error is known to have fallen, whatever the residual did */
     int inner_iterations, most_inner_iterations;
+    continuation_counts continued;
+    double load_limits[2]; /* where continuation gave up on the last two levels, the later first */
 } history;
 
 enum { RATE_WINDOW = 10, SETTLING = 5 };
@@ -63,6 +65,7 @@ typedef struct iteration {
     double floor;       /* of the norm, from round-off */
     int floor_count;    /* the iteration at which that was estimated */
     bool is_at_floor;
+    bool keeps_reference; /* of the last run, since this one goes on from a continuation */
     int stalls;
 } iteration;
 
