@@ -158,6 +158,26 @@ static strata_status find_constraint(const survey *job, const node *root,
     return STRATA_OK;
 }
 
+/* The trapezoidal rule would hold only the mean of such an equation over a step, so what the start
+ * lacks of it would come back for ever. A pressure has a rule of its own. */
+static strata_status check_scheme(const model *problem, const node *root,
+                                  const form_structure *found,
+                                  coupling couplings[MAX_FIELDS][MAX_FIELDS])
+{
+    const node *time = node_find(root, "time");
+    for (int f = 0; option_is(time, "scheme", "crank-nicolson") && f < problem->field_count; f++) {
+        bool has_rate = found->has_constraint && f == found->pair.pressure;
+        for (int other = 0; other < problem->field_count; other++)
+            has_rate |= couplings[f][other].has_rate;
+        if (!has_rate)
+            return REFUSE(node_find(time, "scheme")->where,
+                          "crank-nicolson needs dt() in each equation, and that of %s has none\n  "
+                          "take bdf2, which has the same order",
+                          problem->fields[f].name);
+    }
+    return STRATA_OK;
+}
+
 /* An energy keeps its sign, since the solvers look for a minimum. */
 strata_status weak_find_structure(model *problem, const node *root, const expression *cells,
                                   form_structure *found)
@@ -174,5 +194,6 @@ strata_status weak_find_structure(model *problem, const node *root, const expres
         if (!node_find(root, "energy"))
             TRY(find_sign(&job, &problem->fields[f], &found->factors[f]));
     }
-    return find_constraint(&job, root, couplings, found);
+    TRY(find_constraint(&job, root, couplings, found));
+    return check_scheme(problem, root, found, couplings);
 }

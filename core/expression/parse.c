@@ -203,8 +203,10 @@ static strata_status parse_list(parser *input, token opening, tensor *value)
 /* The .x or .xy after a parenthesis or a bracket. */
 static strata_status parse_entry(parser *input, tensor *value)
 {
+    if (!sees(input, "."))
+        return STRATA_OK;
     const token axes = token_read(input->next.start + 1);
-    if (!sees(input, ".") || axes.kind != TOKEN_NAME || axes.start != input->next.start + 1)
+    if (axes.kind != TOKEN_NAME || axes.start != input->next.start + 1)
         return STRATA_OK;
     const token dot = advance(input);
     advance(input);

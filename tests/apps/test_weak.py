@@ -142,6 +142,16 @@ class Weak(CommandTest):
         self.assertAlmostEqual(report["measures"]["q"], 1)
         self.assertIn("that of u, the first of 2", report["warnings"][0])
 
+    def test_a_form_with_no_rate_follows_its_load(self) -> None:
+        for scheme in ("backward-euler", "bdf2"):
+            for power, wanted in ((1, 8), (3, 2)):
+                report = self.run_case({
+                    "mesh": box(2, 2), "fields": {"u": {}}, "initial": {"u": 1},
+                    "form": f"{LAPLACE} + (u^{power} - 4 - 4*t)*test(u)",
+                    "time": {"end": 1, "step": 0.25, "scheme": scheme},
+                    "measure": {"m": {"mean": "u"}}})
+                self.assertAlmostEqual(report["measures"]["m"], wanted, 6, (scheme, power))
+
     def test_a_run_resumes(self) -> None:
         case = {"mesh": box(1, 4), "fields": {"u": {}, "v": {}}, "initial": {"u": 1},
                 "form": "(dt(u) - v)*test(u) + (dt(v) + u)*test(v)",
@@ -178,7 +188,8 @@ class Weak(CommandTest):
                 (("fields.t={}",), "already has a meaning"),
                 (("fields.u.degree=3",), "degree"),
                 (("coefficients.u=1",), "already has a meaning"),
-                (("time={end: 1, step: 1}",), "no time derivative"), (flow, "no stable pair"),
+                (("time={end: 1, step: 1, scheme: crank-nicolson}",), "take bdf2"),
+                (flow, "no stable pair"),
                 (("boundary.xmin={u: 0, form: test(u)}",), "no effect"),
                 (("coefficients.lower=1", "form=(u - lower)*test(u)"), "is a bound"),
                 (("form=(u - log(x - 0.5))*test(u)",), "form is"),

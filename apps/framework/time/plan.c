@@ -50,7 +50,7 @@ strata_status time_plan_read(model *problem, const node *root, time_plan *plan)
     *plan = (time_plan){time != NULL};
     if (!time)
         return STRATA_OK;
-    if (!has_rate(problem->form) || problem->form->has_inertia)
+    if (!(has_rate(problem->form) || problem->form->is_written) || problem->form->has_inertia)
         return REFUSE(time->key_where,
                       "the problem \"%s\" has no time derivative, so it cannot have `time`",
                       option_text(root, "problem"));
