@@ -15,6 +15,7 @@
     ROW(bicgstab_method)                                                                           \
     ROW(richardson_method)                                                                         \
     ROW(jacobi_method)                                                                             \
+    ROW(collective_jacobi_method)                                                                  \
     ROW(gauss_seidel_method)                                                                       \
     ROW(symmetric_gauss_seidel_method)                                                             \
     ROW(multicolor_gauss_seidel_method)                                                            \

@@ -185,6 +185,24 @@ strata_status level_matrix(level *self, const sparse **matrix)
     return STRATA_OK;
 }
 
+static void stored_row(void *context, count_t index, sparse_row *row, int thread)
+{
+    (void)thread;
+    sparse_row_add_row(row, 1, ((const level *)context)->kept.matrix, index);
+}
+
+strata_status level_rows(level *self, pool *memory, sparse_rows *rows)
+{
+    *rows = (sparse_rows){NULL};
+    if (self->methods->rows && !self->kept.matrix)
+        TRY(self->methods->rows(self, memory, rows));
+    if (rows->source)
+        return STRATA_OK;
+    const sparse *matrix;
+    *rows = (sparse_rows){stored_row, self};
+    return level_matrix(self, &matrix);
+}
+
 strata_status level_fixed(level *self, const bool **is_fixed)
 {
     if (!self->kept.is_fixed) {

@@ -74,6 +74,7 @@ typedef struct level_methods {
     strata_status (*diagonal)(level *self, double *diagonal);
     strata_status (*absolute_row_sums)(level *self, double *sums);
     strata_status (*matrix)(level *self, const sparse **matrix);
+    strata_status (*rows)(level *self, pool *memory, sparse_rows *rows); /* may leave them unset */
     strata_status (*coarser)(level *self, level **coarse, transfer **link);
     strata_status (*near_null_space)(level *self, int *count, const double **vectors);
     void (*traits)(level *self, level_traits *traits);
@@ -176,6 +177,9 @@ strata_status level_matrix_row_sums(level *self, double *sums);
  * has no entries to give. A level that is spread gives this rank's share: A is the sum of the
  * shares, so only the rows on no interface, and the fixed ones, are whole. */
 strata_status level_matrix(level *self, const sparse **matrix);
+
+/* The rows of that matrix, one at a time. It is not assembled for this if the level can help it. */
+strata_status level_rows(level *self, pool *memory, sparse_rows *rows);
 
 /* Which unknowns are fixed. */
 strata_status level_fixed(level *self, const bool **is_fixed);

@@ -46,6 +46,17 @@ typedef void sparse_row_source(void *context, count_t index, sparse_row *row, in
 strata_status sparse_build(pool *memory, count_t rows, count_t columns, sparse_row_source *source,
                            void *context, sparse **built);
 
+/* A matrix that is not stored: the function that gives its rows. */
+typedef struct sparse_rows {
+    sparse_row_source *source;
+    void *context;
+} sparse_rows;
+
+/* Calls `visit` once for each index below `count`, on all threads, with an empty row to work in. */
+typedef strata_status sparse_row_visitor(void *context, count_t index, sparse_row *row, int thread);
+strata_status sparse_visit(count_t count, count_t columns, sparse_row_visitor *visit,
+                           void *context);
+
 /* A copy of compressed rows whose columns may be repeated and in any order. */
 strata_status sparse_from_rows(pool *memory, count_t rows, count_t columns, const count_t *start,
                                const column_t *column, const double *value, sparse **built);

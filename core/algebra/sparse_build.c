@@ -196,16 +196,23 @@ static count_t estimate_entries(const builder *job)
     return (count_t)(1.25 * rows * (double)sampled / SAMPLED_ROWS);
 }
 
+/* One for each thread that so many chunks can use. */
+static strata_status create_rows(pool *scratch, count_t chunks, count_t columns, sparse_row **rows)
+{
+    const count_t padding = 16; /* write_sorted reads in groups */
+    const int threads = chunks > 1 ? parallel_threads() : 1;
+    ALLOCATE(scratch, *rows, threads);
+    for (sparse_row *row = *rows; row < *rows + threads; row++) {
+        ALLOCATE(scratch, row->slot, columns);
+        ALLOCATE(scratch, row->column, columns + padding);
+        ALLOCATE(scratch, row->value, columns + padding);
+    }
+    return STRATA_OK;
+}
+
 static strata_status create_work_space(pool *scratch, builder *job)
 {
-    const count_t columns = job->matrix->columns, padding = 16; /* write_sorted reads in groups */
-    const int threads = job->wave_length > 1 ? parallel_threads() : 1;
-    ALLOCATE(scratch, job->rows, threads);
-    for (int thread = 0; thread < threads; thread++) {
-        ALLOCATE(scratch, job->rows[thread].slot, columns);
-        ALLOCATE(scratch, job->rows[thread].column, columns + padding);
-        ALLOCATE(scratch, job->rows[thread].value, columns + padding);
-    }
+    TRY(create_rows(scratch, job->wave_length, job->matrix->columns, &job->rows));
     ALLOCATE(scratch, job->wave, job->wave_length);
     for (count_t k = 0; k < job->wave_length; k++)
         TRY(pool_create(scratch, &job->wave[k].memory));
@@ -235,6 +242,35 @@ strata_status sparse_build(pool *memory, count_t rows, count_t columns, sparse_r
         TRY(parallel_run(count, store_chunk, &job));
     }
     return STRATA_OK;
+}
+
+typedef struct tour {
+    count_t count;
+    sparse_row_visitor *visit;
+    void *context;
+    sparse_row *rows; /* one a thread */
+} tour;
+
+static strata_status visit_chunk(void *context, count_t task, int thread)
+{
+    const tour *job = context;
+    for (count_t i = task * CHUNK_ROWS; i < MIN((task + 1) * CHUNK_ROWS, job->count); i++) {
+        TRY(job->visit(job->context, i, &job->rows[thread], thread));
+        clear_row(&job->rows[thread]);
+    }
+    return STRATA_OK;
+}
+
+strata_status sparse_visit(count_t count, count_t columns, sparse_row_visitor *visit, void *context)
+{
+    SCRATCH_POOL(scratch);
+    if (columns > COLUMN_MAX)
+        return REFUSE(NOWHERE, "the rows of a matrix can have at most %lld columns on one rank",
+                      (long long)COLUMN_MAX);
+    const count_t chunks = (count + CHUNK_ROWS - 1) / CHUNK_ROWS;
+    tour job = {count, visit, context};
+    TRY(create_rows(scratch, chunks, columns, &job.rows));
+    return parallel_run(chunks, visit_chunk, &job);
 }
 
 typedef struct loose_rows {

@@ -97,6 +97,12 @@ static strata_status assemble(level *system, const sparse **matrix)
                         : operator_assemble(system->memory, self->op, matrix);
 }
 
+static strata_status give_rows(level *system, pool *memory, sparse_rows *rows)
+{
+    const fe_level *self = system->data;
+    return self->slides ? STRATA_OK : operator_rows(memory, self->op, rows);
+}
+
 static strata_status inject(pool *memory, const count_t *injection, count_t size,
                             const double **values)
 {
@@ -222,6 +228,7 @@ static strata_status create_level(pool *memory, fe_level *self, bool is_nonlinea
                                          .diagonal = diagonal,
                                          .absolute_row_sums = absolute_row_sums,
                                          .matrix = assemble,
+                                         .rows = give_rows,
                                          .coarser = coarser,
                                          .near_null_space = fe_level_rigid_motions,
                                          .traits = fe_level_find_traits,

@@ -243,17 +243,32 @@ static strata_status prepare_degree(pool *memory, const space_component *compone
                                                    : list_nodes(memory, component->nodes, table);
 }
 
+static strata_status prepare(pool *memory, assembly *job)
+{
+    const space *of = job->op->of;
+    ALLOCATE(memory, job->is_fixed, of->size);
+    space_mark_fixed(of, job->is_fixed);
+    for (int k = 0; k < MIN(of->cells->dimension, of->micro_cells.points.size); k++)
+        TRY(layout_incidence(memory, of->cells, k, &job->around[k]));
+    for (int c = 0; c < of->component_count; c++)
+        TRY(prepare_degree(memory, &of->components[c], job));
+    return STRATA_OK;
+}
+
 static strata_status assemble(pool *memory, assembly job, sparse **matrix)
 {
     SCRATCH_POOL(scratch);
-    const space *of = job.op->of;
-    ALLOCATE(scratch, job.is_fixed, of->size);
-    space_mark_fixed(of, job.is_fixed);
-    for (int k = 0; k < MIN(of->cells->dimension, of->micro_cells.points.size); k++)
-        TRY(layout_incidence(scratch, of->cells, k, &job.around[k]));
-    for (int c = 0; c < of->component_count; c++)
-        TRY(prepare_degree(scratch, &of->components[c], &job));
-    return sparse_build(memory, of->size, of->size, assemble_row, &job, matrix);
+    TRY(prepare(scratch, &job));
+    return sparse_build(memory, job.op->of->size, job.op->of->size, assemble_row, &job, matrix);
+}
+
+strata_status operator_rows(pool *memory, const cell_operator *op, sparse_rows *rows)
+{
+    assembly *job;
+    ALLOCATE(memory, job, 1);
+    *job = (assembly){op, .is_linear = is_linear(op)};
+    *rows = (sparse_rows){assemble_row, job};
+    return prepare(memory, job);
 }
 
 strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix)

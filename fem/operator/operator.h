@@ -108,6 +108,9 @@ bool operator_is_shallow(const space *of);
 /* Its entries. A fixed unknown has the row and the column of the identity. */
 strata_status operator_assemble(pool *memory, const cell_operator *op, const sparse **matrix);
 
+/* The same rows, each made when it is asked for. */
+strata_status operator_rows(pool *memory, const cell_operator *op, sparse_rows *rows);
+
 /* The rows of the free unknowns that are in a cluster, which `cluster_of` numbers from 1. With
  * `is_diagonal`, only their entries within that cluster. All other rows are empty. */
 strata_status operator_assemble_clusters(pool *memory, const cell_operator *op,

@@ -5,11 +5,12 @@
 #include "solvers/method.h"
 
 enum {
-    MAX_CANDIDATES = 10,
+    MAX_CANDIDATES = 12,
     SHORT_RESTART = 8,
     STOKES_RESTART = 6,
     CONVECTION_RESTART = 16,
     BLOCK_RESTART = 20,
+    COUPLED_RESTART = 30,
     LONG_RESTART = 50
 };
 

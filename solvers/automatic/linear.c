@@ -160,7 +160,9 @@ strata_status fallback_chain_plan(pool *memory, level *system, bool is_full, dou
     TRY(count_levels_to_factorize(&self, 1, &self.cheap));
     TRY(count_levels_to_factorize(&self, LAST_RESORT, &self.affordable));
     self.patience = choose_patience(&self);
-    if (is_full)
+    if (planner_suits_coupled(&self))
+        TRY(plan_coupled(&self));
+    else if (is_full)
         plan_full_multigrid(&self);
     return system->is_saddle_point ? plan_flow(&self) : plan_elliptic(&self);
 }

@@ -98,6 +98,11 @@ strata_status planner_count_levels(const planner *self, double steps, int *count
 strata_status plan_elliptic(planner *self);
 strata_status plan_flow(planner *self);
 
+/* Whether the problem has coupled fields that one cycle can take together; and the candidates
+ * that then come before those. */
+bool planner_suits_coupled(const planner *self);
+strata_status plan_coupled(planner *self);
+
 /* The first of those, if the problem is hard or its cells are flat: a cycle that suits it, or a
  * factorization where that is predicted to take less. */
 strata_status plan_hard_elliptic(planner *self, const char *outer, const char *bottom_solver);

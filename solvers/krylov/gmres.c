@@ -140,7 +140,7 @@ static strata_status setup_scaled(solver *self)
                              "fields\n  this operator has one field and no constraint: use fgmres");
     TRY(setup(self));
     arnoldi *space = self->data;
-    space->weighs_fields = !self->system->is_saddle_point;
+    space->weighs_fields = level_couples_fields(self->system);
     return scaled_rows_create(self->memory, self->system, &space->scaled, &self->system);
 }
 

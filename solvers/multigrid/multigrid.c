@@ -19,6 +19,8 @@ static const char *default_smoother(level *system)
         return "vanka";
     if (system->is_symmetric)
         return "chebyshev";
+    if (level_couples_fields(system))
+        return "collective-jacobi";
     if (system->fields[0].components == 1 && level_find_traits(system).stabilized_peclet > 1)
         return "ilut";
     return "{method: jacobi, scaling: l1, degree: 4}";

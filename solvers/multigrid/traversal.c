@@ -15,8 +15,9 @@ const option cycle_options[] = {
      1000},
     {"smoother", OPTION_ANY, NULL,
      "The solver on each level but the coarsest. By default chebyshev (jacobi if the operator is "
-     "nonsymmetric, vanka in a flow), and symmetric-gauss-seidel in amg. With bounds it must keep "
-     "them: by default projected-gauss-seidel, and in tnnmg projected-chebyshev."},
+     "nonsymmetric, collective-jacobi if it also couples fields, vanka in a flow), and "
+     "symmetric-gauss-seidel in amg. With bounds it must keep them: by default "
+     "projected-gauss-seidel, and in tnnmg projected-chebyshev."},
     {"coarse", OPTION_ANY, NULL,
      "The solver of the coarsest level's linear problem. By default direct, or an iteration with "
      "amg if that level is large; tnnmg if it has bounds."},

@@ -58,7 +58,7 @@ strata_status scaled_rows_create(pool *memory, level *system, const scaled_rows 
     ALLOCATE(memory, self->weight, system->size);
     self->system = system;
     *created = self;
-    if (system->is_saddle_point)
+    if (!level_couples_fields(system))
         TRY(weigh_flow(memory, self));
     TRY(level_create(memory, &methods, self, system->size, scaled));
     (*scaled)->shared = system->shared;

@@ -2,7 +2,8 @@
  * A and of the Schur complement, so that every entry of W r is the root of a power: the norm of W r
  * changes by one factor with the units, and is about the energy of a rough error.
  *
- * Coupled fields that are no saddle point get one weight each, from the size of their terms. */
+ * Coupled fields, with a flow among them or not, get one weight each, from the size of their terms.
+ */
 #ifndef SOLVERS_SADDLE_SCALED_ROWS_H
 #define SOLVERS_SADDLE_SCALED_ROWS_H
 
