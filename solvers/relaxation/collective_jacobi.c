@@ -10,14 +10,19 @@
 #include "solvers/relaxation/polynomial.h"
 
 #include <assert.h>
+#include <math.h>
+
+/* The least weight lets all modes of a flow on regular cells decay, and the most those on thin
+ * cells at an open boundary. A short polynomial ends before a long wave has grown. */
+static const double LEAST_WEIGHT = 7, MOST_WEIGHT = 32, WEIGHT_PER_DEGREE = 1.2;
 
 static const option options[] = {
     {"degree", OPTION_INTEGER, "6", "Corrections in one step.", NULL, 1, MAX_POLYNOMIAL_DEGREE},
     {"damping", OPTION_NUMBER, "1.5", "The factor on each correction. Smoothing fails from 2 on.",
      NULL, 1e-3, 2},
-    {"schur_weight", OPTION_NUMBER, "10",
+    {"schur_weight", OPTION_NUMBER, NULL,
      "The factor on the Schur complement in M. More makes a constraint, such as a pressure, move "
-     "more slowly and more safely.",
+     "more slowly and more safely. By default 1.2 times the degree, but from 7 to 32.",
      NULL, 1e-3, 1e3},
     {NULL}};
 
@@ -46,8 +51,10 @@ static strata_status setup(solver *self)
                                .context = data};
     for (int k = 0; k < data->terms.degree; k++)
         data->terms.weight[k] = option_number(self->options, "damping");
-    return node_blocks_create(self->memory, self->system,
-                              option_number(self->options, "schur_weight"), &data->blocks);
+    double weight = option_number(self->options, "schur_weight");
+    if (weight == 0)
+        weight = fmin(fmax(WEIGHT_PER_DEGREE * data->terms.degree, LEAST_WEIGHT), MOST_WEIGHT);
+    return node_blocks_create(self->memory, self->system, weight, &data->blocks);
 }
 
 /* As `apply`, it works in double precision under any cycle. */
