@@ -86,8 +86,8 @@ strata_status plan_coupled(planner *self)
         planner_make_trial(self);
         TRY(add_cycle(self, names[k], levels - k));
     }
-    if (self->system->free_size <= SMALL)
-        planner_make_trial(self);
+    self->plan->candidates[self->plan->count - 1].is_tentative =
+        self->system->free_size <= SMALL && self->affordable == 1;
     if (self->affordable == 1)
         planner_add(self, "a direct solver",
                     "{method: scaled-fgmres, restart: 6, preconditioner: direct}")

@@ -12,9 +12,9 @@
 #include <assert.h>
 #include <math.h>
 
-/* The least weight lets all modes of a flow on regular cells decay, and the most those on thin
- * cells at an open boundary. A short polynomial ends before a long wave has grown. */
-static const double LEAST_WEIGHT = 7, MOST_WEIGHT = 32, WEIGHT_PER_DEGREE = 1.2;
+/* The least weight lets all modes of a flow on regular cells decay. On thin cells or at an open
+ * boundary long waves may still grow, by a factor of up to exp(degree / weight) or so. */
+static const double LEAST_WEIGHT = 7, WEIGHT_PER_DEGREE = 1.2;
 
 static const option options[] = {
     {"degree", OPTION_INTEGER, "6", "Corrections in one step.", NULL, 1, MAX_POLYNOMIAL_DEGREE},
@@ -22,7 +22,7 @@ static const option options[] = {
      NULL, 1e-3, 2},
     {"schur_weight", OPTION_NUMBER, NULL,
      "The factor on the Schur complement in M. More makes a constraint, such as a pressure, move "
-     "more slowly and more safely. By default 1.2 times the degree, but from 7 to 32.",
+     "more slowly and more safely. By default 1.2 times the degree, and at least 7.",
      NULL, 1e-3, 1e3},
     {NULL}};
 
@@ -53,7 +53,7 @@ static strata_status setup(solver *self)
         data->terms.weight[k] = option_number(self->options, "damping");
     double weight = option_number(self->options, "schur_weight");
     if (weight == 0)
-        weight = fmin(fmax(WEIGHT_PER_DEGREE * data->terms.degree, LEAST_WEIGHT), MOST_WEIGHT);
+        weight = fmax(WEIGHT_PER_DEGREE * data->terms.degree, LEAST_WEIGHT);
     return node_blocks_create(self->memory, self->system, weight, &data->blocks);
 }
 
