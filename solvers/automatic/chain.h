@@ -5,7 +5,7 @@
 #include "solvers/method.h"
 
 enum {
-    MAX_CANDIDATES = 12,
+    MAX_CANDIDATES = 14,
     SHORT_RESTART = 8,
     STOKES_RESTART = 6,
     CONVECTION_RESTART = 16,

@@ -5,7 +5,7 @@
  * on long waves only, where they may make the operator indefinite, and a mesh that does not resolve
  * those waves can neither smooth nor correct. So the cycle ends on a level of some thousand
  * unknowns, which is factorized. Only a trial tells whether that is fine enough: if the cycle is
- * slow, it ends a level higher, as long as the factorization there is cheap. */
+ * slow, it ends a level higher, as long as the factorization there can be afforded. */
 #include "solvers/automatic/planner.h"
 
 #include "core/base/text.h"
@@ -69,21 +69,24 @@ static strata_status add_cycle(planner *self, const char *name, int levels)
     return STRATA_OK;
 }
 
-/* A series of solves remembers its candidate by the name. */
+/* A series of solves remembers its candidate by the name. A coarsest level that is dear is worth
+ * more patience than a cheap one. */
 strata_status plan_coupled(planner *self)
 {
     static const char *const names[] = {"multigrid for coupled fields",
-                                        "multigrid for coupled fields on one level less",
-                                        "multigrid for coupled fields on two levels less",
-                                        "multigrid for coupled fields on three levels less"};
+                                        "multigrid for coupled fields, less one level",
+                                        "multigrid for coupled fields, less two levels",
+                                        "multigrid for coupled fields, less three levels",
+                                        "multigrid for coupled fields, less four levels"};
     const int patience = self->patience;
     int levels;
     TRY(count_levels(self, &levels));
-    const int fewest = self->cheap > 0 ? MAX(self->cheap, 2) : levels;
     self->patience = HARD_PATIENCE;
     TRY(add_cycle(self, names[0], levels));
-    for (int k = 1; k < LENGTH(names) && levels - k >= fewest; k++) {
-        planner_make_trial(self);
+    for (int k = 1; k < LENGTH(names) && levels - k >= MAX(self->affordable, 2); k++) {
+        if (self->cheap > 0 && levels - k >= self->cheap)
+            planner_make_trial(self);
+        self->plan->candidates[self->plan->count - 1].is_tentative = true;
         TRY(add_cycle(self, names[k], levels - k));
     }
     self->plan->candidates[self->plan->count - 1].is_tentative =
