@@ -40,6 +40,9 @@ double solver_bytes_per_unknown(const node *tree, double entries_per_row, bool i
 double solver_flow_bytes_per_unknown(const node *tree, double entries_per_row, bool is_symmetric,
                                      int refinements);
 
+/* The same for Strata's own choice on coupled fields that have coarser levels. */
+double solver_coupled_bytes_per_unknown(void);
+
 /* Sets a resolved tree up on a level; both are borrowed. A tree that cannot work is bad input. */
 strata_status solver_create(pool *memory, const node *tree, level *system, solver **created);
 

@@ -5,6 +5,9 @@
 /* The factors of Vanka's patches, if no two are alike. */
 static const double PATCH_MATRICES = 4;
 
+/* A solve of coupled fields seldom takes more, and the rest of its basis is never written. */
+enum { COUPLED_STEPS = 14 };
+
 typedef struct footprint {
     double vectors, matrices;
     bool needs_entries;
@@ -76,4 +79,13 @@ double solver_flow_bytes_per_unknown(const node *tree, double entries_per_row, b
         add_method(&total, method_find("multigrid"), 0);
     }
     return bytes_of(&total, entries_per_row);
+}
+
+double solver_coupled_bytes_per_unknown(void)
+{
+    footprint total = {0};
+    add_method(&total, method_find("scaled-fgmres"), COUPLED_STEPS);
+    add_method(&total, method_find("multigrid"), 0);
+    add_method(&total, method_find("collective-jacobi"), 0);
+    return bytes_of(&total, 0);
 }

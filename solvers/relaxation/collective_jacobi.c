@@ -75,7 +75,7 @@ const method collective_jacobi_method = {
               "stores no matrix, is threaded, and does not depend on the units of any field or "
               "equation.",
               OPTION_TABLES(options)},
-    .vectors = 4,
+    .vectors = 6,
     .setup = setup,
     .apply = apply,
 };
