@@ -156,6 +156,8 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
     int floating = 0; /* each conductor has its response, and for a while that of the defect */
     for (label_t label = 0; label < problem->condition_count; label++)
         floating += problem->conditions[label].floats_at != NULL;
+    const bool is_coupled = problem->field_count > 1 + problem->form->has_pressure && refine > 0 &&
+                            !node_find(solver_tree, "method");
     const double an_unknown =
         sizeof(double) * (2 + 2 * floating + (floating > 0) + 5 * (is_transient + has_twin) +
                           7 * has_bounds / (1 - ldexp(1, -dimension))) +
@@ -163,7 +165,8 @@ static case_size estimate(const model *problem, const node *solver_tree, bool is
                                        ldexp(modes, -dimension))
                    : 0) +
         (is_shallow ? TRANSFER_BYTES : 0) + factor_bytes(problem, solver_tree, entries) +
-        (problem->form->has_pressure
+        (is_coupled ? solver_coupled_bytes_per_unknown()
+         : problem->form->has_pressure
              ? solver_flow_bytes_per_unknown(solver_tree, entries, shape.is_symmetric, refine)
              : solver_bytes_per_unknown(solver_tree, entries, shape.is_symmetric, 1));
     size.bytes = ranks_count() * (12e6 + 4e6 * parallel_threads()) + size.unknowns * an_unknown +
