@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 from vtkmodules.vtkFiltersParallel import vtkIntegrateAttributes
 from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader
 
-from command import STRATA, CommandTest, main, set_flags
+from command import SOURCE, STRATA, CommandTest, main, set_flags
 from layers import MESH, WALL
 from periodic_cases import CUBE_GEO, X, XY, XYZ, box, wave
 
@@ -288,6 +288,18 @@ measure: {drag: {force: xmax}, flow: {flux: ymax}}
         spread, alone = self.solve_on(3)["measures"], self.solve()["measures"]
         for name, value in alone.items():
             self.assertAlmostEqual(spread[name], value, 6)
+
+    def test_coupled_fields(self) -> None:
+        for name, refine in (("cahn_hilliard", 2), ("consolidation", 1), ("convection", 2)):
+            shutil.copy(SOURCE / f"tests/bench/cases/{name}.yaml", self.folder / "case.yaml")
+            spread, alone = (self.solve_on(ranks, f"mesh.refine={refine}") for ranks in (2, 1))
+            self.assertEqual(spread["warnings"], [])
+            self.assertIn("collective-jacobi", json.dumps(spread["solver"]["tree"]))
+            counts = [solver.get("inner_iterations", {"most": solver["iterations"]})["most"]
+                      for solver in (spread["solver"], alone["solver"])]
+            self.assertLessEqual(counts[0], counts[1] + 2)
+            for key, value in alone["measures"].items():
+                self.assertAlmostEqual(spread["measures"][key] / value, 1, 6)
 
     def test_other_commands(self) -> None:
         study = self.launch(2, "study", "case.yaml", "--levels", "0:3", "--csv", "s.csv", "--json")
