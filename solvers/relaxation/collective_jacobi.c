@@ -71,7 +71,7 @@ const method collective_jacobi_method = {
               "Jacobi on coupled fields, which solves for the unknowns of each node together. A "
               "constraint is scaled by its Schur complement.",
               "x += damping inv(M) r, with a block of M for each node",
-              "The default smoother for coupled fields, also indefinite or nonsymmetric ones. It "
+              "Strata's own smoother for coupled fields, also indefinite or nonsymmetric ones. It "
               "stores no matrix, is threaded, and does not depend on the units of any field or "
               "equation.",
               OPTION_TABLES(options)},

@@ -67,12 +67,13 @@ def count(report: Any) -> int:
 
 
 class Coupled(CommandTest):
-    def by_multigrid(self, case: Case, mesh: Case, threads: int = 1) -> Any:
+    def by_multigrid(self, case: Case, mesh: Case, threads: int = 1,
+                     smoother: str = "collective-jacobi") -> Any:
         self.write("case.yaml", json.dumps({"problem": "weak", "mesh": mesh, **case}))
         report = self.report("run", "case.yaml", "--threads", str(threads))
         self.assertEqual(report["warnings"], [])
         cycle = linear_tree(report)["preconditioner"]
-        self.assertEqual(cycle["smoother"]["method"], "collective-jacobi")
+        self.assertEqual(cycle["smoother"]["method"], smoother)
         self.assertGreater(cycle["levels"], 1)
         return report
 
@@ -140,7 +141,7 @@ class Coupled(CommandTest):
                 "form": f"{diffusion('u', 'u')} - (2000*u + 500*v + {load})*test(u) + "
                         f"{diffusion('v', 'v')} - (2400*v + 100*u + {load})*test(v)",
                 "measure": {"peak": {"value": "u", "at": [0.5, 0.5]}}}
-        report = self.by_multigrid(case, box(7))
+        report = self.by_multigrid(case, box(7), smoother="scaled-fgmres")
         self.assertLess(linear_tree(report)["preconditioner"]["levels"], 4)
         self.assertAlmostEqual(report["measures"]["peak"], 1, delta=1e-3)
 
