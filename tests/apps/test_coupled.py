@@ -2,7 +2,8 @@
 
 import json
 import math
-from typing import Any
+from functools import partial
+from typing import Any, Callable
 
 from command import CommandTest, main
 
@@ -106,9 +107,10 @@ class Coupled(CommandTest):
         self.assertAlmostEqual(self.flat(CLAMPED_PLATE, 5, 11)["sag"], 1.2653e-3, delta=2e-6)
 
     def test_units_change_no_count(self) -> None:
-        for name, make, refine in (("Cahn-Hilliard", lambda **s: cahn_hilliard(1e-3, **s), 5),
-                                   ("Biot", lambda **s: biot(1, **s), 3),
-                                   ("convection", convection, 3)):
+        cases: list[tuple[str, Callable[..., Case], int]] = [
+            ("Cahn-Hilliard", partial(cahn_hilliard, 1e-3), 5), ("Biot", partial(biot, 1), 3),
+            ("convection", convection, 3)]
+        for name, make, refine in cases:
             with self.subTest(name):
                 counts = [count(self.by_multigrid(make(unit=unit, factor=factor), box(refine)))
                           for unit, factor in ((1, 1), (1e9, 1e-14), (1e-9, -1e14))]
