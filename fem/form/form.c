@@ -175,6 +175,17 @@ static input_role role_of(const strata_form *form, int id)
     return id >= 0 && id < STRATA_MOST_IDS ? form->inputs[id].role : INPUT_UNUSED;
 }
 
+const char *form_fixable_pressure(const strata_form *form)
+{
+    const char *name =
+        form->has_pressure ? form->inputs[form->field_ids[form->field_count - 1]].name : NULL;
+    for (const form_input *input = form->inputs; name && input < form->inputs + STRATA_MOST_IDS;
+         input++)
+        if (has_key(form, input, INPUT_BOUNDARY_COEFFICIENT, name))
+            return NULL;
+    return name;
+}
+
 bool form_can_float(const strata_form *form)
 {
     for (const form_input *input = form->inputs; input < form->inputs + STRATA_MOST_IDS; input++)

@@ -84,6 +84,10 @@ static inline int form_primal_fields(const strata_form *form)
     return form->field_count - form->has_pressure;
 }
 
+/* The name of a pressure that an entry of `boundary` may fix, or NULL: there is none, or a boundary
+ * coefficient has its name. */
+const char *form_fixable_pressure(const strata_form *form);
+
 /* Whether an entry of `boundary` may be `floating`. A form's own key of that name wins. */
 bool form_can_float(const strata_form *form);
 

@@ -23,6 +23,8 @@ class Examples(CommandTest):
                 flags = [f"--set=mesh.refine={refine}"]
                 if size["case"].get("output", {}).get("level", 0) > refine:
                     flags.append(f"--set=output.level={refine}")
+                if case.stem in ("turing", "cahn_hilliard"):  # run in full below
+                    flags.append("--set=time.end=0.002")
                 report = self.report("run", case, *flags)
                 self.assertTrue(report["solver"]["converged"])
                 self.assertEqual(list(report["measures"]), list(size["case"].get("measure", {})))
@@ -43,9 +45,16 @@ class Examples(CommandTest):
             "elasticity/cases/end_load": (3e-3, {"on_wall": [0, -1000], "tension": 1.5e4,
                                                  "bending": [-3e5, 0, 3e5]}),
             "elasticity/cases/membrane": (1e-3, {"worst": 92.66e6, "pull": 10e6 * 3.25 / 1.25}),
+            "weak/cases/convection": (1e-3, {"nusselt": 4.5216}),
+            "weak/cases/turing": (1e-3, {"mean": 1}),
+            "weak/cases/cahn_hilliard": (5e-4, {"mean": 0.2}),
+            "weak/cases/consolidation": (1e-3, {"base": 0.7723, "sunk": 0.01680}),
+            "weak/cases/elastica": (3e-3, {"drop": 0.4935}),
+            "weak/cases/joule": (1e-5, {"hottest": 438.70}),
             "stokes/cases/eddy": (1e-6, {"circulation": -8 / 15})}
         for case, (relative, values) in known.items():
-            found = self.report("run", f"apps/{case}.yaml")["measures"]
+            flags = ["--set=mesh.refine=3"] * case.endswith(("turing", "cahn_hilliard"))
+            found = self.report("run", f"apps/{case}.yaml", *flags)["measures"]
             for name, value in values.items():
                 with self.subTest(case=case, measure=name):
                     self.assertLess(numpy.abs(numpy.subtract(found[name], value)).max(),

@@ -61,7 +61,8 @@ static strata_status supply(strata_batch *batch, void *user)
 
 static void count_notice(const char *text, void *count)
 {
-    *(int *)count += !strstr(text, "moving on"); /* the smoothers do depend on the units */
+    (void)text;
+    ++*(int *)count;
 }
 
 static void solve_coupled(coupling given, const char *keys, double means[2])
@@ -229,10 +230,54 @@ static void a_term_that_is_not_linear_as_declared_is_refused(void **state)
     assert_near(mean, 1 / (1 + 0.5 * 1.5), 1e-8);
 }
 
+/* grad u : grad w - p div w - q div u - grad p . grad q, for the vector U and the pressure V. */
+static strata_status seep(strata_batch *batch, void *user)
+{
+    (void)user;
+    const int n = strata_batch_size(batch), d = strata_batch_dimension(batch);
+    const double *grad_u = strata_batch_in(batch, U, STRATA_GRADIENT);
+    const double *p = strata_batch_in(batch, V, STRATA_VALUE);
+    const double *grad_p = strata_batch_in(batch, V, STRATA_GRADIENT);
+    double *stress = strata_batch_out(batch, U, STRATA_GRADIENT);
+    double *times_q = strata_batch_out(batch, V, STRATA_VALUE);
+    double *flow = strata_batch_out(batch, V, STRATA_GRADIENT);
+    memcpy(stress, grad_u, (size_t)(d * d * n) * sizeof *stress);
+    for (int i = 0; i < d; i++)
+        for (int q = 0; q < n; q++) {
+            stress[(i * d + i) * n + q] -= p[q];
+            times_q[q] -= grad_u[(i * d + i) * n + q];
+            flow[i * n + q] = -grad_p[i * n + q];
+        }
+    return STRATA_OK;
+}
+
+/* Along x, u' = p and p'' = p, so p = cosh x / cosh 1. */
+static void a_pressure_may_have_fixed_values(void **state)
+{
+    (void)state;
+    strata_form *form;
+    strata_case *problem;
+    double value;
+    assert_ok(strata_form_create(&form));
+    strata_form_add_field(form, U, "u", STRATA_VECTOR, 2);
+    strata_form_add_pressure(form, V, "p");
+    strata_form_add_cell_term(form, STRATA_LINEAR, STRATA_EVERYWHERE, seep, NULL);
+    assert_ok(strata_case_create(
+        "{mesh: {box: {cells: [2, 2]}, refine: 4}, measure: {p: {mean: p, over: xmin}}, "
+        "boundary: {all: {u.y: 0}, xmin: {u: [0, 0]}, xmax: {p: 1}}}",
+        form, &problem));
+    assert_ok(strata_case_solve(problem));
+    assert_ok(strata_case_measure(problem, "p", 0, &value));
+    assert_near(value, 1 / cosh(1), 1e-3);
+    strata_case_destroy(problem);
+    strata_form_destroy(form);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(coupled_fields_may_have_any_units),
+        cmocka_unit_test(a_pressure_may_have_fixed_values),
         cmocka_unit_test(a_term_that_is_not_linear_as_declared_is_refused),
         cmocka_unit_test(a_term_with_a_dead_band_holds_the_level),
         cmocka_unit_test(a_net_source_that_was_projected_out_is_no_success)};

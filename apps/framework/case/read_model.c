@@ -182,16 +182,34 @@ static strata_status read_conditions(model *problem, const node *boundary)
     return STRATA_OK;
 }
 
+/* A pressure with fixed values is no mere constraint, and is solved for as any other field. */
+static strata_status release_pressure(pool *memory, const node *boundary, const strata_form **form)
+{
+    const char *name = form_fixable_pressure(*form);
+    bool is_fixed = false;
+    for (int i = 0; name && boundary && i < boundary->count; i++)
+        is_fixed |= node_find(boundary->items[i], name) != NULL;
+    if (!is_fixed)
+        return STRATA_OK;
+    strata_form *view;
+    ALLOCATE(memory, view, 1);
+    *view = **form;
+    view->has_pressure = false;
+    *form = view;
+    return STRATA_OK;
+}
+
 strata_status read_model(pool *memory, node *root, const strata_form *form, const mesh *grid,
                          model **problem)
 {
+    const node *boundary = node_find(root, "boundary");
+    TRY(release_pressure(memory, boundary, &form));
     user_names names;
     TRY(read_user_names(memory, root, grid->dimension, grid, &names));
     TRY(model_create(memory, form, grid, (int)option_integer(root, "degree"), &names, problem));
     expression_scope_watch_time((*problem)->scope, !node_find(root, "time"));
     read_choices(*problem, root);
     TRY(read_materials(*problem, root));
-    const node *boundary = node_find(root, "boundary");
     TRY(read_conditions(*problem, boundary));
     TRY(read_axis_check_conditions(*problem, boundary));
     TRY(floating_check(*problem, root));

@@ -228,7 +228,9 @@ strata_status schema_fields(pool *memory, const strata_form *form, int dimension
     option *next;
     ALLOCATE(memory, next, 4 * MAX_FIELDS + 2);
     *table = next;
-    for (int f = 0; f < (on_boundary ? form_primal_fields(form) : form->field_count); f++) {
+    for (int f = 0; f < (on_boundary && !form_fixable_pressure(form) ? form_primal_fields(form)
+                                                                     : form->field_count);
+         f++) {
         const form_input *field = &form->inputs[form->field_ids[f]];
         *next++ = (option){field->name, OPTION_ANY, NULL, "Fixes the field's value."};
         for (int axis = 0; field->shape == STRATA_VECTOR && axis < dimension; axis++, next++) {

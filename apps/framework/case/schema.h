@@ -16,7 +16,7 @@ strata_status schema_coefficients(pool *memory, const strata_form *form, bool wi
                                   const option **table);
 
 /* The keys that give a field's value: its name and, for a vector, `name.x` and so on. On the
- * boundary a pressure has none. */
+ * boundary a pressure has none if a coefficient has its name. */
 strata_status schema_fields(pool *memory, const strata_form *form, int dimension, bool on_boundary,
                             const option **table);
 

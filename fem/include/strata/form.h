@@ -64,8 +64,9 @@ STRATA_API strata_status strata_form_add_field(strata_form *form, int id, const 
                                                strata_shape shape, int degree);
 
 /* The pressure of an incompressible field: a P1 scalar whose equation holds the divergence of the
- * first field, a vector. It must be the last field, and makes the system a saddle point. It has no
- * fixed values, so a boundary coefficient may have its name. */
+ * first field, a vector. It must be the last field, and makes the system a saddle point. A case may
+ * fix its value under `boundary`, unless a boundary coefficient has its name; it is then solved for
+ * as any other field. */
 STRATA_API strata_status strata_form_add_pressure(strata_form *form, int id, const char *name);
 
 /* A top-level key whose value is one of `words`, such as "strain|stress". The first is the default.
