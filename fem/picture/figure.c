@@ -72,7 +72,8 @@ static void deform(figure *shape, const point_field *displacement)
     const double wanted = DEFORMATION * space_distance(shape->low, shape->high) / longest;
     if (!isnormal(wanted))
         return;
-    shape->magnification = scale_of(0, wanted, 2).step;
+    const bool is_large = wanted < 1 && wanted > DEFORMATION; /* and yet less than the body */
+    shape->magnification = is_large ? 1 : scale_of(0, wanted, 2).step;
     for (count_t i = 0; i < shape->point_count; i++)
         if (isfinite(read_vector(displacement, i, vector)))
             space_add_multiple(shape->points[i].x, shape->magnification, vector);

@@ -27,11 +27,11 @@ static int by_key(const void *left, const void *right)
 
 static void locate(const space *of, const bool *is_fixed, located_unknown *rows)
 {
-    mesh_summary extent;
-    mesh_summarize(of->cells->grid, &extent);
+    mesh_summary summary;
+    mesh_summarize(of->cells->grid, &summary);
     double width = 0;
     for (int axis = 0; axis < 3; axis++)
-        width = fmax(width, extent.high[axis] - extent.low[axis]);
+        width = fmax(width, summary.high[axis] - summary.low[axis]);
     for (count_t i = 0; i < of->size; i++) {
         if (is_fixed[i])
             continue;
@@ -39,7 +39,7 @@ static void locate(const space *of, const bool *is_fixed, located_unknown *rows)
         double x[3] = {0};
         numbering_positions(component->nodes, i - component->first, 1, x, 1, 3);
         for (int axis = 0; axis < of->cells->dimension; axis++) {
-            const double along = fmin(fmax((x[axis] - extent.low[axis]) / width, 0), 1);
+            const double along = fmin(fmax((x[axis] - summary.low[axis]) / width, 0), 1);
             rows->at[axis] = (uint32_t)(along * ((1 << CURVE_BITS) - 1));
         }
         rows++->unknown = i;
