@@ -64,7 +64,8 @@ static void find_box(figure *shape)
     }
 }
 
-static void deform(figure *shape, const point_field *displacement)
+/* A nonlinear problem is meant for large displacements, which are then drawn as they are. */
+static void deform(figure *shape, const point_field *displacement, bool is_nonlinear)
 {
     double longest = 0, vector[3];
     for (count_t i = 0; i < shape->point_count; i++)
@@ -72,8 +73,8 @@ static void deform(figure *shape, const point_field *displacement)
     const double wanted = DEFORMATION * space_distance(shape->low, shape->high) / longest;
     if (!isnormal(wanted))
         return;
-    const bool is_large = wanted < 1 && wanted > DEFORMATION; /* and yet less than the body */
-    shape->magnification = is_large ? 1 : scale_of(0, wanted, 2).step;
+    shape->magnification =
+        is_nonlinear && wanted < 1 && wanted > DEFORMATION ? 1 : scale_of(0, wanted, 2).step;
     for (count_t i = 0; i < shape->point_count; i++)
         if (isfinite(read_vector(displacement, i, vector)))
             space_add_multiple(shape->points[i].x, shape->magnification, vector);
@@ -100,7 +101,7 @@ static strata_status read_points(figure *shape, const picture_scene *scene, cons
     }
     find_box(shape);
     if (displacement && displacement->is_vector && shape->dimension > 1)
-        deform(shape, displacement);
+        deform(shape, displacement, model_is_nonlinear(scene->of->region->problem));
     return STRATA_OK;
 }
 

@@ -13,4 +13,5 @@ initial: {c: 0.2 + 0.1*cos(7*pi*x)*cos(9*pi*y) + 0.07*cos(11*pi*x)*cos(4*pi*y) +
 time: {end: 0.02, step: 0.0005}
 measure:
   mean: {mean: c}
-  free_energy: {integral: (1 - c^2)^2/4 + width^2/2*dot(grad(c), grad(c))}
+  free_energy:
+    integral: (1 - c^2)^2/4 + width^2/2*dot(grad(c), grad(c))
