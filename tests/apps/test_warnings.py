@@ -258,5 +258,13 @@ class Examples(WarningTest):
                                      "output={}")["warnings"], [])
 
 
+class MissingRate(CommandTest):
+    def test_crank_nicolson_needs_a_time_derivative(self) -> None:
+        for scheme, capacity, count in (("crank-nicolson", 0, 1), ("bdf2", 0, 0)):
+            said = self.solve(f"time={{end: 1, step: 0.25, scheme: {scheme}}}",
+                              f"coefficients.capacity={capacity}")["warnings"]
+            self.assertEqual(sum("has no time derivative" in text for text in said), count, said)
+
+
 if __name__ == "__main__":
     main()

@@ -18,4 +18,6 @@ strata_status warn_of_reaction_layer(const fe_level *finest);
 strata_status warn_of_unseen_pressure(const space *of);
 strata_status warn_of_locking(const state *solved);
 
+strata_status warn_of_missing_rate(const diagnosed_case *posed);
+
 #endif

@@ -18,6 +18,7 @@ strata_status diagnose_model(const diagnosed_case *posed)
     if (!posed->wants_parts_apart)
         TRY(diagnose_joints(cut));
     TRY(warn_of_bare_parts(posed->problem));
+    TRY(warn_of_missing_rate(posed));
     label_t *facet_condition = NULL;
     if (needs_facets(posed->problem))
         TRY(model_label_facets(scratch, posed->problem, posed->problem->grid, &facet_condition));
