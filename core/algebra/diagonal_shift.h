@@ -1,6 +1,6 @@
 /* An operator with a diagonal added, A + diag(d) for d >= 0, and its coarser levels, all without
- * entries. d is the stiffness of a spring that holds an unknown at zero: the barrier of an interior
- * point method is one, and an infinite one freezes the unknown, which truncates the operator. */
+ * entries. The shift d pulls an unknown towards zero. The barrier of an interior point method is
+ * one, and an infinite one freezes the unknown, which truncates the operator. */
 #ifndef CORE_ALGEBRA_DIAGONAL_SHIFT_H
 #define CORE_ALGEBRA_DIAGONAL_SHIFT_H
 
